@@ -1,0 +1,1 @@
+"""Differential, recurrence and algebraic equations. Knows no walks."""

@@ -1,0 +1,1 @@
+"""What follows from an equation: asymptotics, factors, closed forms and curves."""

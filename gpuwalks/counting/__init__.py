@@ -1,0 +1,1 @@
+"""Counts the walks of a model, modulo primes or exactly."""

@@ -1,0 +1,58 @@
+"""Finds CUDA cards, and says what is missing where there are none."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from gpuwalks import _native
+from gpuwalks.errors import GpuwalksError, InputError
+
+COMPILE_OPTIONS = ("--std=c++17",)
+
+_INSTALL = 'run pip install ".[cuda13]" in the gpuwalks folder (".[cuda12]" for CUDA 12 or cards before Turing)'
+
+
+def kernel_source() -> str:
+    """The CUDA source as one text, because CuPy's cache does not notice changes in included headers."""
+    folder = Path(_native.__file__).parent / "kernels"
+    return "".join((folder / name).read_text() for name in ("modular.h", "lattice.h", "walk.cu"))
+
+
+def first_line(error: BaseException) -> str:
+    return next((line for line in str(error).splitlines() if any(c.isalpha() for c in line)), type(error).__name__)
+
+
+def load_cupy() -> Any:
+    try:
+        return import_module("cupy")
+    except ImportError as error:
+        state = "is not installed" if error.name == "cupy" else f"does not load ({first_line(error)})"
+        raise InputError(f"no GPU can be used, as CuPy {state}: {_INSTALL}") from None
+
+
+def card_count() -> int:
+    runtime = load_cupy().cuda.runtime
+    try:
+        return runtime.getDeviceCount()
+    except runtime.CUDARuntimeError as error:
+        if error.status == 35:
+            cause = "the NVIDIA driver is missing or too old for this CuPy: install a current driver"
+        elif error.status == 100:
+            cause = "the driver sees no card: check nvidia-smi and CUDA_VISIBLE_DEVICES"
+        else:
+            cause = f"CUDA fails with {first_line(error)}"
+        raise InputError(f"no GPU can be used, as {cause}") from None
+    except (RuntimeError, OSError, ImportError) as error:
+        raise InputError(f"no GPU can be used, as CUDA does not load ({first_line(error)}): {_INSTALL}") from None
+
+
+def any_present() -> bool:
+    try:
+        return card_count() > 0
+    except GpuwalksError:
+        return False
+
+
+def describe(number: int) -> str:
+    card = load_cupy().cuda.runtime.getDeviceProperties(number)
+    return f"{card['name'].decode()}, sm_{card['major']}{card['minor']}, {card['totalGlobalMem'] / 1e9:.0f} GB"

@@ -1,0 +1,60 @@
+"""The one place that picks a back end."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+from gpuwalks import simd
+from gpuwalks.counting import cards
+from gpuwalks.counting.backend import Backend, core_count
+from gpuwalks.counting.cpu import CpuBackend
+from gpuwalks.counting.cuda import CudaBackend
+from gpuwalks.counting.numpy_backend import NumpyBackend
+from gpuwalks.errors import GpuwalksError, InputError, excerpt, require_integer
+
+Device = str | int | Sequence[int]
+
+MAX_THREADS = 4096
+
+
+def parse_device(device: Device) -> str | list[int]:
+    """`auto`, `cpu`, `numpy`, or card numbers."""
+    text = (",".join(map(str, device)) if isinstance(device, list | tuple) else str(device)).strip().lower()
+    if text in ("auto", "cpu", "numpy"):
+        return text
+    if not re.fullmatch(r"[0-9]{1,4}(\s*,\s*[0-9]{1,4})*", text):
+        raise InputError(f"there is no device {excerpt(device)}: use auto, cpu, numpy, or GPU numbers such as 0 or 0,1")
+    return sorted({int(number) for number in text.split(",")})
+
+
+def pick_backend(device: Device = "auto", threads: int | None = None) -> Backend:
+    if threads is not None:
+        threads = require_integer(threads, "the number of threads", 1, MAX_THREADS)
+    choice = parse_device(device)
+    if isinstance(choice, list):
+        return CudaBackend(choice)
+    if choice == "numpy":
+        return NumpyBackend()
+    if choice == "auto" and cards.any_present():
+        try:
+            return CudaBackend([0])
+        except GpuwalksError as error:
+            logging.getLogger("gpuwalks").warning("%s; counting on the CPU", error)
+    return CpuBackend(threads)
+
+
+def describe_devices() -> list[tuple[str, bool, str]]:
+    """Each device's name, whether it works, and what it is or what it lacks."""
+    kernels = f"{simd.variant()} kernels on {core_count()} cores (this CPU runs {', '.join(simd.SUPPORTED)})"
+    found = [("cpu", True, kernels), ("numpy", True, "the plain recurrence; slow")]
+    try:
+        present = cards.card_count()
+    except GpuwalksError as error:
+        return [*found, ("gpu", False, str(error))]
+    for number in range(present):
+        try:
+            CudaBackend([number])
+            found.append((str(number), True, cards.describe(number)))
+        except GpuwalksError as error:
+            found.append((str(number), False, str(error)))
+    return found

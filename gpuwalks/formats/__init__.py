@@ -1,0 +1,1 @@
+"""Sequence files in; text, tables, pages and algebra systems out."""

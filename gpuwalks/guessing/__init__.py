@@ -1,0 +1,1 @@
+"""Terms in, equations out. Knows no walks."""

@@ -1,0 +1,1 @@
+"""Step sets, regions and their symmetries."""

@@ -1,0 +1,1 @@
+"""Classifies families of models into a database."""

@@ -1,0 +1,6 @@
+#include <immintrin.h>
+#define VECTOR_BYTES 32
+#define WIDENING_PRODUCT(a, b) Pairs(_mm256_mul_epu32(__m256i(a), __m256i(b)))
+#include "simd_loops.h"
+
+extern const Simd simd_avx2 = loops("avx2");

@@ -1,0 +1,142 @@
+// The loops of simd.h for vectors of VECTOR_BYTES. Nothing here has external linkage, and no standard template is
+// used: the linker could hand a copy with wide instructions to code that runs on every CPU.
+#include "simd.h"
+
+namespace {
+
+template <class T> struct Lanes {
+  typedef T Vector __attribute__((vector_size(VECTOR_BYTES)));
+  static constexpr int count = VECTOR_BYTES / sizeof(T);
+};
+template <class T> using Vector = typename Lanes<T>::Vector;
+using Words = Vector<u32>;
+using Pairs = Vector<u64>;
+
+template <class T> inline Vector<T> load(const T* from) {
+  Vector<T> value;
+  __builtin_memcpy(&value, from, sizeof value);
+  return value;
+}
+template <class T> inline void store(T* to, Vector<T> value) { __builtin_memcpy(to, &value, sizeof value); }
+
+// A row's bounds are the hull of its sources' bounds, cut at the wall. Lanes run over rows.
+void bound_rows(const Sweep& sweep) {
+  using Bounds = Vector<int>;
+  constexpr int WIDTH = Lanes<int>::count;
+  int* __restrict lo = sweep.lo;
+  int* __restrict hi = sweep.hi;
+  const double scale = 1 / sweep.stride, wall = sweep.wall + 0.5, wall_step = sweep.wall_step;
+  const int first = sweep.first, last = sweep.last;
+  for (int j = first; j < last; j += WIDTH)
+    for (int i = 0; i < WIDTH; i++) lo[j + i] = int((wall + (j + i) * wall_step) * scale);
+  for (int j = first; j < last; j += WIDTH) {
+    Bounds low = Bounds{} + EMPTY, high = Bounds{} - EMPTY;
+    for (int s = 0; s < sweep.count; s++) {
+      const Source& source = sweep.sources[s];
+      low = least(low, load(source.lo + j) - source.shift);
+      high = most(high, load(source.hi + j) - source.shift);
+    }
+    low = most(low, load(lo + j));
+    store(lo + j, low < high ? low : Bounds{} + EMPTY);
+    store(hi + j, low < high ? high : Bounds{} - EMPTY);
+  }
+}
+
+// A balanced tree keeps the chain of dependent additions short.
+template <class T, int COUNT> inline Vector<T> add_sources(const T* const* from, i64 at, Vector<T> p) {
+  if constexpr (COUNT == 1) return load(from[0] + at);
+  else return add_mod(add_sources<T, COUNT / 2>(from, at, p),
+                      add_sources<T, COUNT - COUNT / 2>(from + COUNT / 2, at, p), p);
+}
+
+// Planes are zero outside their rows, and a step is one offset for a whole plane, so the loop has no masks and a row
+// no pointers of its own. Cost: COUNT loads, 3 COUNT operations and a store a vector; two more stores a row.
+template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const T* const* sources) {
+  constexpr int WIDTH = Lanes<T>::count;
+  const T* from[COUNT];
+  for (int s = 0; s < COUNT; s++) from[s] = sources[s];
+  T* const cells = static_cast<T*>(sweep.cells);
+  const int *const los = sweep.lo, *const his = sweep.hi;
+  const int *const stale_los = sweep.stale_lo, *const stale_his = sweep.stale_hi;
+  const Vector<T> p = Vector<T>{} + T(sweep.modulus);
+  Vector<T> total{};
+  for (i64 j = sweep.first, last = sweep.last; j < last; j++) {
+    const i64 lo = los[j], hi = his[j];
+    if constexpr (CLEAR) {
+      // The plane last held a neighbour, whose rows seldom stick out by more than a vector.
+      const i64 stale_lo = stale_los[j], stale_hi = stale_his[j];
+      if (__builtin_expect((stale_lo + WIDTH < lo) | (stale_hi > hi + WIDTH) | (lo >= hi), 0)) {
+        for (i64 at = stale_lo; at < stale_hi; at += WIDTH) store(cells + at, Vector<T>{});
+      } else {
+        store(cells + least(stale_lo, lo), Vector<T>{});
+        store(cells + most(stale_hi - WIDTH, lo), Vector<T>{});
+      }
+    }
+    for (i64 at = lo; at < hi; at += WIDTH) {
+      Vector<T> sum = add_sources<T, COUNT>(from, at, p);
+      store(cells + at, sum);
+      total = add_mod(total, sum, p);
+    }
+  }
+  u64 sum = 0;
+  for (int i = 0; i < WIDTH; i++) sum += total[i];
+  return u32(sum % sweep.modulus);
+}
+
+constexpr int PASS_SOURCES = 8;  // more pointers would not stay in registers
+
+template <class T, bool CLEAR, int COUNT = PASS_SOURCES>
+u32 add_pass_of(int count, const Sweep& sweep, const T* const* from) {
+  if constexpr (COUNT > 1)
+    if (count < COUNT) return add_pass_of<T, CLEAR, COUNT - 1>(count, sweep, from);
+  return add_pass<T, COUNT, CLEAR>(sweep, from);
+}
+
+// Further passes take the new plane itself as their first source.
+template <class T> u32 add_rows(const Sweep& sweep) {
+  u32 total = 0;
+  for (int next = 0; next < sweep.count;) {
+    const bool again = next > 0;
+    const T* from[PASS_SOURCES] = {static_cast<const T*>(sweep.cells)};
+    int count = again;
+    while (count < PASS_SOURCES && next < sweep.count) from[count++] = static_cast<const T*>(sweep.sources[next++].cells);
+    total = again ? add_pass_of<T, false>(count, sweep, from) : add_pass_of<T, true>(count, sweep, from);
+  }
+  return total;
+}
+
+// Shoup's product: the high word of value * quotient is floor(value * factor / p), or 1 less.
+inline Words multiply(Words value, Words factor, Words quotient, Words p) {
+  Pairs even = WIDENING_PRODUCT(Pairs(value), Pairs(quotient));
+  Pairs odd = WIDENING_PRODUCT(Pairs(value) >> 32, Pairs(quotient) >> 32);
+  Words rest = value * factor - Words((even >> 32) | (odd & 0xffffffff00000000ull)) * p;
+  return least(rest, rest - p);
+}
+
+void add_multiple(u32* to, const u32* from, int count, u32 factor, u32 quotient, u32 modulus) {
+  const Words p = Words{} + modulus, factors = Words{} + factor, quotients = Words{} + quotient;
+  for (int i = 0; i < count; i += Lanes<u32>::count)
+    store(to + i, add_mod(load(to + i), multiply(load(from + i), factors, quotients, p), p));
+}
+
+void scale_each(u32* values, const u32* factors, const u32* quotients, int count, u32 modulus) {
+  for (int i = 0; i < count; i += Lanes<u32>::count)
+    store(values + i, multiply(load(values + i), load(factors + i), load(quotients + i), Words{} + modulus));
+}
+
+// One endless row of a five-step model: the additions of add_pass without any bookkeeping.
+u32 add_rate(u32* cells, int count, int repeats, u32 modulus) {
+  const int length = count / 4 - 4 * Lanes<u32>::count, none[] = {EMPTY, -EMPTY};
+  int bounds[] = {0, length};
+  const u32* from[] = {cells + count / 4, cells + count / 4 + 1, cells + count / 2, cells + count / 2 + 2,
+                       cells + 3 * (count / 4) + 1};
+  const Sweep sweep{nullptr, 5, 0, 1, 0, 0, 1, bounds, bounds + 1, none, none + 1, cells, modulus};
+  for (int i = 0; i < repeats; i++) add_pass<u32, 5, false>(sweep, from);
+  return u32(length);
+}
+
+constexpr Simd loops(const char* name) {
+  return Simd{name, VECTOR_BYTES, bound_rows, add_rows<u16>, add_rows<u32>, add_multiple, scale_each, add_rate};
+}
+
+}  // namespace

@@ -1,0 +1,75 @@
+"""Brute force, random models and reference data, for many tests."""
+
+import json
+import random
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from gpuwalks.errors import InputError
+from gpuwalks.models.model import axis_names
+from gpuwalks.models.parse import model
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
+PRIME = 2**31 - 1
+
+
+def shared(name):
+    if not (DATA / name).exists():
+        pytest.skip(f"../shared/data/{name} is absent: OEIS data is not part of this repository")
+    return DATA / name
+
+
+def shared_entries(name):
+    return [json.loads(line) for line in shared(name).read_text().splitlines()]
+
+
+def published():
+    """Tables 1 to 3 of Bostan and Kauers, by OEIS number."""
+    return {row["oeis"]: row for row in json.loads((ROOT / "tests" / "data" / "published-tables.json").read_text())}
+
+
+def brute_force(walks, terms):
+    """For each length, the end points and their counts."""
+    positions, found = Counter({walks.start: 1}), []
+    for _ in range(terms):
+        found.append({p: c for p, c in positions.items() if all(e in (None, x) for e, x in zip(walks.end, p))})
+        following = Counter()
+        for point, count in positions.items():
+            for step in walks.steps:
+                moved = tuple(a + b for a, b in zip(point, step))
+                if all(sum(a * b for a, b in zip(wall.normal, moved)) + wall.offset >= 0 for wall in walks.region):
+                    following[moved] += count
+        positions = following
+    return found
+
+
+def random_model(seed, dimensions=(1, 2, 2, 3, 3, 3)):
+    """Coloured, zero and long steps, degenerate step sets, regions, starts and ends."""
+    rng = random.Random(seed)
+    while True:
+        size, reach = rng.choice(dimensions), rng.choice([1, 1, 1, 2, 3])
+        reach = min(reach, 1 if size > 3 else 2 if size == 3 else 3)
+        steps = [[rng.randint(-reach, reach) for _ in range(size)] for _ in range(rng.choice([1, 2, 3, 4, 4, 5, 5, 6, 11]))]
+        kind = rng.randrange(14)
+        if kind == 0:
+            steps = [[abs(value) for value in step] for step in steps]  # no step down
+        elif kind == 1:
+            steps = [[*step[:-1], -sum(step[:-1])] for step in steps]  # in a plane
+        elif kind == 2:
+            steps = [[-1, *step[1:]] for step in steps]  # none can start
+        else:
+            steps += [[rng.randint(0, reach) for _ in range(size)]] * rng.choice([1, 1, 2])
+        names = axis_names(size)
+        region = None
+        if rng.random() < 0.3:
+            forms = ["".join(f"{rng.randint(-1, 2):+}{name}" for name in names) for _ in range(rng.randint(1, 3))]
+            region = ", ".join(f"{rng.randint(-3, 0)}<={form}" + rng.choice(["", "", "<=4"]) for form in forms)
+        start = [rng.choice([0, 0, 1, 2, 30]) for _ in names] if rng.random() < 0.4 else None
+        end = [rng.choice([None, 0, 0, 1, 3]) for _ in names] if rng.random() < 0.4 else None
+        try:
+            return model(steps, start=start, end=end, region=region)
+        except InputError:
+            continue
