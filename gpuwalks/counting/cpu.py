@@ -14,7 +14,7 @@ from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
 
-_DEPTH = 4  # steps that share a pass over memory
+_DEPTH = 8  # steps that share a pass over memory
 _BRIEF = 2e7  # cell updates that need neither a thread nor a progress bar
 
 

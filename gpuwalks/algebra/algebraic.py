@@ -1,0 +1,121 @@
+"""Polynomial equations P(t, F(t)) = 0."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from flint import fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
+
+from gpuwalks.algebra.differential import DifferentialOperator
+from gpuwalks.algebra.equation import Equation, sympy_left_side, whole_rows
+from gpuwalks.algebra.numbers import Rational, all_to_flint, to_python
+from gpuwalks.algebra.polynomials import primitive
+from gpuwalks.errors import InputError
+
+PLANE = fmpz_mpoly_ctx.get(("T", "t"), "lex")
+
+
+def horner(rows: Sequence[Any], series: Any, length: int) -> Any:
+    """The sum of rows[i] series^i modulo t^length, for any of FLINT's polynomials in one variable."""
+    total = series * 0
+    for row in reversed(rows):
+        total = total.mul_low(series, length) + row
+    return total.truncate(length)
+
+
+def to_bivariate(rows: Sequence[fmpz_poly]) -> Any:
+    return PLANE.from_dict({(i, j): value for i, row in enumerate(rows) for j, value in enumerate(row.coeffs()) if value})
+
+
+def from_bivariate(polynomial: Any, length: int = 0) -> list[fmpz_poly]:
+    """Its coefficients as a polynomial in T: at least `length` of them."""
+    order, degree = polynomial.degrees()
+    table = [[0] * (degree + 1) for _ in range(max(order + 1, length))]
+    for (i, j), value in polynomial.terms():
+        table[i][j] = value
+    return [fmpz_poly(row) for row in table]
+
+
+def first_relation(vectors: Iterable[Sequence[fmpz_poly]]) -> list[fmpz_poly]:
+    """Polynomials that combine as few of the vectors as possible, from the first on, to zero."""
+    reduced: list[tuple[int, list[fmpz_poly]]] = []
+    for vector in vectors:
+        size = len(vector)
+        row = [*vector, *(fmpz_poly(int(k == len(reduced))) for k in range(size + 1))]
+        for column, pivot in reduced:
+            if row[column] != 0:
+                row = primitive([a * pivot[column] - b * row[column] for a, b in zip(row, pivot)])
+        columns = [k for k in range(size) if row[k] != 0]
+        if not columns:
+            return row[size : size + len(reduced) + 1]
+        reduced.append((min(columns, key=lambda k: row[k].degree()), row))
+    raise ValueError("the vectors are independent")
+
+
+@dataclass(frozen=True, repr=False)
+class AlgebraicEquation(Equation):
+    """The sum of coefficients[i][j] t^j F(t)^i is zero; `order` is the degree in F.
+
+    >>> print(AlgebraicEquation([[-1, 4], [], [1]]).to_differential())
+    (4*t - 1)*F'(t) - 2*F(t) = 0
+    """
+
+    def unknown(self, i: int, latex: bool = False) -> str:
+        return f"F^{i}" if i > 1 else "F" * i
+
+    def _sympy_unknowns(self, function: Any, variable: Any, count: int) -> list[Any]:
+        return [type(variable)("T") ** i for i in range(count)]
+
+    @classmethod
+    def from_sympy(cls, expression: Any, unknown: Any = None, variable: Any = None) -> Self:
+        """From a polynomial or Eq in the symbols T and t, or in the two that are given."""
+        import sympy
+
+        unknown, variable = unknown or sympy.Symbol("T"), variable or sympy.Symbol("t")
+        numerator = sympy.numer(sympy.together(sympy_left_side(expression)))
+        try:
+            rows = [sympy.Poly(row, variable) for row in sympy.Poly(numerator, unknown).all_coeffs()]
+            return cls(whole_rows(row.all_coeffs()[::-1] for row in reversed(rows)))
+        except (InputError, sympy.PolynomialError):
+            raise InputError(f"the equation must be a polynomial over Q in {unknown} and {variable}") from None
+
+    def apply(self, series: Iterable[Rational]) -> list[Rational]:
+        """The first coefficients of P(t, series), as many as given."""
+        terms = all_to_flint(series)
+        total = horner(self.polynomials, fmpq_poly(terms), len(terms))
+        return [to_python(total[k]) for k in range(len(terms))]
+
+    def to_differential(self) -> DifferentialOperator:
+        """The operator of least order that annihilates all roots."""
+        if self.order < 1:
+            raise InputError("the equation does not depend on F")
+        given = to_bivariate(self.polynomials)
+        curve = given / given.gcd(given.derivative("T"))
+        rows = from_bivariate(curve)
+        size = len(rows) - 1
+
+        def reduce(polynomial: Any) -> tuple[list[fmpz_poly], fmpz_poly]:
+            """Numerators and a denominator, modulo the curve."""
+            top, bottom = from_bivariate(polynomial, size), fmpz_poly(1)
+            while len(top) > size:
+                high, shift = top.pop(), len(top) - size
+                top = [a * rows[-1] - (high * rows[k - shift] if k >= shift else 0) for k, a in enumerate(top)]
+                bottom *= rows[-1]
+            *top, bottom = primitive([*top, bottom])
+            return top, bottom
+
+        # F' = -P_t / P_T, as a polynomial in F over Q(t).
+        unknown = PLANE.gen(0)
+        parts = [reduce(curve.derivative("T") * unknown**k) for k in range(size)] + [reduce(curve.derivative("t"))]
+        *top, bottom = (c * part[1] for c, part in zip(first_relation(part[0] for part in parts), parts))
+        slope, run = to_bivariate(top), to_bivariate([bottom])
+
+        derivatives = [reduce(unknown)]
+        for _ in range(size):
+            upper, lower = to_bivariate(derivatives[-1][0]), to_bivariate([derivatives[-1][1]])
+            change = upper.derivative("t") * run + upper.derivative("T") * slope
+            top, extra = reduce(change * lower - upper * run * lower.derivative("t"))
+            *top, extra = primitive([*top, extra * bottom * derivatives[-1][1] ** 2])
+            derivatives.append((top, extra))
+        relation = first_relation(top for top, _ in derivatives)
+        return DifferentialOperator(primitive([c * part[1] for c, part in zip(relation, derivatives)]))

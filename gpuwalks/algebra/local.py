@@ -1,0 +1,81 @@
+"""A differential operator near one point: Fuchs' criterion and the indicial polynomial."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from gpuwalks.algebra.numbers import Rational, to_python
+from gpuwalks.algebra.polynomials import X, expanded_text, falling_factorials, rational_roots, split_off
+
+
+@dataclass(frozen=True)
+class SingularPoint:
+    """The roots of an irreducible polynomial, which all behave alike; or infinity, where `polynomial` is None."""
+
+    polynomial: tuple[int, ...] | None
+    regular: bool
+    indicial: tuple[int, ...] | None  # None if the point is irregular, or the polynomial is not over Q
+    exponents: tuple[Rational, ...]  # the rational ones
+
+    @property
+    def rational(self) -> bool:
+        return self.indicial is not None and len(self.exponents) == len(self.indicial) - 1
+
+    @property
+    def may_be_apparent(self) -> bool:
+        """Distinct natural exponents: only a logarithm could make a solution singular here."""
+        natural = {exponent for exponent in self.exponents if isinstance(exponent, int) and exponent >= 0}
+        return self.rational and len(natural) == len(self.exponents)
+
+    @property
+    def name(self) -> str:
+        if self.polynomial is None:
+            return "infinity"
+        if len(self.polynomial) == 2:
+            return str(fmpq(-self.polynomial[0], self.polynomial[1]))
+        return f"roots of {expanded_text(fmpz_poly(list(self.polynomial)), 't')}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "point": self.name,
+            "polynomial": self.polynomial and expanded_text(fmpz_poly(list(self.polynomial)), "t"),
+            "count": len(self.polynomial) - 1 if self.polynomial else 1,
+            "regular": self.regular,
+            "rational": self.rational,
+            "indicial": self.indicial and expanded_text(fmpz_poly(list(self.indicial)), "t"),
+            "exponents": [str(fmpq(e.numerator, e.denominator)) for e in self.exponents],
+        }
+
+
+def _regular(place: tuple[int, ...] | None, indicial: Any) -> SingularPoint:
+    whole = (fmpq_poly(indicial) / indicial.leading_coefficient()).numer()
+    return SingularPoint(place, True, tuple(map(int, whole.coeffs())), tuple(map(to_python, rational_roots(whole))))
+
+
+def at_roots(rows: Sequence[fmpz_poly], factor: fmpz_poly) -> SingularPoint:
+    """Works in Q[t] modulo the irreducible `factor`, so that no root is ever approximated."""
+    place, order, modulus = tuple(map(int, factor.coeffs())), len(rows) - 1, fmpq_poly(factor)
+    height = split_off(fmpq_poly(rows[-1]), modulus)[0]
+    leading = {}
+    for i in range(max(0, order - height), order + 1):
+        if rows[i] != 0:
+            count, rest = split_off(fmpq_poly(rows[i]), modulus)
+            if count < height - order + i:
+                return SingularPoint(place, False, None, ())
+            if count == height - order + i:
+                leading[i] = rest * modulus.derivative() ** count % modulus
+    indicial, falling = fmpq_poly(), falling_factorials(order + 1)
+    for i, value in leading.items():
+        ratio = value.leading_coefficient() / leading[order].leading_coefficient()
+        if value != leading[order] * ratio:
+            return SingularPoint(place, True, None, ())
+        indicial += fmpq_poly(falling[i]) * ratio
+    return _regular(place, indicial)
+
+
+def at_infinity(theta_rows: Sequence[fmpz_poly], order: int) -> SingularPoint:
+    if theta_rows[-1].degree() < order:
+        return SingularPoint(None, False, None, ())
+    return _regular(None, theta_rows[-1](-X))

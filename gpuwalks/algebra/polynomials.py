@@ -1,0 +1,75 @@
+"""Small things that FLINT's integer polynomials lack."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+
+X = fmpz_poly([0, 1])
+
+
+def primitive(polynomials: Sequence[Any]) -> list[fmpz_poly]:
+    """Polynomials over Q, scaled together to coprime integer ones of which the last leads with a positive number."""
+    scale = reduce(fmpz.lcm, (fmpq_poly(p).denom() for p in polynomials), fmpz(1))
+    whole = [(fmpq_poly(p) * scale).numer() for p in polynomials]
+    common = reduce(fmpz_poly.gcd, sorted(whole, key=fmpz_poly.degree), fmpz_poly())
+    if common == 0:
+        return whole
+    sign = 1 if next(p for p in reversed(whole) if p != 0).leading_coefficient() > 0 else -1
+    return [p // (common * sign) for p in whole]
+
+
+def valuation(polynomial: Any) -> int:
+    """The least power of the variable in a polynomial that is not zero."""
+    return next(k for k in range(polynomial.length()) if polynomial[k] != 0)
+
+
+def split_off(polynomial: Any, factor: Any) -> tuple[int, Any]:
+    """How often `factor` divides a polynomial that is not zero, and what is left."""
+    count = 0
+    while True:
+        quotient, remainder = divmod(polynomial, factor)
+        if remainder != 0:
+            return count, polynomial
+        count, polynomial = count + 1, quotient
+
+
+def falling_factorials(count: int) -> list[fmpz_poly]:
+    """1, x, x(x-1), ..."""
+    products = [fmpz_poly(1)]
+    for k in range(count - 1):
+        products.append(products[-1] * (X - k))
+    return products
+
+
+def rational_roots(polynomial: Any) -> list[fmpq]:
+    """Sorted, each as often as its multiplicity."""
+    return sorted(root for root, count in fmpq_poly(polynomial).roots() for _ in range(count))
+
+
+def irreducible_factors(polynomial: fmpz_poly) -> list[fmpz_poly]:
+    return sorted((factor for factor, _ in polynomial.factor()[1]), key=lambda f: (f.degree(), f.height_bits(), f.coeffs()))
+
+
+def expanded_text(polynomial: Any, variable: str) -> str:
+    """In the syntax that SymPy, Sage, Maple and Mathematica all read."""
+    text = ""
+    for power, value in reversed(list(enumerate(polynomial.coeffs()))):
+        if value != 0:
+            parts = [str(abs(value))] * (abs(value) != 1 or power == 0)
+            parts += [variable if power == 1 else f"{variable}^{power}"] * (power > 0)
+            text += (" - " if value < 0 else " + ") + "*".join(parts)
+    return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
+
+
+def factored_text(polynomial: fmpz_poly, variable: str) -> str:
+    """A product, with factors pulled out where that is cheap."""
+    if polynomial.degree() > 200 or polynomial.height_bits() > 5000:
+        return f"({expanded_text(polynomial, variable)})"
+    content, factors = polynomial.factor()
+    parts = [str(abs(content))] * (abs(content) != 1 or not factors)
+    for factor, power in sorted(factors, key=lambda pair: (pair[0].degree(), pair[0] != X, pair[0].coeffs()[::-1])):
+        base = variable if factor == X else f"({expanded_text(factor, variable)})"
+        parts.append(base if power == 1 else f"{base}^{power}")
+    return "-" * (content < 0) + "*".join(parts)

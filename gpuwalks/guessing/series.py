@@ -1,0 +1,56 @@
+"""What the guesser needs of a sequence, and a sequence that is given as a list."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from gpuwalks.modular import Residues, primes
+
+MAX_SEARCHED = 2000  # terms that an equation is guessed from; more only check it
+
+
+class Series(Protocol):
+    offset: int  # the index of the first term
+    searched: int  # how many terms an equation may be guessed from
+
+    def screen(self, attempt: int) -> tuple[int, Residues]:
+        """A prime, another for each attempt, and the terms modulo it. A residue is zero only if its term is."""
+
+    def residues(self, moduli: Sequence[int], count: int) -> Sequence[Residues | None]:
+        """The first terms modulo each prime; None where a prime divides a denominator."""
+
+    def exact(self, at_least: int) -> list[Any]:
+        """Exact terms: all that there are, or where they must be computed, at least so many."""
+
+
+class GivenSeries:
+    def __init__(self, terms: list[Any], offset: int = 0) -> None:
+        self.terms, self.offset, self.searched = terms, offset, MAX_SEARCHED
+        support = [k for k, term in enumerate(terms) if term != 0]
+        self._screened = support[2 * MAX_SEARCHED] if len(support) > 2 * MAX_SEARCHED else len(terms)
+        self._nonzero = min(len(support), 2 * MAX_SEARCHED)
+
+    def screen(self, attempt: int) -> tuple[int, Residues]:
+        supply = primes(31 - attempt)  # an unlucky prime may be one of many in a row
+        while True:
+            found = self.residues([prime := next(supply)], self._screened)[0]
+            if found is not None and np.count_nonzero(found) == self._nonzero:
+                return prime, found
+
+    def residues(self, moduli: Sequence[int], count: int) -> list[Residues | None]:
+        return [reduce_terms(self.terms[:count], prime) for prime in moduli]
+
+    def exact(self, at_least: int) -> list[Any]:
+        return self.terms
+
+
+def reduce_terms(terms: Sequence[Any], prime: int) -> Residues | None:
+    try:
+        values = [
+            int(term.numerator % prime) * (1 if term.denominator == 1 else pow(int(term.denominator % prime), -1, prime))
+            for term in terms
+        ]
+    except ValueError:
+        return None
+    return (np.array(values, dtype=np.uint64) % prime).astype(np.uint32)

@@ -1,0 +1,1 @@
+"""The four tests of a guessed equation, each with its evidence."""

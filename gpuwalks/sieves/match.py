@@ -1,0 +1,59 @@
+"""A true equation holds on terms that it was not guessed from."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gpuwalks.algebra.algebraic import AlgebraicEquation
+from gpuwalks.algebra.differential import DifferentialOperator
+from gpuwalks.algebra.recurrence import Recurrence
+from gpuwalks.guessing.equations import polynomial_residual, recurrence_residuals
+from gpuwalks.modular import Residues
+from gpuwalks.sieves.sieve import Sieve
+
+
+def _evidence(guessed_from: int, checked: int, method: str) -> dict[str, Any]:
+    return {"guessed_from": guessed_from, "checked": checked, "confirmed": checked - guessed_from, "method": method}
+
+
+def match_fresh_count(
+    differential: DifferentialOperator,
+    recurrence: Recurrence,
+    algebraic: AlgebraicEquation | None,
+    guessed_from: int,
+    residues: Residues,
+    prime: int,
+) -> Sieve:
+    """`residues` were counted from the steps, modulo a prime that had no part in the guess."""
+    derived = differential.to_recurrence()
+    passed = not (
+        recurrence_residuals(derived, np.pad(residues, (derived.order, 0)), -derived.order, prime).any()
+        or recurrence_residuals(recurrence, residues, 0, prime)[recurrence.valid_from :].any()
+        or (algebraic and polynomial_residual(algebraic, residues, prime) != 0)
+    )
+    summary = (
+        f"guessed from {guessed_from:,} terms, {'holds' if passed else 'fails'} on {len(residues):,} "
+        f"counted afresh modulo {prime}"
+    )
+    return Sieve(passed, summary, {**_evidence(guessed_from, len(residues), "counted afresh"), "prime": prime})
+
+
+def match_held_back(guessed_from: int, given: int) -> Sieve:
+    """For equations that the guesser has verified on all given terms; it returns no others."""
+    summary = f"guessed from {guessed_from:,} terms, confirmed by the {given - guessed_from:,} that were held back"
+    return Sieve(True, summary, _evidence(guessed_from, given, "held back"))
+
+
+def match_terms(operator: DifferentialOperator, terms: Sequence[Any], offset: int) -> Sieve:
+    """For an operator of unknown origin: as many terms as it has unknowns could fit by chance, and prove nothing."""
+    recurrence = operator.to_recurrence()
+    residuals = recurrence.residuals(terms, offset, offset - recurrence.order)
+    wrong = next((n for n, residual in enumerate(residuals, offset) if residual != 0), None)
+    if wrong is not None:
+        return Sieve(False, f"fails at a({wrong})", {"fails_at": wrong})
+    unknowns = sum(row.length() for row in operator.polynomials) - 1
+    if len(terms) <= unknowns:
+        return Sieve(None, f"holds on all {len(terms):,} terms, as an operator with {unknowns:,} unknowns could by chance")
+    summary = f"holds on all {len(terms):,} terms, {len(terms) - unknowns:,} more than it has unknowns"
+    return Sieve(True, summary, _evidence(unknowns, len(terms), "given terms"))
