@@ -1,0 +1,51 @@
+"""Counts lattice walks in a cone, and finds out what their generating functions are.
+
+The names in `__all__` are the public API. They load on first use, which keeps `gpuwalks --help` instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gpuwalks.algebra.algebraic import AlgebraicEquation
+    from gpuwalks.algebra.differential import DifferentialOperator
+    from gpuwalks.algebra.recurrence import Recurrence
+    from gpuwalks.classify import guess, pipeline
+    from gpuwalks.counting.count import count
+    from gpuwalks.errors import GpuwalksError, InputError
+    from gpuwalks.evidence import sieve
+    from gpuwalks.models.model import Model
+    from gpuwalks.models.parse import model
+    from gpuwalks.result import Result
+
+_HOMES = {
+    "AlgebraicEquation": "algebra.algebraic",
+    "DifferentialOperator": "algebra.differential",
+    "GpuwalksError": "errors",
+    "InputError": "errors",
+    "Model": "models.model",
+    "Recurrence": "algebra.recurrence",
+    "Result": "result",
+    "count": "counting.count",
+    "guess": "classify",
+    "model": "models.parse",
+    "pipeline": "classify",
+    "sieve": "evidence",
+}
+
+__all__ = [
+    "AlgebraicEquation", "DifferentialOperator", "GpuwalksError", "InputError", "Model", "Recurrence", "Result",
+    "count", "guess", "model", "pipeline", "sieve",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

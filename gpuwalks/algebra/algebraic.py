@@ -1,6 +1,6 @@
 """Polynomial equations P(t, F(t)) = 0."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -36,15 +36,18 @@ def from_bivariate(polynomial: Any, length: int = 0) -> list[fmpz_poly]:
     return [fmpz_poly(row) for row in table]
 
 
-def first_relation(vectors: Iterable[Sequence[fmpz_poly]]) -> list[fmpz_poly]:
-    """Polynomials that combine as few of the vectors as possible, from the first on, to zero."""
-    reduced: list[tuple[int, list[fmpz_poly]]] = []
+def first_relation(vectors: Iterable[Sequence[Any]], cancel: Callable[[list[Any]], list[Any]] = primitive) -> list[Any]:
+    """Polynomials that combine as few of the vectors as possible, from the first on, to zero.
+
+    `cancel` divides a row by its common factor, in whichever ring the polynomials are over.
+    """
+    reduced: list[tuple[int, list[Any]]] = []
     for vector in vectors:
         size = len(vector)
-        row = [*vector, *(fmpz_poly(int(k == len(reduced))) for k in range(size + 1))]
+        row = [*vector, *(vector[0] * 0 + int(k == len(reduced)) for k in range(size + 1))]
         for column, pivot in reduced:
             if row[column] != 0:
-                row = primitive([a * pivot[column] - b * row[column] for a, b in zip(row, pivot)])
+                row = cancel([a * pivot[column] - b * row[column] for a, b in zip(row, pivot)])
         columns = [k for k in range(size) if row[k] != 0]
         if not columns:
             return row[size : size + len(reduced) + 1]

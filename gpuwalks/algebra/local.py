@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
 
 from gpuwalks.algebra.numbers import Rational, to_python
-from gpuwalks.algebra.polynomials import X, expanded_text, falling_factorials, rational_roots, split_off
+from gpuwalks.algebra.polynomials import X, expanded_text, falling_factorials, rational_roots, split_off, valuation
+from gpuwalks.modular import primes
+
+_MAX_EXPONENT_GAP = 500  # past it, a point is taken to be a true singularity, which is the safe side
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,8 @@ class SingularPoint:
         return self.indicial is not None and len(self.exponents) == len(self.indicial) - 1
 
     @property
-    def may_be_apparent(self) -> bool:
-        """Distinct natural exponents: only a logarithm could make a solution singular here."""
-        natural = {exponent for exponent in self.exponents if isinstance(exponent, int) and exponent >= 0}
-        return self.rational and len(natural) == len(self.exponents)
+    def factor(self) -> fmpz_poly:
+        return fmpz_poly(list(self.polynomial or ()))
 
     @property
     def name(self) -> str:
@@ -35,12 +36,12 @@ class SingularPoint:
             return "infinity"
         if len(self.polynomial) == 2:
             return str(fmpq(-self.polynomial[0], self.polynomial[1]))
-        return f"roots of {expanded_text(fmpz_poly(list(self.polynomial)), 't')}"
+        return f"roots of {expanded_text(self.factor, 't')}"
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "point": self.name,
-            "polynomial": self.polynomial and expanded_text(fmpz_poly(list(self.polynomial)), "t"),
+            "polynomial": self.polynomial and expanded_text(self.factor, "t"),
             "count": len(self.polynomial) - 1 if self.polynomial else 1,
             "regular": self.regular,
             "rational": self.rational,
@@ -79,3 +80,44 @@ def at_infinity(theta_rows: Sequence[fmpz_poly], order: int) -> SingularPoint:
     if theta_rows[-1].degree() < order:
         return SingularPoint(None, False, None, ())
     return _regular(None, theta_rows[-1](-X))
+
+
+def euler_rows(rows: Sequence[Any], height: int) -> list[Any]:
+    """At a regular point 0 where the leading row vanishes to order `height`: the q_i of the sum of q_i(x) (xD)^i."""
+    order = len(rows) - 1
+    lowered = [row.right_shift(k) if (k := height - order + i) >= 0 else row.left_shift(-k) for i, row in enumerate(rows)]
+    falling = falling_factorials(order + 1)
+    return [sum((lowered[i] * int(falling[i][k]) for i in range(k + 1, order + 1)), lowered[k]) for k in range(order + 1)]
+
+
+def is_removable(rows: Sequence[fmpz_poly], point: SingularPoint) -> bool:
+    """Whether all solutions are one power of the local variable times power series: no logarithm, no branching.
+
+    Counts those solutions modulo a 62-bit prime at which the point is rational.
+    """
+    exponents, order = point.exponents, len(rows) - 1
+    if not point.rational or len(set(exponents)) < order or len({exponent % 1 for exponent in exponents}) > 1:
+        return False
+    if point.polynomial is None:
+        degree = max(row.degree() for row in rows)
+        euler = [fmpz_poly()] * (order + 1)
+        for i, (row, falling) in enumerate(zip(rows, falling_factorials(order + 1))):
+            flipped = fmpz_poly(row.coeffs()[::-1]).left_shift(degree - row.degree() + i)
+            euler = [q + flipped * falling(-X)[k] for k, q in enumerate(euler)]
+        prime = next(primes(62))
+        local = [nmod_poly(q.right_shift(valuation(euler[-1])), prime) for q in euler]
+    else:
+        prime, roots = next((p, found) for p in primes(62) if (found := nmod_poly(point.factor, p).roots()))
+        shifted = [nmod_poly(row, prime)(nmod_poly([roots[0][0], 1], prime)) for row in rows]
+        local = euler_rows(shifted, valuation(shifted[-1]))
+    size, lowest = int(exponents[-1] - exponents[0]) + 1, nmod(exponents[0].numerator, prime) / exponents[0].denominator
+    if size > _MAX_EXPONENT_GAP:
+        return False
+    theta = [nmod_poly([q[j] for q in local], prime) for j in range(size)]
+    system = [[theta[n - m](lowest + m) if m <= n else 0 for m in range(size)] for n in range(size)]
+    return size - nmod_mat(system, prime).rank() == order
+
+
+def is_apparent(rows: Sequence[fmpz_poly], point: SingularPoint) -> bool:
+    """Whether every solution is analytic there."""
+    return all(isinstance(e, int) and e >= 0 for e in point.exponents) and is_removable(rows, point)

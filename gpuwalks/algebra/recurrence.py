@@ -1,6 +1,6 @@
 """Linear recurrences with polynomial coefficients."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -77,12 +77,13 @@ class Recurrence(Operator):
         singular = [int(root) + self.order for root, _ in self.polynomials[-1].roots() if root >= first]
         return [*range(offset, first + self.order), *sorted(singular)]
 
-    def unroll(self, known: Mapping[int, Any], count: int, offset: int = 0) -> list[Any]:
-        """`terms`, on FLINT's numbers."""
+    def unroll(self, known: Mapping[int, Any], count: int, offset: int = 0, tick: Callable[[], None] = lambda: None) -> list[Any]:
+        """`terms`, on FLINT's numbers. `tick` is called for each, and may stop the work by raising."""
         *lower, leading = self.polynomials
         rows = [(i - self.order, row) for i, row in enumerate(lower) if row != 0]
         terms: list[Any] = []
         for index in range(offset, offset + count):
+            tick()
             n = index - self.order
             if index in known:
                 terms.append(known[index])

@@ -1,6 +1,7 @@
 """Exact and modular terms from any back end."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from math import log2
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from gpuwalks.counting.axes import bits_bound
 from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Job, Watch, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.devices import Device, pick_backend
+from gpuwalks.counting.plan import make_plan
 from gpuwalks.errors import GpuwalksError, InputError, require_integer
 from gpuwalks.models import parse
 from gpuwalks.models.model import Model, Point
@@ -46,7 +48,9 @@ def count(
     check_options(terms, modulus, endpoints, checkpoint)
     backend = pick_backend(device, threads)
     if endpoints:
-        return list(count_endpoints(walks, terms, modulus, backend, kept=True))
+        if all(value is None for value in walks.end):  # the list holds every length, at some 200 bytes an entry
+            require_memory(200 * terms * make_plan(walks, int(terms), with_endpoints=True).cells)
+        return list(count_endpoints(walks, terms, modulus, backend))
     store = None if checkpoint is None else Checkpoint(Path(checkpoint), walks, terms)
     return count_terms(walks, terms, modulus, backend, Watch(checkpoint=store))
 
@@ -71,17 +75,20 @@ def count_terms(model: Model, terms: int, modulus: int | None, backend: Backend,
 
 
 def count_endpoints(
-    model: Model, terms: int, modulus: int | None, backend: Backend, kept: bool = False
+    model: Model, terms: int, modulus: int | None, backend: Backend, watch: Watch = UNWATCHED
 ) -> Iterator[dict[Point, int]]:
-    """The polynomial of each length in turn. With `kept`, there must be room for them all."""
+    """The polynomial of each length in turn. A count that is too large is refused here, before any output."""
     moduli = _moduli(model, int(terms), modulus)
-    if kept and terms > 50:
-        sample = sum(len(points) for points, _ in backend.grids(model, 12, moduli[:1]))
-        half = sum(len(points) for points, _ in backend.grids(model, 6, moduli[:1]))
-        require_memory((200 + 4 * len(moduli)) * sample * (terms / 12) ** log2(max(sample, 1) / max(half, 1)))
-    for points, residues in backend.grids(model, int(terms), moduli):
-        counts = zip(map(tuple, points.tolist()), _lift(residues, moduli, modulus))
-        yield {point: number for point, number in sorted(counts) if number}
+    grids = backend.grids(model, int(terms), moduli)
+    first = next(grids)
+
+    def polynomials() -> Iterator[dict[Point, int]]:
+        for length, (points, residues) in enumerate(chain([first], grids)):
+            counts = zip(map(tuple, points.tolist()), _lift(residues, moduli, modulus))
+            yield {point: number for point, number in sorted(counts) if number}
+            watch.progress((length / terms) ** (model.dimension + 1))
+
+    return polynomials()
 
 
 def _moduli(model: Model, terms: int, modulus: int | None) -> list[int]:

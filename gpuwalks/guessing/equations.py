@@ -17,11 +17,12 @@ from gpuwalks.guessing.ansatz import Kind, to_polynomial
 from gpuwalks.guessing.core import Core
 from gpuwalks.guessing.extend import evaluate
 from gpuwalks.guessing.minimal import MAX_ALGEBRAIC_TERMS, Minimizer, Unlucky
-from gpuwalks.guessing.search import Excluded, Witness, search
+from gpuwalks.guessing.search import Excluded, Witness, scan, search
 from gpuwalks.guessing.series import Series, reduce_terms
 from gpuwalks.modular import Residues, primes
 
 _ATTEMPTS = 4
+_FEW_TERMS = 120
 _LEAST_PREDICTED_BITS = 12
 _EXACT_PRODUCT_BITS = 25 * 10**6  # past this size, a polynomial is checked modulo primes
 
@@ -43,38 +44,42 @@ class NoEquation:
     note: str | None = None
 
 
-class _Broken(Unlucky):
-    """An equation fails on the exact terms; the argument is the index of the first term that it gets wrong."""
-
-
 def find_equations(series: Series) -> Equations | NoEquation:
-    note = None
+    broken_at: list[int] = []
     for attempt in range(_ATTEMPTS):
         prime, residues = series.screen(attempt)
         if (finite := _finite_equations(series, residues, prime)) is not None:
             return finite
         core = Core.of(residues, series.offset)
-        found = search(core.take(residues), prime, series.searched)
+        found, place = search(core.take(residues), prime, series.searched)
         if isinstance(found, Excluded):
-            searched = min(len(residues), core.span(series.searched))
-            return NoEquation(_excluded(found, core, residues[:searched], prime), searched)
+            broken_at = [] if place is None else [core.first + core.stride * place]
+            break
         try:
             return _minimal_equations(series, core, found, residues, prime)
-        except _Broken as broken:
-            repeated, note = note, f"an equation fits the terms before a({broken.args[0]}), but not that one"
-            if repeated == note:
+        except Unlucky as error:
+            broken_at += error.args
+            if len(broken_at) > len(set(broken_at)):
                 break
-        except Unlucky:
-            continue
-    fewer = residues[: core.span(found.terms)]
-    return NoEquation(_excluded(None, core, fewer, prime), len(fewer), note)
+    inner = core.take(residues)[: series.searched]
+    excluded = _excluded(found if isinstance(found, Excluded) else scan(inner, prime)[1], core)
+    note = None
+    if broken_at:
+        note = f"An equation fits the terms before a({broken_at[-1]}), but not that one. Check it for a typing error."
+    elif len(inner) < _FEW_TERMS:
+        note = f"{len(residues)} terms are too few to find any but the smallest equations; more terms may show one."
+    return NoEquation(excluded, min(len(residues), core.span(series.searched)), note)
 
 
-def _excluded(found: Excluded | None, core: Core, residues: Residues, prime: int) -> Excluded:
+def rule_out(residues: Residues, prime: int) -> NoEquation | None:
+    """A quick test for surveys, for which a small prime will do. None means that the sequence needs a closer look."""
+    core = Core.of(residues, 0)
+    fits, excluded = scan(core.take(residues), prime)
+    return None if fits or len(core.take(residues)) < _FEW_TERMS else NoEquation(_excluded(excluded, core), len(residues))
+
+
+def _excluded(found: Excluded, core: Core) -> Excluded:
     """What is ruled out for F itself, where the search ran on its core."""
-    if found is None:
-        again = search(core.take(residues), prime)
-        found = again if isinstance(again, Excluded) else Excluded()
     # An equation of F splits by residue classes into equations of G. The factor t^first costs what is taken off here.
     stride, first = core.stride, abs(core.first)
     lists = (
@@ -183,7 +188,7 @@ def polynomial_residual(equation: AlgebraicEquation, residues: Residues, prime: 
 def _verify(recurrence: Recurrence, terms: list[Any], offset: int, first: int) -> None:
     for n, residual in enumerate(recurrence.residuals(terms, offset, first), first):
         if residual != 0:
-            raise _Broken(n + recurrence.order)
+            raise Unlucky(n + recurrence.order)
 
 
 def _polynomial_holds(equation: AlgebraicEquation, terms: list[Any], used: set[int]) -> bool:

@@ -20,7 +20,7 @@ Supply = Callable[[Sequence[int], int], Sequence[Residues | None]]
 
 
 class Unlucky(Exception):
-    """What showed modulo the first prime is not there over Q."""
+    """What showed modulo the first prime is not there over Q. An argument is the index of a term that fails."""
 
 
 class Minimizer:

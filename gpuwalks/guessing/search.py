@@ -1,6 +1,6 @@
 """Whether any equation shows in some terms modulo one prime."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isqrt
 
 import numpy as np
@@ -67,36 +67,55 @@ def orders(kind: Kind, count: int) -> list[int]:
     return list(range(1, highest + 1))
 
 
-def search(residues: Residues, prime: int, limit: int | None = None) -> Witness | Excluded:
-    """The witness that needs the fewest terms, from the first `limit` terms at most. Few terms are tried first."""
+def scan(residues: Residues, prime: int) -> tuple[list[Witness], Excluded]:
+    """The overdetermined fits, the smallest first, and what is ruled out. No equation over Q can escape it."""
+    count = len(residues)
+    fits = []
+    failed: dict[Kind, list[Shape]] = {kind: [] for kind in Kind}
+    for kind in Kind:
+        ansatz = Ansatz(kind, residues, prime)
+        for order in orders(kind, count):
+            degree = ansatz.least_degree(order)
+            failed[kind].append((order, degree - 1))
+            if (needed := kind.terms_needed(order, degree)) + spare_needed(count) <= count:
+                fits.append(Witness(kind, order, degree, max(1, needed)))
+    return sorted(fits, key=lambda fit: fit.terms), Excluded.of(failed)
+
+
+def search(residues: Residues, prime: int, limit: int | None = None) -> tuple[Witness | Excluded, int | None]:
+    """The witness that needs the fewest terms, from the first `limit` terms at most. Few terms are tried first.
+
+    Without a witness, the second value is the place where an equation broke after a long run, as at a typing error.
+    """
     stages = [min(len(residues), limit or len(residues))]
     while stages[-1] >= 2 * _FIRST_STAGE:
         stages.append(stages[-1] // (3 if len(stages) == 1 else 2))
+    broken = None
     for count in reversed(stages):
-        fits: list[tuple[int, int, Kind, int, int]] = []
-        failed: dict[Kind, list[Shape]] = {kind: [] for kind in Kind}
-        for kind in Kind:
-            ansatz = Ansatz(kind, residues[:count], prime)
-            for order in orders(kind, count):
-                degree = ansatz.least_degree(order)
-                failed[kind].append((order, degree - 1))
-                if (needed := kind.terms_needed(order, degree)) + spare_needed(count) <= count:
-                    fits.append((needed, len(fits), kind, order, degree))
-        for _, _, kind, order, degree in sorted(fits):
-            if witness := _confirm(kind, order, degree, residues, count, prime):
-                return witness
-    return Excluded.of(failed)
+        fits, excluded = scan(residues[:count], prime)
+        for fit in fits:
+            witness, reach = _confirm(fit, residues, count, prime)
+            if witness:
+                return witness, None
+            if len(set(residues[fit.terms : reach].tolist())) > fit.terms + spare_needed(len(residues)):
+                broken = max(broken or 0, reach)
+    return excluded, broken
 
 
-def _confirm(kind: Kind, order: int, degree: int, residues: Residues, count: int, prime: int) -> Witness | None:
-    """An overdetermined system is not enough: zeros and constant stretches give equations that predict nothing."""
-    terms = max(1, kind.terms_needed(order, degree))
-    most = min(count, max(terms + terms // 4 + 2, len(residues) // 2))  # an irregular start is at most half
-    while np.count_nonzero(residues[terms:]) >= spare_needed(len(residues)):
-        witness = Witness(kind, order, degree, terms)
-        if np.array_equal(witness.extend(residues, len(residues), prime), residues):
-            return witness
-        if terms >= most:
+def _confirm(fit: Witness, residues: Residues, count: int, prime: int) -> tuple[Witness | None, int]:
+    """An overdetermined system is not enough: zeros and constant stretches give equations that predict nothing.
+
+    Also returns the first place that was predicted wrongly.
+    """
+    witness, reach = fit, 0
+    most = min(count, max(fit.terms + fit.terms // 4 + 2, len(residues) // 2))  # an irregular start is at most half
+    while np.count_nonzero(residues[witness.terms :]) >= spare_needed(len(residues)):
+        predicted = witness.extend(residues, len(residues), prime)
+        wrong = np.flatnonzero(predicted != residues[: len(predicted)])
+        if len(predicted) == len(residues) and not len(wrong):
+            return witness, 0
+        reach = reach or int(wrong[0] if len(wrong) else 0)
+        if witness.terms >= most:
             break
-        terms = min(most, terms + 1 + (terms - kind.terms_needed(order, degree)) // 2)
-    return None
+        witness = replace(fit, terms=min(most, witness.terms + 1 + (witness.terms - fit.terms) // 2))
+    return None, reach

@@ -5,13 +5,16 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from gpuwalks.errors import InputError
 from gpuwalks.modular import Residues, primes
 
+MAX_GIVEN = 200_000
 MAX_SEARCHED = 2000  # terms that an equation is guessed from; more only check it
 
 
 class Series(Protocol):
     offset: int  # the index of the first term
+    length: int
     searched: int  # how many terms an equation may be guessed from
 
     def screen(self, attempt: int) -> tuple[int, Residues]:
@@ -26,7 +29,9 @@ class Series(Protocol):
 
 class GivenSeries:
     def __init__(self, terms: list[Any], offset: int = 0) -> None:
-        self.terms, self.offset, self.searched = terms, offset, MAX_SEARCHED
+        if not 0 < len(terms) <= MAX_GIVEN:
+            raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms" if terms else "there are no terms")
+        self.terms, self.offset, self.length, self.searched = terms, offset, len(terms), MAX_SEARCHED
         support = [k for k, term in enumerate(terms) if term != 0]
         self._screened = support[2 * MAX_SEARCHED] if len(support) > 2 * MAX_SEARCHED else len(terms)
         self._nonzero = min(len(support), 2 * MAX_SEARCHED)

@@ -1,0 +1,35 @@
+"""One solution of a differential equation and of a recurrence."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import fmpz
+
+from gpuwalks.algebra.differential import DifferentialOperator
+from gpuwalks.algebra.numbers import Rational, all_to_flint
+from gpuwalks.algebra.recurrence import Recurrence
+
+
+def free_indices(differential: DifferentialOperator, offset: int) -> list[int]:
+    """The coefficients that the differential equation leaves open: the integer exponents at 0."""
+    return sorted(int(root) for root, _ in differential.theta_form()[0].roots() if root >= offset)
+
+
+@dataclass(frozen=True)
+class Solution:
+    differential: DifferentialOperator
+    recurrence: Recurrence
+    initial: Sequence[Rational]  # from a(offset) on
+    offset: int = 0
+
+    def terms(self, count: int, tick: Callable[[], None] = lambda: None) -> list[Any]:
+        """FLINT's numbers. Where the recurrence leaves a term open, the differential equation gives it."""
+        known = dict(enumerate(all_to_flint(self.initial), self.offset))
+        missing = [k for k in self.recurrence.undetermined(self.offset) if k not in known and k < self.offset + count]
+        if missing:
+            derived = self.differential.to_recurrence()
+            first = self.offset - derived.order
+            padded = dict.fromkeys(range(first, self.offset), fmpz(0)) | known
+            known = dict(enumerate(replace(derived, valid_from=first).unroll(padded, missing[-1] + 1 - first, first), first))
+        return self.recurrence.unroll(known, count, self.offset, tick)
