@@ -1,0 +1,110 @@
+"""An algebraic series in radicals, where its equation is a composition of polynomials of degree at most 4."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import mpmath
+import sympy
+
+from gpuwalks.algebra.algebraic import AlgebraicEquation
+from gpuwalks.algebra.solution import Solution
+from gpuwalks.analysis.budget import Deadline, NotFound
+
+_CHECKED_TERMS = 100
+_MAX_LENGTH = 200_000  # characters
+_SHARES = (3, 10, 100, 1000)  # the formula is compared with the series at the radius of convergence over each of these
+
+t = sympy.Symbol("t")
+
+
+def _tidy(value: Any) -> Any:
+    rational = value.is_rational_function(t) and all(power.exp.is_Integer for power in value.atoms(sympy.Pow))
+    return sympy.factor(value) if rational else value
+
+
+def _root(value: Any, degree: int) -> Any:
+    """Some root. From a rational function, whole powers are taken out, and what stays is positive for small t."""
+    if not value.is_rational_function(t) or any(not power.exp.is_Integer for power in value.atoms(sympy.Pow)):
+        return sympy.root(value, degree)
+    inside, outside = sympy.S.One, sympy.S.One
+    for part, sign in zip(sympy.fraction(sympy.cancel(value)), (1, -1)):
+        content, factors = sympy.factor_list(part, t)
+        inside *= content**sign
+        for base, power in factors:
+            flip = -1 if base.subs(t, 0) < 0 else 1
+            whole, rest = divmod(sign * power, degree)
+            inside, outside = inside * flip**power * (flip * base) ** rest, outside * (flip * base) ** whole
+    content, inside = inside.as_coeff_Mul()
+    scale, leftover = sympy.root(abs(content), degree).as_coeff_Mul()
+    return outside * scale * sympy.root(sympy.sign(content) * leftover**degree * inside, degree)
+
+
+def _roots(coefficients: Sequence[Any]) -> Iterator[Any]:
+    """Of a monic polynomial, highest power first, by the formulas of Cardano and Ferrari."""
+    degree, y = len(coefficients) - 1, sympy.Dummy()
+    centre = _tidy(-coefficients[1] / degree)
+    moved = sum(c * (y + centre) ** (degree - k) for k, c in enumerate(coefficients[:-1]))
+    *rest, constant = [sympy.S.Zero] * (degree + 1 - len(found := sympy.Poly(moved, y).all_coeffs())) + found
+    depressed = [*map(_tidy, rest[2:]), _tidy(_tidy(constant) + coefficients[-1])]
+    for root in _depressed_roots(*depressed) if degree > 1 else [0]:
+        yield centre + root
+
+
+def _depressed_roots(p: Any, q: Any = None, r: Any = None) -> Iterator[Any]:
+    if q is None:
+        yield from (sign * _root(-p, 2) for sign in (1, -1))
+    elif r is None:
+        turn = (sympy.sqrt(-3) - 1) / 2
+        cubes = [-q] if p == 0 else [-q / 2 + root for root in _depressed_roots(-(q**2) / 4 - p**3 / 27)]
+        for u in (sympy.expand(turn**k) * _root(cube, 3) for cube in cubes for k in range(3)):
+            yield u - p / (3 * u)
+    elif q == 0:
+        for square in _roots([1, p, r]):
+            yield from _depressed_roots(-square)
+    else:
+        for square in _roots([1, 2 * p, _tidy(p**2 - 4 * r), -(q**2)]):
+            for s in _depressed_roots(-square):
+                yield from ((s + root) / 2 for root in _depressed_roots(square + 2 * p + 2 * q / s))
+
+
+def _tower(layers: Sequence[Any], value: Any) -> Iterator[Any]:
+    """The solutions T of layers[0](layers[1](... T)) = value."""
+    if not layers:
+        yield value
+        return
+    leading, *rest, constant = layers[0].all_coeffs()
+    for root in _roots([1, *(c / leading for c in rest), (constant - value) / leading]):
+        yield from _tower(layers[1:], root)
+
+
+def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadline) -> str:
+    """With principal roots, the formula is the series for small t > 0. It is checked to the accuracy of 100 terms."""
+    if equation.degree > 400 or equation.bits > 3000:
+        raise NotFound("the equation is too large for a formula")
+    layers = sympy.Poly(equation.to_sympy(), sympy.Symbol("T"), domain="QQ(t)").monic().decompose()
+    if any(layer.degree() > 4 for layer in layers):
+        raise NotFound("the equation is not a composition of polynomials of degree at most 4")
+    if equation.order == 1:
+        return str(_tidy(-layers[0].TC()))
+
+    roots = [abs(root) for root, _ in solution.differential.polynomials[-1].complex_roots() if root != 0]
+    terms = solution.terms(len(solution.initial) + 2 * _CHECKED_TERMS)
+    best, best_score = None, 0
+    with mpmath.workdps(700):
+        radius = mpmath.mpf(min(root.mid() for root in roots).str(10, radius=False)) if roots else mpmath.mpf(1)
+        series = [mpmath.mpf(int(term.numerator)) / int(term.denominator) for term in reversed(terms)]
+        values = [(x, mpmath.polyval(series, x) * x**solution.offset) for x in (radius / share for share in _SHARES)]
+        for candidate in _tower(layers, sympy.S.Zero):
+            deadline.check()
+            try:
+                function = sympy.lambdify(t, candidate, "mpmath", cse=True, docstring_limit=0)
+                right = [abs(function(x) / y - 1) < (x / radius) ** _CHECKED_TERMS for x, y in reversed(values)]
+            except ZeroDivisionError:
+                continue
+            if (score := [*right, False].index(False)) > best_score:
+                best, best_score = candidate, score
+            if score == len(_SHARES):
+                break
+    if best is None or best_score < 2 or len(text := str(best)) > _MAX_LENGTH:
+        raise NotFound("no branch of the radicals was confirmed to be the series")
+    return text
