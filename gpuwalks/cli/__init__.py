@@ -1,0 +1,45 @@
+"""The command line. It turns every expected failure into one line and an exit status."""
+
+import logging
+import os
+import re
+import sys
+
+from gpuwalks.errors import GpuwalksError, InputError
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"gpuwalks: {' '.join(message.split())}", file=sys.stderr)
+    return status
+
+
+def run(arguments: list[str]) -> int:
+    from gpuwalks.cli.commands import app
+
+    # Steps such as -1,1 would be taken for an option.
+    arguments = [re.sub(r"^-(?=[0-9]+ *,[-+0-9, ]*$)", "−", argument) for argument in arguments]
+    try:
+        status = app(arguments or ["--help"], prog_name="gpuwalks", standalone_mode=False)
+        sys.stdout.flush()
+        return status or 0
+    except InputError as error:
+        return _fail(str(error), 2)
+    except GpuwalksError as error:
+        return _fail(str(error), 1)
+    except MemoryError:
+        return _fail("out of memory; ask for fewer terms, or use fewer threads", 1)
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error), 1)
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # Typer's usage errors, whose class moves between its versions
+            raise
+        return _fail(error.format_message(), 2)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are small, and idle BLAS threads spin
+    logging.basicConfig(format="gpuwalks: %(message)s")
+    status = run(sys.argv[1:])
+    sys.exit(_fail("interrupted", 1) if status == 130 else status)

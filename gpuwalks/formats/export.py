@@ -1,0 +1,135 @@
+"""The equations as text for other systems, with the initial terms that they need."""
+
+import re
+from collections.abc import Callable, Iterator
+from math import factorial
+
+from gpuwalks.algebra.equation import Equation
+from gpuwalks.algebra.numbers import Rational, to_flint
+from gpuwalks.algebra.solution import free_indices
+from gpuwalks.formats import latex, phrases
+from gpuwalks.modular import from_decimal
+from gpuwalks.result import Result
+
+
+def _sum(equation: Equation, unknown: Callable[[int], str]) -> str:
+    return "\n    ".join(equation.summands(unknown)).replace("\n    +", " +\n   ").replace("\n    -", " -\n   ")
+
+
+def _number(value: Rational) -> str:
+    return str(to_flint(value))
+
+
+def _remarks(result: Result) -> list[str]:
+    lines = [f"gpuwalks: {phrases.headline(result)}."]
+    if result.model:
+        lines.append(f"Model: {result.model}")
+    if result.recurrence:
+        lines.append(f"F(t) is the sum of a(n) t^n over n >= {result.offset}. The equations are guessed, not proved.")
+    return lines
+
+
+def _initial(result: Result) -> list[tuple[int, str]]:
+    return [(n, _number(term)) for n, term in enumerate(result.initial_terms or (), result.offset)]
+
+
+def _derivatives_at_zero(result: Result) -> list[tuple[int, str]]:
+    """Up to the last coefficient that the differential equation leaves open; none for a series with a pole."""
+    assert result.differential
+    known = dict(enumerate(result.initial_terms or (), result.offset))
+    last = max(free_indices(result.differential, result.offset), default=-1) if result.offset >= 0 else -1
+    return [(n, _number(known.get(n, 0) * factorial(n))) for n in range(last + 1) if n in known or n < result.offset]
+
+
+def _power(i: int) -> str:
+    return f"T^{i}" if i > 1 else "T" * i
+
+
+def _sympy(result: Result) -> Iterator[str]:
+    assert result.differential and result.recurrence
+    yield "from sympy import Eq, Function, Integer, Rational, symbols\n"
+    yield 't, T, n = symbols("t T n")\nF, a = Function("F"), Function("a")\n'
+    unknowns: dict[str, Callable[[int], str]] = {
+        "differential": lambda i: f"F(t).diff(t, {i})" if i else "F(t)",
+        "recurrence": lambda i: f"a(n + {i})" if i else "a(n)",
+        "algebraic": _power,
+    }
+    for name, equation, _ in phrases.equations(result):
+        yield f"{name} = Eq(\n    {_python_integers(_sum(equation, unknowns[name]).replace('^', '**'))},\n    0,\n)"
+    values = ", ".join(f"{n}: Rational({_python_integers(term).replace('/', ', ')})" for n, term in _initial(result))
+    yield f"valid_from = {result.recurrence.valid_from}\ninitial = {{{values}}}\n\n"
+    yield f'''def terms(count):
+    """a({result.offset}), a({result.offset + 1}), ... from the recurrence."""
+    order, known = {result.recurrence.order}, dict(initial)
+    rows = [recurrence.lhs.diff(a(n + i)) for i in range(order + 1)]
+    for index in range({result.offset}, {result.offset} + count):
+        if index not in known:
+            *lower, leading = (row.xreplace({{n: Integer(index - order)}}) for row in rows)
+            known[index] = -sum(c * known[index - order + i] for i, c in enumerate(lower)) / leading
+    return [known[index] for index in range({result.offset}, {result.offset} + count)]'''
+
+
+def _python_integers(text: str) -> str:
+    """Python refuses decimal literals of over 4,300 digits, but not hexadecimal ones."""
+    return re.sub(r"[0-9]{4000,}", lambda digits: hex(from_decimal(digits[0])), text)
+
+
+def _sage(result: Result) -> Iterator[str]:
+    assert result.differential and result.recurrence
+    yield "from ore_algebra import OreAlgebra\n"
+    yield "Rt.<t> = QQ[]\nRn.<n> = QQ[]\nRT.<T> = Rt[]\nAt.<Dt> = OreAlgebra(Rt)\nAn.<Sn> = OreAlgebra(Rn)"
+    for name, equation, _ in phrases.equations(result):
+        ring, generator = {"differential": ("At", "Dt"), "recurrence": ("An", "Sn"), "algebraic": ("RT", "T")}[name]
+        yield f"{name} = {ring}(\n    {_sum(equation, lambda i: _power(i).replace('T', generator))})"  # noqa: B023
+    yield f"offset, valid_from = {result.offset}, {result.recurrence.valid_from}"
+    yield f"initial = [{', '.join(term for _, term in _initial(result))}]"
+    yield "terms = lambda count: recurrence.to_list(initial, count, start=offset)"
+
+
+def _maple(result: Result) -> Iterator[str]:
+    assert result.differential and result.recurrence
+    conditions = "".join(f", (D@@{n})(F)(0) = {v}" if n else f", F(0) = {v}" for n, v in _derivatives_at_zero(result))
+    differential = _sum(result.differential, lambda i: f"diff(F(t), t${i})" if i else "F(t)")
+    yield f"differential := {{{differential} = 0{conditions}}}:"
+    values = "".join(f", a({n}) = {term}" for n, term in _initial(result))
+    yield f"# The recurrence holds for n >= {result.recurrence.valid_from}."
+    yield f"recurrence := {{{_sum(result.recurrence, result.recurrence.unknown)} = 0{values}}}:"
+    if result.algebraic:
+        yield f"polynomial := {_sum(result.algebraic, _power)}:"
+    yield "term := gfun:-rectoproc(recurrence, a(n), remember):"
+
+
+def _mathematica(result: Result) -> Iterator[str]:
+    assert result.differential and result.recurrence
+    conditions = "".join(f", Derivative[{n}][F][0] == {value}" for n, value in _derivatives_at_zero(result))
+    yield f"differential = {{{_sum(result.differential, lambda i: f'Derivative[{i}][F][t]')} == 0{conditions}}};"
+    yield f"recurrence = {_sum(result.recurrence, lambda i: f'a[n + {i}]')} == 0;"
+    if result.algebraic:
+        yield f"algebraic = {_sum(result.algebraic, _power)} == 0;"
+    yield f"validFrom = {result.recurrence.valid_from};"
+    yield " ".join(f"term[{n}] = {term};" for n, term in _initial(result))
+    order = result.recurrence.order
+    yield f"next = First[Solve[recurrence, a[n + {order}]]][[1, 2]];"
+    yield f"term[k_Integer] /; k >= {result.offset} := term[k] = (next /. n -> k - {order}) /. a -> term;"
+
+
+def _latex(result: Result) -> Iterator[str]:
+    yield from (latex.escape(line) + "\n" for line in _remarks(result))
+    for name, equation, size in phrases.equations(result):
+        yield f"\\paragraph{{{name.capitalize()}}} {latex.escape(size)}:\n{latex.equation(equation)}"
+    if values := r",\allowbreak\ ".join(f"a({n}) = {term}" for n, term in _initial(result)):
+        yield f"\\paragraph{{Initial terms}}\\mbox{{}}\n{latex.breakable(values)}"
+    if growth := result.asymptotics:
+        yield "\\paragraph{Asymptotics}\\mbox{}\n" + latex.breakable(rf"a(n) \sim {latex.growth(growth)}")
+        for k, (digits, exact) in enumerate(zip(growth["kappa"], growth["kappa_exact"])):
+            which = phrases.residue_class(k, len(growth["kappa"]))
+            value = latex.formula(exact) if exact else digits + r"\ldots"
+            yield latex.breakable(rf"\kappa = {value} \quad \text{{{which}}}")
+
+
+def export(result: Result, system: str) -> str:
+    if system == "latex":
+        return latex.document("\n".join(_latex(result)))
+    writers = {"sympy": _sympy, "sage": _sage, "maple": _maple, "mathematica": _mathematica}
+    remarks = [f"(* {line} *)" if system == "mathematica" else f"# {line}" for line in _remarks(result)]
+    return "\n".join([*remarks, *(writers[system](result) if result.recurrence else ())]) + "\n"

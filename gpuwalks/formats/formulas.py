@@ -1,0 +1,35 @@
+"""The formulas of a result as SymPy expressions. They may come from a stored file, so nothing is evaluated as code."""
+
+import ast
+import operator
+from typing import Any
+
+from gpuwalks.errors import InputError, excerpt
+
+_OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv, ast.Pow: operator.pow}
+_FUNCTIONS = ("sqrt", "gamma", "sin", "cos", "hyper", "Integral", "CRootOf")
+
+
+def parse_formula(text: str) -> Any:
+    import sympy
+
+    def build(node: ast.expr) -> Any:
+        match node:
+            case ast.Constant(value=int(number)):
+                return sympy.Integer(number)
+            case ast.Name(id=name):
+                return {"pi": sympy.pi, "I": sympy.I}.get(name, sympy.Symbol(name))
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return -build(operand)
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](build(left), build(right))
+            case ast.List(elts=items) | ast.Tuple(elts=items):
+                return tuple(map(build, items))
+            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _FUNCTIONS:
+                return getattr(sympy, name)(*map(build, arguments))
+        raise SyntaxError
+
+    try:
+        return build(ast.parse(text, mode="eval").body)
+    except (SyntaxError, RecursionError):
+        raise InputError(f"cannot read the formula {excerpt(text)}") from None

@@ -1,0 +1,98 @@
+"""Words for the parts of a result, shared by the terminal report, the pages and the tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gpuwalks.algebra.equation import Equation
+from gpuwalks.algebra.numbers import to_flint
+from gpuwalks.result import ALGEBRAIC, NO_EQUATION, Result
+
+SIEVE_NAMES = {"size": "size", "match": "match", "singularities": "singularities", "p_curvature": "p-curvature"}
+OUTCOMES = {True: "passed", False: "failed", None: "not run"}
+PART_NAMES = {
+    "asymptotics": "asymptotics",
+    "factors": "factors",
+    "hypergeometric": "2F1",
+    "curve": "curve",
+    "closed_form": "closed form",
+}
+
+
+def headline(result: Result) -> str:
+    if result.verdict == NO_EQUATION:
+        return f"no equation found in {result.searched_terms:,} terms"
+    return "algebraic (conjectured)" if result.verdict == ALGEBRAIC else "D-finite and transcendental (conjectured)"
+
+
+def first_terms(result: Result, width: int) -> str:
+    text = ""
+    for term in (str(to_flint(term)) for term in result.terms):
+        if len(text) + len(term) > width:
+            break
+        text += f"{term}, "
+    return f"{text}..." + (f" (from n = {result.offset})" if result.offset else "")
+
+
+def equations(result: Result) -> list[tuple[str, Equation, str]]:
+    """The name, the equation and its size in words, for each that was found."""
+    found = []
+    for name in ("differential", "recurrence", "algebraic"):
+        if equation := getattr(result, name):
+            size = f"order {equation.order}, degree {equation.degree}"
+            if name == "algebraic":
+                size = f"degree {equation.order} in F, {equation.degree} in t"
+            found.append((name, equation, size + (f", for n >= {equation.valid_from}" if name == "recurrence" else "")))
+    return found
+
+
+def group_text(result: Result) -> str:
+    if not result.group or not result.group.order:
+        return "no finite group found"
+    return f"group of order {result.group.order}, orbit sum {'zero' if result.group.orbit_sum_zero else 'not zero'}"
+
+
+def _wrapped(formula: str) -> str:
+    return formula if formula.isdigit() else f"({formula})"
+
+
+def growth_text(asymptotics: Mapping[str, Any]) -> str:
+    rho, alpha, beta = asymptotics["rho"], asymptotics["alpha"], asymptotics["beta"]
+    factors = [f"{_wrapped(rho)}^n"] * (rho != "1") + [f"n^{_wrapped(alpha)}"] * (alpha != "0")
+    return " ".join(["a(n) ~ kappa", *factors, *[f"log(n)^{beta}"] * (beta > 0)])
+
+
+def residue_class(index: int, period: int) -> str:
+    return "" if period == 1 else f"for {('even', 'odd')[index]} n" if period == 2 else f"for n = {index} mod {period}"
+
+
+def method_text(asymptotics: Mapping[str, Any]) -> str:
+    check = asymptotics["check"]
+    return f"by {asymptotics['method']}; the expansion gives a({check['n']}) to {check['digits']} digits"
+
+
+def estimate_text(estimate: Mapping[str, Any]) -> str:
+    alpha = f"alpha = {estimate['alpha']}" if estimate["alpha"] else "no stable digit of alpha"
+    return f"rho = {estimate['rho']}, {alpha} in a(n) ~ kappa rho^n n^alpha; estimates from {estimate['terms']} terms"
+
+
+def factors_text(result: Result) -> str:
+    doubts = [f.order for f, sure in zip(result.factors or (), result.factors_irreducible or ()) if not sure]
+    status = f"that of order {doubts[0]} may split further" if doubts else "all irreducible over Q(t)"
+    return f"orders {', '.join(str(factor.order) for factor in result.factors or ())} from left to right; {status}"
+
+
+def hypergeometric_text(parameters: Mapping[str, str]) -> str:
+    return "2F1({a}, {b}; {c}; {argument})".format(**parameters)
+
+
+def curve_text(curve: Mapping[str, Any]) -> str:
+    return f"genus {curve['genus']}" + (f", j = {curve['j_invariant']}" if curve["j_invariant"] else "")
+
+
+def shapes_text(shapes: Sequence[tuple[int, int]], most: int = 8) -> str:
+    shown = shapes if len(shapes) <= most else [shapes[k * (len(shapes) - 1) // (most - 1)] for k in range(most)]
+    return " ".join(f"({order}, {degree})" for order, degree in shown) or "none"
+
+
+def missing_parts(result: Result) -> list[tuple[str, str]]:
+    return [(PART_NAMES[name], reason) for name, reason in result.missing.items() if reason != "skipped"]

@@ -1,0 +1,92 @@
+"use strict";
+const PAGE = 100;
+const byId = (id) => document.getElementById(id);
+const rows = JSON.parse(byId("rows").textContent);
+const heads = [...document.querySelectorAll("th")];
+const body = document.querySelector("tbody");
+const collator = new Intl.Collator("en", { numeric: true });
+let matching = [];
+let drawn = 0;
+
+// The paper's pictogram: a 3 by 3 block of dots for each z. Other step sets are written out.
+function pictogram(row) {
+  const size = row.moves.length ? row.moves[0].length : 0;
+  const present = new Set(row.moves.map(String));
+  const plain = row.moves.every((move) => move.some(Boolean) && move.every((x) => Math.abs(x) <= 1));
+  if (!plain || present.size < row.moves.length || (size !== 2 && size !== 3)) return document.createTextNode(row.steps);
+  const layers = size === 2 ? [[]] : [[-1], [0], [1]];
+  let dots = "";
+  layers.forEach((layer, k) => {
+    for (const x of [-1, 0, 1])
+      for (const y of [-1, 0, 1]) {
+        const used = present.has(String([x, y, ...layer]));
+        dots += `<circle class="${used ? "first" : "faint"}" cx="${12 + 30 * k + 8 * x}" cy="${12 - 8 * y}" r="${used ? 3 : 1}"/>`;
+      }
+  });
+  const holder = document.createElement("span");
+  holder.innerHTML = `<svg class="pictogram" width="${30 * layers.length - 6}" height="24">${dots}</svg>`;
+  holder.title = row.steps;
+  return holder;
+}
+
+function toggleDetails(line, row) {
+  const open = line.getAttribute("aria-expanded") === "true";
+  line.setAttribute("aria-expanded", String(!open));
+  if (open) return line.nextSibling.remove();
+  const cell = body.insertRow(line.sectionRowIndex + 1).insertCell();
+  cell.colSpan = heads.length;
+  cell.innerHTML = `<div class="details">${row.details}</div>`; // escaped when the page was written
+}
+
+function drawMore() {
+  for (const row of matching.slice(drawn, drawn + PAGE)) {
+    const line = body.insertRow();
+    for (const { dataset: { key } } of heads) {
+      const cell = line.insertCell();
+      if (key === "steps") cell.append(pictogram(row), " " + row.label);
+      else cell.textContent = key === "terms" ? row.terms.split(", ", 8).join(", ") + ", …" : row[key];
+    }
+    if (row.details) {
+      line.className = "hit";
+      line.tabIndex = 0;
+      line.onclick = () => toggleDetails(line, row);
+      line.onkeydown = (event) => event.key === "Enter" && toggleDetails(line, row);
+    }
+  }
+  drawn = Math.min(matching.length, drawn + PAGE);
+  byId("more").hidden = drawn === matching.length;
+  byId("shown").textContent = `${matching.length} of ${rows.length} sequences`;
+}
+
+function refresh() {
+  const [query, verdict, size, dimension] = ["search", "verdict", "size", "dimension"].map((id) => byId(id).value.trim());
+  const numbers = /^[\d\s,.…[\]{}]+$/.test(query) && ", " + (query.match(/\d+/g) || []).join(", ");
+  matching = rows.filter(
+    (row) =>
+      (!verdict || row.verdict === verdict || (verdict === "d-finite" && row.details)) &&
+      (!size || row.moves.length === Number(size)) &&
+      (!dimension || row.dimension === dimension) &&
+      (numbers ? (", " + row.terms).includes(numbers) : row.label.toLowerCase().includes(query.toLowerCase())),
+  );
+  body.replaceChildren();
+  drawn = 0;
+  drawMore();
+}
+
+function sortBy(head) {
+  const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  heads.forEach((other) => other.removeAttribute("aria-sort"));
+  head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  const key = head.dataset.key;
+  const special = { steps: (a, b) => a.moves.length - b.moves.length, growth: (a, b) => a.rate - b.rate }[key];
+  const compare = special || ((a, b) => collator.compare(a[key], b[key]));
+  rows.sort((a, b) => !a[key] - !b[key] || sign * compare(a, b)); // empty cells stay last
+  refresh();
+}
+
+for (const [id, value] of [["size", (row) => row.moves.length], ["dimension", (row) => row.dimension]])
+  for (const choice of [...new Set(rows.map(value))].sort((a, b) => a - b)) byId(id).add(new Option(choice));
+heads.forEach((head) => (head.onclick = () => sortBy(head)));
+document.querySelector(".controls").oninput = refresh;
+byId("more").onclick = drawMore;
+refresh();
