@@ -30,7 +30,7 @@ constexpr int BINS = 1024;                   // partial sums for each model: ato
 constexpr int UNROLL = 4;                    // independent loads in flight for each thread
 
 // A thread for each table entry, blockIdx.y for the model. `starts` has the offsets of each model's plan and table.
-extern "C" __global__ void __launch_bounds__(128)
+extern "C" __global__ void __launch_bounds__(128, 4)
 plan_rows(const int* plans, const i64* starts, const Row* old_tables, Row* new_tables, LiveRow* live, Segment* segments,
           int* points, Used* used, int n, int mode) {
   const int model = blockIdx.y;
@@ -88,7 +88,7 @@ plan_rows(const int* plans, const i64* starts, const Row* old_tables, Row* new_t
 
 // A team of threads for each live row; a thread keeps its lane. Cost for each cell and lane: one load a step, of which
 // the caches serve all but about one, and one store.
-extern "C" __global__ void __launch_bounds__(128)
+extern "C" __global__ void __launch_bounds__(128, 4)
 add_rows(const LiveRow* live, const Segment* segments, const Used* used, const u32* moduli, const u32* old_cells,
          u32* new_cells, u64* bins, int n, int lanes, int team) {
   const i64 thread = i64(blockIdx.x) * blockDim.x + threadIdx.x, teams = i64(gridDim.x) * blockDim.x / team;
