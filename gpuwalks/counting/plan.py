@@ -83,7 +83,7 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
 
 def _arrange(given: Sequence[Axis], step_count: int, terms: int) -> Plan:
     axes = (*[Axis((0,) * step_count)] * (3 - len(given)), *given)
-    steps = list(zip(*(axis.moves for axis in axes)))
+    steps = sorted(zip(*(axis.moves for axis in axes)))
     basis = _triangular_basis(steps, len(axes))
     packed = [len(axes), terms, step_count]
     origins, slots, last = [], [], terms - 1

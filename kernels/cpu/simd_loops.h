@@ -59,6 +59,7 @@ template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const
   const int *const los = sweep.lo, *const his = sweep.hi;
   const int *const stale_los = sweep.stale_lo, *const stale_his = sweep.stale_hi;
   const Vector<T> p = Vector<T>{} + T(sweep.modulus);
+  const i64 ahead = i64(4 * sweep.wall_step / sweep.stride);  // four rows: they are too short for the hardware to prefetch
   Vector<T> total{};
   for (i64 j = sweep.first, last = sweep.last; j < last; j++) {
     const i64 lo = los[j], hi = his[j];
@@ -73,6 +74,8 @@ template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const
       }
     }
     for (i64 at = lo; at < hi; at += WIDTH) {
+      for (int s = 0; s < COUNT; s++) __builtin_prefetch(from[s] + at + ahead);
+      __builtin_prefetch(cells + at + ahead);
       Vector<T> sum = add_sources<T, COUNT>(from, at, p);
       store(cells + at, sum);
       total = add_mod(total, sum, p);

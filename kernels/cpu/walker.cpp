@@ -33,6 +33,7 @@ struct Walker::Worker {
 namespace {
 
 constexpr size_t SPARE_PLANES = 8;
+constexpr int BURST = 6;  // slabs of one step in a row, which share most of their sources
 
 Plan read_plan(const int* packed) {
   Plan plan;
@@ -122,7 +123,7 @@ void Walker::advance(int length, int threads, int depth) {
   reached = length;
 }
 
-// A wavefront: each step of a block fills one slab in turn, so it reads what the step before it has just written.
+// A wavefront: each step of a block fills a few slabs in turn, so it reads what the step before it has just written.
 void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& claimed, int depth) {
   worker.lo.resize(size_t(layout.bound_count()));
   worker.hi.resize(size_t(layout.bound_count()));
@@ -135,7 +136,7 @@ void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& c
       done = true;
       for (int i = first; i < last; i++) {
         if (levels[i].filled.load(std::memory_order_relaxed) == levels[i].slabs()) continue;
-        moved |= try_slab(worker, levels[i - 1], levels[i]);
+        for (int k = 0; k < BURST && try_slab(worker, levels[i - 1], levels[i]); k++) moved = true;
         done = false;
       }
       if (!moved && !done) std::this_thread::yield();
@@ -147,6 +148,7 @@ void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& c
 bool Walker::try_slab(Worker& worker, Level& before, Level& level) {
   const Axis& x = plan.axis[0];
   const int slab = level.filled.load(std::memory_order_relaxed), highest = (slab + 1) * x.stride - 1;
+  if (slab == level.slabs()) return false;
   const bool closing = slab + 1 == level.slabs();
   const bool needs_all = closing || highest >= level.spans[0].safe;
   const int needed = needs_all ? before.slabs() : least(before.slabs(), (highest + x.down) / x.stride + 1);
