@@ -54,7 +54,7 @@ def with_equations(series: Series, found: Equations, match: Callable[[AlgebraicE
     singularities, curvature = singularity_sieve(operator), p_curvature_sieve(operator)
     vanishes = bool(singularities.passed and curvature.evidence["points_to_algebraic"])
     algebraic = None
-    if singularities.passed and curvature.passed is not False:
+    if singularities.passed and curvature.evidence["points_to_g_series"] is not False:
         likely = vanishes or curvature.passed is None
         algebraic = found.find_algebraic(MAX_ALGEBRAIC_TERMS if likely else _BRIEF_ALGEBRAIC_TERMS)
 
@@ -70,6 +70,8 @@ def with_equations(series: Series, found: Equations, match: Callable[[AlgebraicE
         "p_curvature": curvature,
     }
     verdict, basis, notes = _verdict(algebraic is not None, vanishes, singularities, curvature)
+    if curvature.passed is False and curvature.evidence["points_to_g_series"]:
+        notes += ("The p-curvature fails for a few primes only, which the theory of G-series allows.",)
     return Result(
         verdict,
         _shown(terms),
@@ -108,7 +110,7 @@ def _verdict(polynomial: bool, vanishes: bool, singularities: Sieve, curvature: 
     if singularities.passed and curvature.passed is None:
         note = "No polynomial was found and the p-curvature was not computed, so the series may yet be algebraic."
         return TRANSCENDENTAL, "no polynomial", (note,)
-    if singularities.passed and curvature.passed:
+    if singularities.passed and curvature.evidence["points_to_g_series"]:
         return TRANSCENDENTAL, "p-curvature", ()
     note = (
         "The last two sieves test for a G-series: one that converges, with denominators of at most exponential growth. "

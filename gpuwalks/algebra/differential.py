@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Self
 
 from flint import fmpq_poly, fmpz_poly
@@ -68,10 +69,14 @@ class DifferentialOperator(Operator):
         return cls(primitive([fmpq_poly(entries) for entries in table]))
 
     def to_recurrence(self) -> Recurrence:
-        """A recurrence for the coefficients of every power series solution; not always the minimal one."""
+        """A recurrence for the coefficients of every power series solution; not always the minimal one.
+
+        Its `valid_from` is negative: it also holds where it reaches back before a(0), to terms that are zero.
+        """
         rows = [row(X + i) for i, row in enumerate(reversed(self.theta_form()))]
         content = fmpz_poly([value for row in rows for value in row.coeffs()]).content()
-        return Recurrence([row // (content if rows[-1].leading_coefficient() > 0 else -content) for row in rows])
+        content *= 1 if rows[-1].leading_coefficient() > 0 else -1
+        return Recurrence([row // content for row in rows], valid_from=1 - len(rows))
 
     def apply(self, series: Iterable[Rational]) -> list[Rational]:
         """The first coefficients of the operator applied to a power series: all but `order` of as many as given."""
@@ -92,8 +97,7 @@ class DifferentialOperator(Operator):
     def singular_points(self) -> list[local.SingularPoint]:
         """One for each irreducible factor of the leading coefficient, then infinity."""
         self._require_nonzero()
-        factors = irreducible_factors(self.polynomials[-1])
-        return [*(local.at_roots(self.polynomials, f) for f in factors), local.at_infinity(self.theta_form(), self.order)]
+        return list(_singular_points(self))
 
     def exponents(self, point: Rational | str) -> list[Rational]:
         """The local exponents at a rational point or at "infinity", where they are powers of 1/t.
@@ -118,3 +122,9 @@ class DifferentialOperator(Operator):
     def _require_nonzero(self) -> None:
         if not self:
             raise InputError("the operator is zero")
+
+
+@lru_cache(maxsize=16)
+def _singular_points(operator: DifferentialOperator) -> tuple[local.SingularPoint, ...]:
+    finite = (local.at_roots(operator.polynomials, factor) for factor in irreducible_factors(operator.polynomials[-1]))
+    return (*finite, local.at_infinity(operator.theta_form(), operator.order))

@@ -71,9 +71,13 @@ class Recurrence(Operator):
         """The left side for n = offset, offset + 1, ..., where the terms start with a(offset)."""
         return [to_python(value) for value in self.residuals(all_to_flint(terms), offset, offset)]
 
+    def _first(self, offset: int) -> int:
+        """The least n to use. A recurrence that holds from a negative n on takes the terms before `offset` as zero."""
+        return offset - self.order if self.valid_from <= min(-1, offset - self.order) else max(self.valid_from, offset)
+
     def undetermined(self, offset: int = 0) -> list[int]:
         """The indices of the terms that the recurrence does not give, for a sequence that starts at `offset`."""
-        first = max(self.valid_from, offset)
+        first = self._first(offset)
         singular = [int(root) + self.order for root, _ in self.polynomials[-1].roots() if root >= first]
         return [*range(offset, first + self.order), *sorted(singular)]
 
@@ -81,19 +85,20 @@ class Recurrence(Operator):
         """`terms`, on FLINT's numbers. `tick` is called for each, and may stop the work by raising."""
         *lower, leading = self.polynomials
         rows = [(i - self.order, row) for i, row in enumerate(lower) if row != 0]
-        terms: list[Any] = []
+        terms: list[Any] = [fmpz(0)] * self.order
+        first = self._first(offset)
         for index in range(offset, offset + count):
             tick()
             n = index - self.order
             if index in known:
                 terms.append(known[index])
                 continue
-            if n < max(self.valid_from, offset) or (divisor := -leading(n)) == 0:
+            if n < first or (divisor := -leading(n)) == 0:
                 raise InputError(f"the recurrence does not determine a({index}); give it with the initial terms")
             total = sum((row(n) * terms[lag] for lag, row in rows), fmpz(0))
             quotient, rest = divmod(total, divisor) if isinstance(total, fmpz) else (None, 1)
             terms.append(quotient if rest == 0 else fmpq(total) / divisor)
-        return terms
+        return terms[self.order :]
 
     def terms(self, initial: Iterable[Rational] | Mapping[int, Rational], count: int, offset: int = 0) -> list[Rational]:
         """`count` terms from a(offset) on.

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flint import fmpz
 
 from gpuwalks.algebra.differential import DifferentialOperator
 from gpuwalks.algebra.numbers import Rational, all_to_flint
@@ -29,7 +28,6 @@ class Solution:
         missing = [k for k in self.recurrence.undetermined(self.offset) if k not in known and k < self.offset + count]
         if missing:
             derived = self.differential.to_recurrence()
-            first = self.offset - derived.order
-            padded = dict.fromkeys(range(first, self.offset), fmpz(0)) | known
-            known = dict(enumerate(replace(derived, valid_from=first).unroll(padded, missing[-1] + 1 - first, first), first))
+            derived = replace(derived, valid_from=min(-1, self.offset - derived.order))
+            known = dict(enumerate(derived.unroll(known, missing[-1] + 1 - self.offset, self.offset), self.offset))
         return self.recurrence.unroll(known, count, self.offset, tick)

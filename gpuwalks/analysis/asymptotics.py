@@ -38,7 +38,7 @@ def asymptotics(solution: Solution, deadline: Deadline) -> dict[str, Any]:
     with ctx.workprec(2 * BITS):
         points = [point for point in points if point.factor != X]
         true = [point for point in points if not is_apparent(operator.polynomials, point)]
-        with ctx.workprec(128):
+        with ctx.workprec(2 * BITS + 2 * operator.bits):  # enough to tell moduli apart
             roots = [Root(point, value) for point in points for value, _ in point.factor.complex_roots()]
         continuation = Continuation(solution, [root for root in roots if root.point in true], roots, deadline)
         for circle in _circles(continuation):

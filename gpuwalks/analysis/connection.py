@@ -13,7 +13,7 @@ from gpuwalks.algebra.local import SingularPoint
 from gpuwalks.algebra.numbers import Rational
 from gpuwalks.algebra.polynomials import split_off, valuation
 from gpuwalks.algebra.solution import Solution
-from gpuwalks.analysis.budget import Deadline
+from gpuwalks.analysis.budget import Deadline, NotFound
 from gpuwalks.analysis.expansions import Chart, LogSeries, local_basis
 
 Expansion = dict[tuple[Rational, int], acb]  # the coefficient of x^exponent log(x)^k / k!, where x = 1 - t / root
@@ -21,6 +21,7 @@ Expansion = dict[tuple[Rational, int], acb]  # the coefficient of x^exponent log
 # The series at 0 is summed this far from the singular point, relative to its modulus. Going nearer takes more terms,
 # but spares steps where another singular point is close.
 _NEAREST, _FURTHEST = 1 / 48, 1 / 8
+_CLOSEST = 1e-60
 _ORDERS = 16  # of an expansion, past the largest exponent
 _ANGLES = (0.3, -0.3, 0.4, -0.4, 0.5, -0.5, 0.65, -0.65)
 
@@ -76,6 +77,8 @@ class Continuation:
         def local(roots: Sequence[Root]) -> list[complex]:
             return [complex(1 - other.rough / root.rough) for other in roots if other is not root]
 
+        if min(map(abs, local(self.all_roots)), default=1) < _CLOSEST:
+            raise NotFound("two singular points are too close together")
         obstacles = [1, *local(self.true_roots)]
         reach, order = min(map(abs, obstacles)), len(self.rows) - 1
         approach = min(_FURTHEST, max(_NEAREST, reach / 3))

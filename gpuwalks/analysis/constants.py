@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
 from typing import Any
@@ -24,13 +24,12 @@ _FIELD_SHAPES = [(1, 1), (1, 2), (1, 3), (1, 6), (2, 1), (2, 2), (2, 3), (4, 1),
 
 
 def correct_digits(value: arb) -> str:
-    """At least forty digits, as many as make rounding and cutting off agree."""
-    digits = _SHOWN_DIGITS
-    known = min(BITS, value.rel_accuracy_bits()) * 3 // 10 - 3
-    exact = Decimal(value.mid().str(max(known, digits), radius=False))
-    while (rounded := Context(digits, Emax=10**9, Emin=-(10**9)).create_decimal(exact)).copy_abs() > exact.copy_abs():
-        digits += 1
-    return f"{rounded:f}" if -10 < rounded.adjusted() < 30 else f"{rounded:e}"
+    """Forty digits, cut off; or a few more where that makes them the rounded ones too."""
+    known = max(_SHOWN_DIGITS, min(BITS, value.rel_accuracy_bits()) * 3 // 10 - 3)
+    sign, digits, exponent = Decimal(value.mid().str(known, radius=False, more=True)).as_tuple()
+    count = next((k for k in range(_SHOWN_DIGITS, len(digits)) if digits[k] < 5), _SHOWN_DIGITS)
+    shown = Decimal((sign, digits[:count], int(exponent) + len(digits[count:])))
+    return f"{shown:f}" if -10 < shown.adjusted() < 30 else f"{shown:e}"
 
 
 def _relations(values: list[arb]) -> Iterator[list[fmpz]]:

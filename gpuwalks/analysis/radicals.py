@@ -1,12 +1,15 @@
 """An algebraic series in radicals, where its equation is a composition of polynomials of degree at most 4."""
 
 from collections.abc import Iterator, Sequence
+from math import comb
 from typing import Any
 
 import mpmath
 import sympy
+from flint import fmpq_poly
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
+from gpuwalks.algebra.numbers import all_to_flint
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.analysis.budget import Deadline, NotFound
 
@@ -15,38 +18,49 @@ _MAX_LENGTH = 200_000  # characters
 _SHARES = (3, 10, 100, 1000)  # the formula is compared with the series at the radius of convergence over each of these
 
 t = sympy.Symbol("t")
+_FUNCTIONS = sympy.QQ.frac_field(t)
+
+
+def _factored(value: Any) -> tuple[Any, list[tuple[Any, int]]] | None:
+    """A rational function as a number and powers of polynomials that are positive for small t; else None."""
+    value = sympy.S(value)
+    if value.has(sympy.I) or not all(power.exp.is_Integer for power in value.atoms(sympy.Pow)):
+        return None
+    fraction, number, powers = _FUNCTIONS.from_sympy(value), sympy.S.One, []
+    for part, sign in ((fraction.numer, 1), (fraction.denom, -1)):
+        content, factors = fmpq_poly(all_to_flint(part.to_dense()[::-1])).factor()
+        number *= sympy.Rational(int(content.p), int(content.q)) ** sign
+        for base, power in factors:
+            flip = -1 if base[0] < 0 else 1
+            number *= flip**power
+            powers.append((sympy.Add(*(flip * int(c) * t**k for k, c in enumerate(base.coeffs()))), sign * power))
+    return number, powers
 
 
 def _tidy(value: Any) -> Any:
-    rational = value.is_rational_function(t) and all(power.exp.is_Integer for power in value.atoms(sympy.Pow))
-    return sympy.factor(value) if rational else value
+    found = _factored(value)
+    return value if found is None else sympy.Mul(found[0], *(base**power for base, power in found[1]))
 
 
 def _root(value: Any, degree: int) -> Any:
-    """Some root. From a rational function, whole powers are taken out, and what stays is positive for small t."""
-    if not value.is_rational_function(t) or any(not power.exp.is_Integer for power in value.atoms(sympy.Pow)):
+    """Some root. From a rational function, whole powers are taken out."""
+    if (found := _factored(value)) is None:
         return sympy.root(value, degree)
-    inside, outside = sympy.S.One, sympy.S.One
-    for part, sign in zip(sympy.fraction(sympy.cancel(value)), (1, -1)):
-        content, factors = sympy.factor_list(part, t)
-        inside *= content**sign
-        for base, power in factors:
-            flip = -1 if base.subs(t, 0) < 0 else 1
-            whole, rest = divmod(sign * power, degree)
-            inside, outside = inside * flip**power * (flip * base) ** rest, outside * (flip * base) ** whole
-    content, inside = inside.as_coeff_Mul()
-    scale, leftover = sympy.root(abs(content), degree).as_coeff_Mul()
-    return outside * scale * sympy.root(sympy.sign(content) * leftover**degree * inside, degree)
+    number, powers = found
+    inside = sympy.Mul(sympy.sign(number), *(base ** (power % degree) for base, power in powers))
+    outside = sympy.Mul(sympy.root(abs(number), degree), *(base ** (power // degree) for base, power in powers))
+    return outside * sympy.root(inside, degree)
 
 
 def _roots(coefficients: Sequence[Any]) -> Iterator[Any]:
     """Of a monic polynomial, highest power first, by the formulas of Cardano and Ferrari."""
-    degree, y = len(coefficients) - 1, sympy.Dummy()
+    degree = len(coefficients) - 1
     centre = _tidy(-coefficients[1] / degree)
-    moved = sum(c * (y + centre) ** (degree - k) for k, c in enumerate(coefficients[:-1]))
-    *rest, constant = [sympy.S.Zero] * (degree + 1 - len(found := sympy.Poly(moved, y).all_coeffs())) + found
-    depressed = [*map(_tidy, rest[2:]), _tidy(_tidy(constant) + coefficients[-1])]
-    for root in _depressed_roots(*depressed) if degree > 1 else [0]:
+    moved = [
+        _tidy(sum(comb(degree - i, k - i) * c * centre ** (k - i) for i, c in enumerate(coefficients[:-1][: k + 1])))
+        for k in range(2, degree + 1)
+    ]
+    for root in _depressed_roots(*moved[:-1], _tidy(moved[-1] + coefficients[-1])) if moved else [0]:
         yield centre + root
 
 

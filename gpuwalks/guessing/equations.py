@@ -23,6 +23,7 @@ from gpuwalks.modular import Residues, primes
 
 _ATTEMPTS = 4
 _FEW_TERMS = 120
+_IRREGULAR_TERMS = 8  # so many are allowed at the start however few terms there are; or a third of them
 _LEAST_PREDICTED_BITS = 12
 _EXACT_PRODUCT_BITS = 25 * 10**6  # past this size, a polynomial is checked modulo primes
 
@@ -158,6 +159,8 @@ def _minimal_equations(series: Series, core: Core, witness: Witness, residues: R
     least = Recurrence(minimizer.lift(Kind.RECURRENCE, shape)) if shape and shape[0] else multiple.normalized()
     recurrence = core.recurrence(least)
     recurrence = replace(recurrence, valid_from=_valid_from(recurrence, core, minimizer))
+    if recurrence.valid_from - core.first > max(_IRREGULAR_TERMS * core.stride, (len(residues) - core.skipped) // 3):
+        raise Unlucky  # a sequence that changes its rule so late, like floor(log n), may well do so again
     _verify(recurrence, terms, series.offset, recurrence.valid_from)
     return Equations(differential, recurrence, guessed_from, lambda: set(minimizer.terms), find_algebraic)
 

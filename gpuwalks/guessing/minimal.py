@@ -93,7 +93,7 @@ class Minimizer:
     def _other_primes(self) -> Iterator[int]:
         """Those at hand, then new ones in growing batches, which the supply can count side by side."""
         yield from [p for p in self.terms if p != self.prime]
-        fresh = (p for p in primes() if p not in self.terms)
+        fresh = (p for p in primes(self.prime.bit_length()) if p < self.prime and p not in self.terms)
         while True:
             batch = list(islice(fresh, 2 * (1 + len(self.terms) // 12)))
             self.terms.update(zip(batch, self.supply(batch, self.witness.terms)))

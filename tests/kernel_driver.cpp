@@ -1,0 +1,45 @@
+// Runs the kernels outside Python, for the sanitizers. Reads a modulus, a thread count and a packed plan a line.
+#include <cstdlib>
+#include <iostream>
+
+#include "order_basis.h"
+#include "walker.h"
+
+extern const Simd VARIANT;
+
+// An approximant of the terms and their shifts must make the sum vanish, in both forms.
+void check_order_basis(const std::vector<u32>& terms, u32 p) {
+  const int count = 3, length = int(terms.size()) - count;
+  if (length < 1) return;
+  std::vector<u32> rows;
+  for (int i = 0; i < count; i++) rows.insert(rows.end(), terms.begin() + i, terms.begin() + i + length);
+  for (bool at_points : {false, true}) {
+    const Approximant found = least_approximant(rows.data(), count, length, p, at_points, true, VARIANT);
+    for (int n = 0; n < length; n++) {
+      u64 sum = 0, power = 1;
+      for (int j = 0; j <= found.degree && (at_points || j <= n); j++, power = at_points ? power * n % p : 1)
+        for (int i = 0; i < count; i++)
+          sum += found.coefficients[j * count + i] * power % p * rows[i * length + n - (at_points ? 0 : j)] % p;
+      if (sum % p) std::abort();
+    }
+  }
+  std::vector<u32> unrolled(terms.begin(), terms.end()), weights(size_t(length) * 5, 1);
+  if (unroll_recurrence(weights.data(), 4, unrolled.data(), count, count + length, p) != count + length) std::abort();
+}
+
+int main() {
+  u32 modulus;
+  for (int threads, size; std::cin >> modulus >> threads >> size;) {
+    std::vector<int> packed(size);
+    for (int& value : packed) std::cin >> value;
+    // The second half starts from a snapshot, as after a checkpoint.
+    Walker first(packed.data(), modulus, VARIANT), second(packed.data(), modulus, VARIANT);
+    first.advance(first.plan.terms / 2, threads, 3);
+    second.restore(first.length(), first.snapshot());
+    second.totals = first.totals;
+    second.advance(second.plan.terms, threads, 2);
+    for (u32 total : second.totals) std::cout << total << ' ';
+    std::cout << '\n';
+    check_order_basis(second.totals, modulus);
+  }
+}

@@ -1,0 +1,107 @@
+import random
+from fractions import Fraction
+from math import comb, factorial
+
+import pytest
+import sympy
+from flint import acb, arb, ctx, fmpq
+from formulas import assert_asymptotics
+
+import gpuwalks
+from gpuwalks import DifferentialOperator
+from gpuwalks.analysis.budget import Deadline
+from gpuwalks.analysis.constants import correct_digits, identify
+from gpuwalks.analysis.expansions import Chart
+
+N = range(70)
+HARMONIC = [sum(Fraction(1, k) for k in range(1, n + 1)) for n in N]
+APERY = [sum(comb(n, k) ** 2 * comb(n + k, k) ** 2 for k in range(n + 1)) for n in N]
+
+
+def rotating(a, b):
+    """The real parts of (a + bi)^n."""
+    return [int(sympy.re(sympy.expand((a + b * sympy.I) ** n))) for n in N]
+
+
+@pytest.mark.parametrize(
+    ("terms", "rho", "alpha", "beta", "kappa"),
+    [
+        ([2**n * h for n, h in enumerate(HARMONIC)], "2", "0", 1, ["1"]),
+        ([Fraction(h, n + 1) for n, h in enumerate(HARMONIC)], "1", "-1", 1, ["1"]),
+        ([h * comb(2 * n, n) for n, h in enumerate(HARMONIC)], "4", "-1/2", 1, ["1/sqrt(pi)"]),
+        ([Fraction(1, (n + 1) ** 3) for n in N], "1", "-3", 0, ["1"]),
+        (rotating(1, 1), "sqrt(2)", "0", 0, [f"cos({k}*pi/4)" for k in range(8)]),
+        ([(1 + n % 3) * comb(2 * n, n) for n in N], "4", "-1/2", 0, ["1/sqrt(pi)", "2/sqrt(pi)", "3/sqrt(pi)"]),
+        ([(-3) ** n * n + 3**n for n in N], "3", "1", 0, ["1", "-1"]),
+        ([3**n * n + (-3) ** n for n in N], "3", "1", 0, ["1"]),
+        (APERY, "17 + 12*sqrt(2)", "-3/2", 0, ["(1 + sqrt(2))**2/(2**(9/4)*pi**(3/2))"]),
+        ([10**30 * 2**n + 3**n for n in N], "3", "0", 0, ["1"]),
+        ([1000**n + 999**n * 50 for n in N], "1000", "0", 0, ["1"]),
+        ([sympy.binomial(sympy.Rational(1, 5), n) for n in N], "1", "-6/5", 0, ["1/gamma(-1/5)", "-1/gamma(-1/5)"]),
+    ],
+)
+def test_planted_growth(terms, rho, alpha, beta, kappa):
+    assert_asymptotics(gpuwalks.guess(terms).asymptotics, {"rho": rho, "alpha": alpha, "beta": beta, "kappa": kappa})
+
+
+def test_a_nearer_singular_point_that_the_solution_does_not_use():
+    """(sqrt(1 - 4t) - 1/3) / (1 - 9t/2) has no pole, but its conjugate has."""
+    root = [1, *(-2 * comb(2 * n - 2, n - 1) // n for n in N[1:])]
+    root[0] -= Fraction(1, 3)
+    result = gpuwalks.guess([sum(Fraction(9, 2) ** (n - k) * root[k] for k in range(n + 1)) for n in N])
+    assert result.differential.exponents(Fraction(2, 9))[0] == -1
+    assert_asymptotics(result.asymptotics, {"rho": "4", "alpha": "-3/2", "kappa": ["4/sqrt(pi)"]})
+
+
+def test_excursions_vanish_on_residue_classes():
+    found = gpuwalks.pipeline("kreweras", end="origin").asymptotics
+    assert_asymptotics(found, {"rho": "3", "alpha": "-5/2", "kappa": ["27/(4*sqrt(pi))", "0", "0"]})
+
+
+def test_a_constant_without_a_formula_has_digits():
+    found = gpuwalks.guess([sum(Fraction(1, factorial(k)) for k in range(n + 1)) for n in N]).asymptotics
+    assert found["kappa_exact"] == [None] and str(sympy.N(sympy.E, 60)).startswith(found["kappa"][0])
+
+
+@pytest.mark.parametrize(
+    ("terms", "reason"),
+    [
+        ([factorial(n) for n in N], "factorial"),
+        (rotating(2, 1), "no period"),
+        ([10**300 * 2**n + 3**n for n in N], "too close"),
+        ([1, 2, 3] + [0] * 20, "finite"),
+        ([comb(20, k) for k in range(15)], "finite"),
+        ([Fraction(1, factorial(n)) for n in N], "faster than any exponential"),
+        ([sum(Fraction(comb(n, k), factorial(k)) for k in range(n + 1)) for n in N], "irregular"),
+    ],
+)
+def test_no_number_where_the_form_does_not_apply(terms, reason):
+    result = gpuwalks.guess(terms)
+    assert result.asymptotics is None and reason in result.missing["asymptotics"]
+
+
+def test_random_constants_get_no_formula():
+    rng = random.Random(0)
+    with ctx.workprec(700):
+        for _ in range(5):
+            assert identify(arb(rng.getrandbits(600)) / 2**598, Fraction(-3, 2), None, {2, 3}) is None
+        assert identify(arb(2).sqrt() / arb.pi()) == "sqrt(2)/pi"
+        assert identify(arb(2).sqrt() / arb.pi() + arb(10) ** -85) is None  # right in all digits that the search sees
+
+
+def test_no_digit_is_rounded_up():
+    with ctx.workprec(700):
+        assert correct_digits(arb(2) / 3) == "0." + "6" * 40
+        assert correct_digits(arb(1) / 2) == "0.5" + "0" * 39
+
+
+@pytest.mark.parametrize("length", [40, 80])
+def test_the_tail_bound_encloses_the_true_value(length):
+    """So short a series that the tail, not rounding, makes the radius."""
+    gauss = DifferentialOperator([[-1], [4, -8], [0, 4, -4]])  # 2F1(1/2, 1/2; 1; t)
+    with ctx.workprec(400):
+        point = acb(0.4, 0.2)
+        chart = Chart(gauss.polynomials, acb(0), acb(1), 1, point)
+        series = chart.basis([0, 0], length, Deadline())[0]
+        value = chart.derivatives(series, chart.bound_path(Deadline()))[0]
+        assert value.contains(point.hypgeom_2f1(fmpq(1, 2), fmpq(1, 2), 1)) and 1e-40 < value.rad() < 1e-8

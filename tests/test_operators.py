@@ -1,0 +1,122 @@
+import pickle
+import random
+from fractions import Fraction
+from math import comb, factorial
+
+import pytest
+import sympy
+from flint import nmod_poly
+from planted import fixed_point, ordinary_solution, random_operator
+
+from gpuwalks import AlgebraicEquation, DifferentialOperator, InputError, Recurrence, sieve
+
+GAUSS = DifferentialOperator([[-4], [1, -32], [0, 1, -16]])  # 2F1(1/2, 1/2; 1; 16t)
+
+
+@pytest.mark.parametrize("kind", [DifferentialOperator, Recurrence])
+@pytest.mark.parametrize("seed", range(6))
+def test_products_quotients_and_gcrd(kind, seed):
+    rng = random.Random(seed)
+    a, b, c = (random_operator(rng, rng.randint(1, 3), rng.randint(1, 3), kind) for _ in range(3))
+    terms = [rng.randint(-99, 99) for _ in range(15)]
+    assert (a * b).apply(terms) == a.apply(b.apply(terms))
+    scale, quotient, remainder = (a * b + c).right_divide(b)
+    assert scale * (a * b + c) == quotient * b + remainder and remainder.order < b.order and scale.order == 0
+    assert (a * b).right_divide(b) == (kind([[1]]), a, kind([]))
+    assert (a * c).gcrd(b * c) == c.normalized()
+    assert kind.from_sympy(a.to_sympy()) == a == pickle.loads(pickle.dumps(a))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_conversions_keep_the_solution(seed):
+    rng = random.Random(seed)
+    operator = random_operator(rng, 2, 3).normalized()
+    terms = ordinary_solution(operator, [1, 2], 30)
+    recurrence = operator.to_recurrence()
+    assert recurrence.terms([1, 2], 30) == terms
+    assert recurrence.to_differential() == operator
+    assert (operator * operator.adjoint()).adjoint() == operator * operator.adjoint()
+
+    recurrence = Recurrence([[rng.randint(1, 9), rng.randint(1, 9)] for _ in range(3)], valid_from=seed % 3)
+    terms = recurrence.terms([3, 1, 4, 1][: 2 + seed % 3], 30)
+    assert not any(recurrence.to_differential().apply(terms)) and not any(recurrence.to_differential(terms).apply(terms))
+
+    equation, terms = fixed_point(rng, 2 + seed % 2, 2, 40)
+    assert not any(equation.apply(terms)) and not any(equation.to_differential().apply(terms))
+    assert equation.to_differential().order <= equation.order
+    assert AlgebraicEquation.from_sympy(equation.to_sympy()) == equation
+
+
+def test_terms_past_a_zero_of_the_leading_coefficient():
+    recurrence = Recurrence([[8, -2], [-5, 1]])  # (n - 5) 2^n
+    assert recurrence.undetermined() == [0, 6]
+    assert recurrence.terms({0: -5, 6: 64}, 10) == [(n - 5) * 2**n for n in range(10)]
+    with pytest.raises(InputError, match=r"a\(6\)"):
+        recurrence.terms([-5], 10)
+
+
+def test_from_sympy():
+    x, f = sympy.Symbol("x"), sympy.Function("f")
+    assert DifferentialOperator.from_sympy(sympy.Eq(f(x).diff(x, 2) / 2, f(x) / x)) == DifferentialOperator([[-2], [], [0, 1]])
+    assert Recurrence.from_sympy(f(x) - x * f(x - 1)).terms([1], 6) == [factorial(n) for n in range(6)]
+    for wrong in ("f(x)", f(x) ** 2, f(x) + 1, sympy.sin(x) * f(x), 0.5 * f(x)):
+        with pytest.raises(InputError):
+            DifferentialOperator.from_sympy(wrong)
+
+
+def test_exponents():
+    assert [GAUSS.exponents(point) for point in (0, Fraction(1, 16), "infinity", 1)] == [[0, 0], [0, 0], [Fraction(1, 2)] * 2, [0, 1]]
+    with pytest.raises(InputError, match="irregular"):
+        DifferentialOperator([[-1], [1]]).exponents("infinity")
+
+
+def curvature_by_definition(operator, p):
+    """Row i holds the numerators of D^(p+i) modulo the operator, over one denominator."""
+    rows, order = [nmod_poly(row, p) for row in operator.polynomials], operator.order
+    power, matrix = [nmod_poly([int(i == 0)], p) for i in range(order)], []
+    for k in range(p + order):
+        if k >= p:
+            matrix = [[entry * rows[-1] for entry in row] for row in matrix] + [power]
+        power = [
+            rows[-1] * (entry.derivative() + lower) - k * rows[-1].derivative() * entry - power[-1] * row
+            for entry, lower, row in zip(power, [0, *power], rows)
+        ]
+    product = matrix
+    for _ in range(order - 1):
+        product = [[sum(a * b for a, b in zip(row, column)) for column in zip(*matrix)] for row in product]
+    return all(entry == 0 for row in product for entry in row), all(entry == 0 for row in matrix for entry in row)
+
+
+def test_p_curvature_agrees_with_the_definition():
+    rng, seen = random.Random(2), set()
+    operators = [random_operator(rng, rng.randint(1, 5), rng.randint(0, 9)) for _ in range(25)]
+    operators += [fixed_point(rng, k, 2, 3)[0].to_differential() for k in (2, 3, 3)]
+    operators += [GAUSS, GAUSS * operators[-3], operators[-3] * operators[-3], GAUSS * DifferentialOperator([[1], [0, 3]])]
+    for operator in operators:
+        for p in (2, 3, 5, 7, 13, 31, *[131] * (operator.order <= 2)):
+            if nmod_poly(operator.polynomials[-1], p) != 0:
+                fast = operator.p_curvature(p)
+                assert (fast.nilpotent, fast.zero) == curvature_by_definition(operator, p), (operator.coefficients, p)
+                seen.add((fast.nilpotent, fast.zero))
+    assert len(seen) == 3
+    with pytest.raises(InputError, match="not a prime"):
+        GAUSS.p_curvature(9)
+
+
+def test_sieves_on_a_given_operator():
+    terms = [comb(2 * n, n) ** 2 for n in range(40)]
+    assert [found.passed for found in sieve(GAUSS, terms).values()] == [True] * 4
+    assert [found.passed for found in sieve(GAUSS).values()] == [None, None, True, True]
+    assert sieve(GAUSS, [*terms[:30], 1])["match"].evidence == {"fails_at": 30}
+    irrational = DifferentialOperator([[-2], [0, 1], [0, 0, 1]])  # t^sqrt(2)
+    assert not sieve(irrational)["singularities"].passed and not sieve(irrational)["p_curvature"].passed
+
+
+def test_the_size_sieve_rejects_a_chance_fit():
+    rng = random.Random(3)
+    terms = [3**n + rng.randint(-100, 100) for n in range(30)]
+    units = [[[int((i, j) == (k, m)) for j in range(5)] for i in range(3)] for k in range(3) for m in range(5)]
+    [kernel] = sympy.Matrix([DifferentialOperator(unit).apply(terms)[:14] for unit in units]).T.nullspace()
+    kernel *= sympy.ilcm(*(value.q for value in kernel))
+    fit = DifferentialOperator([kernel[k : k + 5] for k in (0, 5, 10)])
+    assert [found.passed for found in sieve(fit, terms).values()] == [False] * 4

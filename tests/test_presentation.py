@@ -1,0 +1,130 @@
+"""Pages in a real browser, exports in the systems that are at hand, and notebooks."""
+
+import shutil
+import subprocess
+from fractions import Fraction
+from math import factorial
+
+import pytest
+import sympy
+from commands import output
+
+import gpuwalks
+from gpuwalks.formats.export import export
+from gpuwalks.formats.formulas import parse_formula
+
+HOSTILE = "<script>window.hacked=1<\\script><img src=x onerror=hacked=1> $&%_{}"
+
+
+@pytest.fixture(scope="module")
+def results():
+    return [
+        gpuwalks.pipeline("kreweras"),
+        gpuwalks.pipeline("SW,SE,W,NW,NE", budget=0),
+        gpuwalks.pipeline("simple", end="origin"),
+        gpuwalks.guess([7, 7, *(Fraction(n - 9, factorial(n)) for n in range(2, 40))], 3),
+        gpuwalks.guess([10**4400 * 2**n for n in range(20)], budget=0),
+    ]
+
+
+@pytest.fixture(scope="module")
+def survey(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("survey")
+    (folder / "models").write_text(f"tandem # </script>{HOSTILE}\nsimple\nW,S,NE,N\n(-2,1) (1,0) (1,0)\n")
+    output("survey", "--models", folder / "models", "-n", 200, "--db", folder / f"{HOSTILE}.db")
+    return folder / f"{HOSTILE}.db"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    if not shutil.which("chromium"):
+        pytest.skip("Chromium is not installed")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+def visit(browser, path, width):
+    page, problems = browser.new_context(viewport={"width": width, "height": 800}, offline=True).new_page(), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda request: request.url == path.as_uri() or problems.append(request.url))
+    page.goto(path.as_uri())
+    assert not problems and page.evaluate("window.hacked") is None
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    return page
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_pages_of_results(browser, tmp_path, width):
+    output("pipeline", "(1,0,-1) (-1,0,0) (0,1,0) (0,-1,1)", "--html", tmp_path / "model.html")
+    page = visit(browser, tmp_path / "model.html", width)
+    assert page.locator("figcaption b").all_inner_texts() == ["Steps.", "End points.", "Singular points.", "Convergence.", "Search."]
+    assert page.locator(".arrow").count() == 4 and page.locator(".passed").count() == 4
+    assert "transcendental" in page.inner_text(".verdict") and page.locator("mfrac").first.is_visible()
+    (tmp_path / HOSTILE).write_text("2 3 5 7 11 13 17 19 23\n")
+    output("guess", tmp_path / HOSTILE, "--html", tmp_path / "guess.html")
+    assert visit(browser, tmp_path / "guess.html", width).inner_text("h1") == HOSTILE
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_the_page_of_a_survey(browser, survey, tmp_path, width):
+    output("report", survey, "--format", "html", "-o", tmp_path / "survey.html")
+    page = visit(browser, tmp_path / "survey.html", width)
+    rows = page.locator("tbody tr")
+    assert rows.count() == 4 and page.locator(".pictogram").count() == 3 and f"</script>{HOSTILE}" in page.inner_text("tbody")
+    page.click("th[data-key=terms] button")
+    page.click("th[data-key=terms] button")
+    assert "1, 2, 7, 23" in rows.first.inner_text()
+    page.select_option("#verdict", "algebraic")
+    assert rows.count() == 2
+    page.select_option("#verdict", "")
+    page.fill("#search", "1,2 6 18")
+    assert rows.count() == 1
+    rows.first.click()
+    assert "1.2732395447" in page.inner_text(".details")
+
+
+def test_the_sympy_export_gives_the_terms_back(results):
+    for result in results:
+        scope = {}
+        exec(export(result, "sympy"), scope)
+        terms = scope["terms"](45)
+        assert terms == result.predict(45) and terms[:18] == list(result.terms)
+        assert gpuwalks.DifferentialOperator.from_sympy(scope["differential"]) == result.differential
+        assert not result.algebraic or gpuwalks.AlgebraicEquation.from_sympy(scope["algebraic"]) == result.algebraic
+
+
+def test_the_other_exports_hold_the_same_recurrence(results):
+    """Neither Sage, Maple nor Mathematica is at hand, so SymPy reads the right side of each assignment."""
+    from sympy.parsing.mathematica import parse_mathematica
+
+    result = results[0]
+    texts = {system: " ".join(export(result, system).split()) for system in ("sage", "maple", "mathematica")}
+    wanted, shift = result.recurrence.to_sympy(), sympy.Symbol("Sn")
+    maple = sympy.sympify(texts["maple"].partition("recurrence := {")[2].partition(" = 0")[0])
+    mathematica = parse_mathematica(texts["mathematica"].partition("recurrence = ")[2].partition(" == 0")[0])
+    sage = sympy.Poly(sympy.sympify(texts["sage"].partition("recurrence = An")[2].partition(" algebraic")[0]), shift)
+    assert sympy.expand(maple - wanted) == sympy.expand(mathematica - wanted) == 0
+    assert gpuwalks.Recurrence([sympy.Poly(c).all_coeffs()[::-1] for c in sage.all_coeffs()[::-1]]) == result.recurrence
+    assert "a(5) = 47" in texts["maple"] and "F(0) = 1" in texts["maple"] and "term[5] = 47;" in texts["mathematica"]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles(results, survey, tmp_path):
+    documents = [export(result, "latex") for result in (*results, gpuwalks.guess([2, 3, 5]))]
+    for document in [*documents, output("report", survey, "--format", "latex")]:
+        (tmp_path / "paper.tex").write_text(document)
+        done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"], cwd=tmp_path, capture_output=True)
+        assert done.returncode == 0, done.stdout.decode()[-1500:]
+
+
+def test_notebooks_get_typeset_objects(results):
+    result = results[0]
+    assert "(1,1)" in result.model._repr_latex_() and "F^{(4)}(t)" in result.differential._repr_latex_()
+    assert "<math" in result._repr_html_() and "<html" not in result._repr_html_()
+
+
+def test_stored_formulas_are_parsed_and_never_run(results):
+    assert parse_formula(results[2].closed_form) == sympy.sympify(results[2].closed_form)
+    with pytest.raises(gpuwalks.InputError):
+        parse_formula("__import__('os').getcwd()")
