@@ -51,7 +51,7 @@ def run_pipeline(series: WalkSeries, budget: float) -> Result:
     result = classify_walks(series)
     if result.verdict == NO_EQUATION and budget:
         estimate = estimate_growth(series.exact(series.affordable))
-        return replace(result, estimate=estimate and asdict(estimate))
+        return replace(result, estimate=asdict(estimate) if estimate else None)
     return analysed(result, budget)
 
 

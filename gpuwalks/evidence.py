@@ -98,7 +98,9 @@ def _terms_within_reach(solution: Solution, known: list[Any], count: int) -> lis
         return known
 
 
-def _verdict(polynomial: bool, vanishes: bool, singularities: Sieve, curvature: Sieve) -> tuple[str, str, tuple[str, ...]]:
+def _verdict(
+    polynomial: bool, vanishes: bool, singularities: Sieve, curvature: Sieve
+) -> tuple[str, str, tuple[str, ...]]:
     if polynomial:
         return ALGEBRAIC, "polynomial", ()
     if vanishes:

@@ -6,7 +6,7 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-nanobind_add_module(_native NOMINSIZE NOSTRIP
+nanobind_add_module(_native NOMINSIZE
   cpu/module.cpp cpu/walker.cpp cpu/order_basis.cpp cpu/simd.cpp cpu/simd_portable.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 

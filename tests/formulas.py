@@ -50,12 +50,17 @@ def series_of(expression, variable, length):
         assert exponent.is_Integer or values[0] == 1
         found = [values[0] ** int(exponent) if exponent.is_Integer else sympy.QQ(1)]
         for n in range(1, len(values)):
-            found.append(sum((sympy.QQ(exponent.p, exponent.q) * k - n + k) * values[k] * found[n - k] for k in range(1, n + 1)) / (n * values[0]))
+            found.append(
+                sum((sympy.QQ(exponent.p, exponent.q) * k - n + k) * values[k] * found[n - k] for k in range(1, n + 1))
+                / (n * values[0])
+            )
         return lead * exponent, found
 
     def walk(node, x):
         if node == x or node.is_Rational:
-            return Rational(int(node == x)), [sympy.QQ(1) if node == x else sympy.QQ(node.p, node.q)] + [sympy.QQ(0)] * length
+            return Rational(int(node == x)), [sympy.QQ(1) if node == x else sympy.QQ(node.p, node.q)] + [
+                sympy.QQ(0)
+            ] * length
         if node.is_Add:
             return total([walk(part, x) for part in node.args])
         if node.is_Mul:
@@ -64,7 +69,9 @@ def series_of(expression, variable, length):
             return power(walk(node.base, x), node.exp)
         if isinstance(node, sympy.Integral):
             inner, lower, upper = node.limits[-1]
-            lead, values = walk(sympy.Integral(node.function, *node.limits[:-1]) if node.limits[1:] else node.function, inner)
+            lead, values = walk(
+                sympy.Integral(node.function, *node.limits[:-1]) if node.limits[1:] else node.function, inner
+            )
             assert (lower, upper) == (0, x) and lead > -1  # it converges
             return lead + 1, [value / sympy.QQ((lead + k + 1).p, (lead + k + 1).q) for k, value in enumerate(values)]
         argument, terms = walk(node.argument, x), [walk(sympy.S.One, x)]
@@ -79,4 +86,8 @@ def series_of(expression, variable, length):
 def assert_closed_form(formula, terms, length=26):
     lead, values = series_of(sympify(formula), t, length)
     found = [0] * int(lead) + values
-    assert lead >= 0 and len(found) >= 10 and found[: len(terms)] == [sympy.QQ(x.numerator, x.denominator) for x in terms[: len(found)]]
+    assert (
+        lead >= 0
+        and len(found) >= 10
+        and found[: len(terms)] == [sympy.QQ(x.numerator, x.denominator) for x in terms[: len(found)]]
+    )

@@ -22,8 +22,15 @@ def ordinary_solution(operator, initial, count):
         return 1 if i == 0 else n * weight(n - 1, i - 1)
 
     for n in range(count - operator.order):
-        pairs = [(c * weight(n - j + i, i), n - j + i) for i, row in enumerate(operator.coefficients) for j, c in enumerate(row) if j <= n]
-        terms.append(-sum(c * terms[k] for c, k in pairs if k < len(terms)) / sum(c for c, k in pairs if k == len(terms)))
+        pairs = [
+            (c * weight(n - j + i, i), n - j + i)
+            for i, row in enumerate(operator.coefficients)
+            for j, c in enumerate(row)
+            if j <= n
+        ]
+        terms.append(
+            -sum(c * terms[k] for c, k in pairs if k < len(terms)) / sum(c for c, k in pairs if k == len(terms))
+        )
     return terms
 
 

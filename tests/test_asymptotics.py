@@ -102,6 +102,6 @@ def test_the_tail_bound_encloses_the_true_value(length):
     with ctx.workprec(400):
         point = acb(0.4, 0.2)
         chart = Chart(gauss.polynomials, acb(0), acb(1), 1, point)
-        series = chart.basis([0, 0], length, Deadline())[0]
+        series = chart.basis([0, 0], [2], length, Deadline())[0]
         value = chart.derivatives(series, chart.bound_path(Deadline()))[0]
         assert value.contains(point.hypgeom_2f1(fmpq(1, 2), fmpq(1, 2), 1)) and 1e-40 < value.rad() < 1e-8

@@ -49,7 +49,9 @@ def test_a_running_prime_resumes_from_its_grid(tmp_path, monkeypatch):
     assert count(MODEL, TERMS, modulus=PRIME, device="cpu", checkpoint=tmp_path) == count(MODEL, TERMS, modulus=PRIME)
 
 
-@pytest.mark.parametrize("damage", [lambda data: data[:-30], lambda data: data[:200] + b"\xff" + data[201:], lambda data: b""])
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:-30], lambda data: data[:200] + b"\xff" + data[201:], lambda data: b""]
+)
 def test_damage_is_set_aside(tmp_path, caplog, damage):
     right = count("king", 60, checkpoint=tmp_path)
     victim = tmp_path / f"prime-{PRIME}.npz"
@@ -62,7 +64,11 @@ def test_another_count_is_refused_and_left_untouched(tmp_path, monkeypatch):
     count("king", 40, checkpoint=tmp_path)
     (tmp_path / "count.npz").write_bytes(b"damaged")
     before = contents(tmp_path)
-    for options, cause in (({"model": "gessel"}, "another model"), ({"end": "x=0"}, "another model"), ({"terms": 50}, "-n 40")):
+    for options, cause in (
+        ({"model": "gessel"}, "another model"),
+        ({"end": "x=0"}, "another model"),
+        ({"terms": 50}, "-n 40"),
+    ):
         with pytest.raises(InputError, match=cause):
             count(**{"model": "king", "terms": 40, **options}, checkpoint=tmp_path)
     monkeypatch.setattr(checkpoint, "FORMAT", 0)

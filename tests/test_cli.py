@@ -67,7 +67,15 @@ def test_a_closed_pipe_is_quiet():
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     (tmp_path / "terms").write_text("old")
-    done = gpuwalks("count", "king", "-n", 300, "-o", tmp_path / "terms", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    done = gpuwalks(
+        "count",
+        "king",
+        "-n",
+        300,
+        "-o",
+        tmp_path / "terms",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+    )
     assert done.returncode == 1 and done.stderr.count("\n") == 1
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
@@ -83,7 +91,9 @@ def test_ctrl_c_stops_a_long_count(tmp_path):
 
 def test_a_terminal_gets_a_progress_bar():
     master, slave = pty.openpty()
-    process = subprocess.Popen([*COMMAND, "count", "kreweras-3d", "-n", "900"], stderr=slave, env=os.environ | {"TERM": "xterm"})
+    process = subprocess.Popen(
+        [*COMMAND, "count", "kreweras-3d", "-n", "900"], stderr=slave, env=os.environ | {"TERM": "xterm"}
+    )
     os.close(slave)
     seen, deadline = b"", time.monotonic() + 60
     while b"left" not in seen and time.monotonic() < deadline:
@@ -94,7 +104,9 @@ def test_a_terminal_gets_a_progress_bar():
 
 
 def test_help_is_light():
-    imports = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True)
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
+    )
     assert "pipeline" in imports.stdout
     assert not any(name in imports.stderr for name in ("sympy", "cupy", "distributed", "numpy"))
 

@@ -20,7 +20,10 @@ from gpuwalks.analysis.factors import factorize
 def test_the_two_closed_forms_of_the_paper():
     found = gpuwalks.pipeline("diagonal").closed_form
     half = sympy.Rational(1, 2)
-    assert sympy.expand(sympy.sympify(found) + 1 / (4 * t) - (1 + 1 / (4 * t)) * sympy.hyper([half, half], [1], 16 * t**2)) == 0
+    assert (
+        sympy.expand(sympy.sympify(found) + 1 / (4 * t) - (1 + 1 / (4 * t)) * sympy.hyper([half, half], [1], 16 * t**2))
+        == 0
+    )
     result = gpuwalks.pipeline(published()["A005817"]["steps"])
     assert result.hypergeometric == {"a": "1/2", "b": "1/2", "c": "1", "argument": "16*t**2"}
     assert_closed_form(result.closed_form, result.terms)
@@ -60,7 +63,9 @@ def test_random_products_of_operators(seed):
     parts.insert(rng.randint(0, len(parts)), DifferentialOperator([[-2], [9, -18], [0, 9, -9]]))  # 2F1(1/3, 2/3; 1; t)
     operator = prod(parts[1:], start=parts[0]).normalized()
     found = factorize(operator, Deadline())
-    assert sorted(factor.order for factor in found.factors) == sorted(part.order for part in parts) and all(found.irreducible)
+    assert sorted(factor.order for factor in found.factors) == sorted(part.order for part in parts) and all(
+        found.irreducible
+    )
     assert prod(found.factors[1:], start=found.factors[0]).normalized() == operator
 
 

@@ -34,7 +34,10 @@ def test_planted_equations_come_back(seed):
     terms = ordinary_solution(operator, [rng.randint(1, 9) for _ in range(operator.order)], 70)
     assert guess(terms).differential == operator.normalized()
     recurrence = Recurrence([[rng.randint(1, 30) for _ in range(3)] for _ in range(2 + seed % 3)])
-    assert guess(recurrence.terms([rng.randint(1, 9) for _ in range(recurrence.order)], 80)).recurrence == recurrence.normalized()
+    assert (
+        guess(recurrence.terms([rng.randint(1, 9) for _ in range(recurrence.order)], 80)).recurrence
+        == recurrence.normalized()
+    )
     equation, terms = fixed_point(rng, 2 + seed % 3, 1 + seed % 2, 40)
     assert guess(terms).algebraic == equation
 
@@ -43,13 +46,22 @@ def test_random_terms_give_no_equation():
     for seed in range(240):
         rng = random.Random(seed)
         size, gap = rng.choice([3, 100, 10**20]), rng.choice([1, 1, 2, 3, 5])
-        terms = [rng.randint(-size, size) * (n % gap == 0 or n == seed % 4) for n in range(rng.randint(30 if size == 3 else 1, 130))]
+        terms = [
+            rng.randint(-size, size) * (n % gap == 0 or n == seed % 4)
+            for n in range(rng.randint(30 if size == 3 else 1, 130))
+        ]
         assert guess([0] * rng.choice([0, 0, 7, 40]) + terms).verdict == "no-equation", seed
 
 
 @pytest.mark.parametrize("length", [70, 100, 127, 200])
 def test_sparse_and_stepped_sequences_give_no_equation(length):
-    for term in (lambda n: int(n & (n + 1) == 0), lambda n: int(isqrt(n) ** 2 == n), isqrt, int.bit_length, int.bit_count):
+    for term in (
+        lambda n: int(n & (n + 1) == 0),
+        lambda n: int(isqrt(n) ** 2 == n),
+        isqrt,
+        int.bit_length,
+        int.bit_count,
+    ):
         assert guess([term(n) for n in range(length)]).verdict == "no-equation"
 
 
@@ -134,7 +146,10 @@ def test_series_that_are_no_g_series():
 
 def test_algebraic_on_the_p_curvature_alone():
     """Chebyshev's ratio is algebraic of degree 483,840."""
-    terms = [factorial(30 * n) * factorial(n) // (factorial(15 * n) * factorial(10 * n) * factorial(6 * n)) for n in range(60)]
+    terms = [
+        factorial(30 * n) * factorial(n) // (factorial(15 * n) * factorial(10 * n) * factorial(6 * n))
+        for n in range(60)
+    ]
     result = guess(terms)
     assert (result.verdict, result.verdict_basis, result.algebraic) == ("algebraic", "p-curvature", None)
     assert "p-curvature alone" in result.notes[0]

@@ -39,7 +39,8 @@ def test_bits_in_3d_colours_and_one_dimension():
     [
         ({"steps": "(1,0) (1,1,1)"}, "mix dimensions"), ({"steps": "{}"}, "empty"), ({"steps": ""}, "empty"),
         ({"steps": "(1,0"}, "cannot read"), ({"steps": "(1.5,0)"}, "cannot read"), ({"steps": "(1,,0)"}, "cannot read"),
-        ({"steps": "__import__('os')"}, "cannot read"), ({"steps": "0101"}, "8 or 26"), ({"steps": [(0.5, 1)]}, "whole"),
+        ({"steps": "__import__('os')"}, "cannot read"), ({"steps": "0101"}, "8 or 26"),
+        ({"steps": [(0.5, 1)]}, "whole"),
         ({"steps": [(1,) * 7]}, "1 to 6"), ({"steps": "(" * 5000}, "cannot read"), ({"start": "-1,0"}, "outside"),
         ({"start": "1"}, "1 coordinates"), ({"end": "z=0"}, "no axis"), ({"end": "x=-1"}, "outside"),
         ({"end": "x=0,x=1"}, "two different"), ({"end": "axis"}, "cannot read"), ({"region": "x*y>=0"}, "not linear"),
@@ -70,7 +71,9 @@ def test_inequalities_have_a_solution_or_a_farkas_certificate():
         assert x is None or all(sum(map(Fraction.__mul__, x, row)) <= b for row, b in zip(rows, bounds))
 
 
-@pytest.mark.parametrize(("steps", "walls"), [("NE,N", 0), ("NW,NE,N", 1), ("NE,SW,E", 1), ("gessel", 2), ("kreweras-3d", 3)])
+@pytest.mark.parametrize(
+    ("steps", "walls"), [("NE,N", 0), ("NW,NE,N", 1), ("NE,SW,E", 1), ("gessel", 2), ("kreweras-3d", 3)]
+)
 def test_effective_dimension(steps, walls):
     assert effective_dimension(model(steps)) == walls
 
@@ -94,4 +97,6 @@ def test_families_against_plain_enumeration(end, most):
 
     subsets = (steps for count in range(1, most + 1) for steps in combinations(unit_steps(size), count))
     found = [pair for chunk in families.chunks(size, most) for pair in families.representatives(chunk, most, end)]
-    assert {canonical(steps): count for steps, count in found} == Counter(canonical(usable_steps(model(s))) for s in subsets)
+    assert {canonical(steps): count for steps, count in found} == Counter(
+        canonical(usable_steps(model(s))) for s in subsets
+    )

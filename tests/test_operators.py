@@ -39,7 +39,9 @@ def test_conversions_keep_the_solution(seed):
 
     recurrence = Recurrence([[rng.randint(1, 9), rng.randint(1, 9)] for _ in range(3)], valid_from=seed % 3)
     terms = recurrence.terms([3, 1, 4, 1][: 2 + seed % 3], 30)
-    assert not any(recurrence.to_differential().apply(terms)) and not any(recurrence.to_differential(terms).apply(terms))
+    assert not any(recurrence.to_differential().apply(terms)) and not any(
+        recurrence.to_differential(terms).apply(terms)
+    )
 
     equation, terms = fixed_point(rng, 2 + seed % 2, 2, 40)
     assert not any(equation.apply(terms)) and not any(equation.to_differential().apply(terms))
@@ -57,7 +59,9 @@ def test_terms_past_a_zero_of_the_leading_coefficient():
 
 def test_from_sympy():
     x, f = sympy.Symbol("x"), sympy.Function("f")
-    assert DifferentialOperator.from_sympy(sympy.Eq(f(x).diff(x, 2) / 2, f(x) / x)) == DifferentialOperator([[-2], [], [0, 1]])
+    assert DifferentialOperator.from_sympy(sympy.Eq(f(x).diff(x, 2) / 2, f(x) / x)) == DifferentialOperator(
+        [[-2], [], [0, 1]]
+    )
     assert Recurrence.from_sympy(f(x) - x * f(x - 1)).terms([1], 6) == [factorial(n) for n in range(6)]
     for wrong in ("f(x)", f(x) ** 2, f(x) + 1, sympy.sin(x) * f(x), 0.5 * f(x)):
         with pytest.raises(InputError):
@@ -65,7 +69,12 @@ def test_from_sympy():
 
 
 def test_exponents():
-    assert [GAUSS.exponents(point) for point in (0, Fraction(1, 16), "infinity", 1)] == [[0, 0], [0, 0], [Fraction(1, 2)] * 2, [0, 1]]
+    assert [GAUSS.exponents(point) for point in (0, Fraction(1, 16), "infinity", 1)] == [
+        [0, 0],
+        [0, 0],
+        [Fraction(1, 2)] * 2,
+        [0, 1],
+    ]
     with pytest.raises(InputError, match="irregular"):
         DifferentialOperator([[-1], [1]]).exponents("infinity")
 
@@ -91,7 +100,12 @@ def test_p_curvature_agrees_with_the_definition():
     rng, seen = random.Random(2), set()
     operators = [random_operator(rng, rng.randint(1, 5), rng.randint(0, 9)) for _ in range(25)]
     operators += [fixed_point(rng, k, 2, 3)[0].to_differential() for k in (2, 3, 3)]
-    operators += [GAUSS, GAUSS * operators[-3], operators[-3] * operators[-3], GAUSS * DifferentialOperator([[1], [0, 3]])]
+    operators += [
+        GAUSS,
+        GAUSS * operators[-3],
+        operators[-3] * operators[-3],
+        GAUSS * DifferentialOperator([[1], [0, 3]]),
+    ]
     for operator in operators:
         for p in (2, 3, 5, 7, 13, 31, *[131] * (operator.order <= 2)):
             if nmod_poly(operator.polynomials[-1], p) != 0:

@@ -38,7 +38,8 @@ def test_kreweras_has_the_equations_of_the_paper(kreweras):
     assert kreweras.recurrence == Recurrence([sympy.Poly(row).all_coeffs()[::-1] for row in rows])
     polynomial = (
         t**5 * (3 * t - 1) ** 3 * T**6 + 6 * t**4 * (3 * t - 1) ** 3 * T**5
-        + t**3 * (3 * t - 1) * (135 * t**2 - 78 * t + 14) * T**4 + 4 * t**2 * (3 * t - 1) * (45 * t**2 - 18 * t + 4) * T**3
+        + t**3 * (3 * t - 1) * (135 * t**2 - 78 * t + 14) * T**4
+        + 4 * t**2 * (3 * t - 1) * (45 * t**2 - 18 * t + 4) * T**3
         + t * (3 * t - 1) * (135 * t**2 - 26 * t + 9) * T**2 + 2 * (3 * t - 1) * (27 * t**2 - 2 * t + 1) * T
         + 43 * t**2 + t + 2
     )  # fmt: skip
@@ -69,7 +70,9 @@ def test_kreweras_has_the_sieves_of_the_paper(kreweras):
 @pytest.mark.parametrize("terms", [100, 400])
 def test_noise_leaves_no_equation(terms):
     rng = random.Random(terms)
-    assert gpuwalks.guess([a + rng.randint(-100, 100) for a in gpuwalks.count("kreweras", terms)]).verdict == "no-equation"
+    assert (
+        gpuwalks.guess([a + rng.randint(-100, 100) for a in gpuwalks.count("kreweras", terms)]).verdict == "no-equation"
+    )
 
 
 @pytest.mark.parametrize("name", ["A151275", "A149576", "A149279", "A150471", "A005817", "A148790", "A149847"])
@@ -106,7 +109,9 @@ def test_verdicts(steps, options, verdict):
 def test_no_equation_says_what_is_ruled_out_and_estimates_growth():
     result = gpuwalks.pipeline("W,S,NE,N").to_dict()
     assert result["verdict"] == "no-equation" and result["differential"] is None
-    assert all(max((r + 1) * (d + 1) for r, d in result["excluded"][kind]) > 950 for kind in ("differential", "recurrence"))
+    assert all(
+        max((r + 1) * (d + 1) for r, d in result["excluded"][kind]) > 950 for kind in ("differential", "recurrence")
+    )
     # The drift is along a wall, so these are the values of a walk on a half-line without drift.
     assert (float(result["estimate"]["rho"]), float(result["estimate"]["alpha"])) == (4, -0.5)
 

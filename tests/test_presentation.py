@@ -58,7 +58,13 @@ def visit(browser, path, width):
 def test_pages_of_results(browser, tmp_path, width):
     output("pipeline", "(1,0,-1) (-1,0,0) (0,1,0) (0,-1,1)", "--html", tmp_path / "model.html")
     page = visit(browser, tmp_path / "model.html", width)
-    assert page.locator("figcaption b").all_inner_texts() == ["Steps.", "End points.", "Singular points.", "Convergence.", "Search."]
+    assert page.locator("figcaption b").all_inner_texts() == [
+        "Steps.",
+        "End points.",
+        "Singular points.",
+        "Convergence.",
+        "Search.",
+    ]
     assert page.locator(".arrow").count() == 4 and page.locator(".passed").count() == 4
     assert "transcendental" in page.inner_text(".verdict") and page.locator("mfrac").first.is_visible()
     (tmp_path / HOSTILE).write_text("2 3 5 7 11 13 17 19 23\n")
@@ -71,7 +77,11 @@ def test_the_page_of_a_survey(browser, survey, tmp_path, width):
     output("report", survey, "--format", "html", "-o", tmp_path / "survey.html")
     page = visit(browser, tmp_path / "survey.html", width)
     rows = page.locator("tbody tr")
-    assert rows.count() == 4 and page.locator(".pictogram").count() == 3 and f"</script>{HOSTILE}" in page.inner_text("tbody")
+    assert (
+        rows.count() == 4
+        and page.locator(".pictogram").count() == 3
+        and f"</script>{HOSTILE}" in page.inner_text("tbody")
+    )
     page.click("th[data-key=terms] button")
     page.click("th[data-key=terms] button")
     assert "1, 2, 7, 23" in rows.first.inner_text()
@@ -114,7 +124,9 @@ def test_latex_compiles(results, survey, tmp_path):
     documents = [export(result, "latex") for result in (*results, gpuwalks.guess([2, 3, 5]))]
     for document in [*documents, output("report", survey, "--format", "latex")]:
         (tmp_path / "paper.tex").write_text(document)
-        done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"], cwd=tmp_path, capture_output=True)
+        done = subprocess.run(
+            ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"], cwd=tmp_path, capture_output=True
+        )
         assert done.returncode == 0, done.stdout.decode()[-1500:]
 
 

@@ -41,8 +41,22 @@ def test_cpu_kernels(tmp_path, variant):
 
 
 def test_cuda_kernels():
-    libraries = [subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip() for name in ("libasan.so", "libstdc++.so")]
+    libraries = [
+        subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
+        for name in ("libasan.so", "libstdc++.so")
+    ]
     settings = {"LD_PRELOAD": " ".join(libraries), "ASAN_OPTIONS": "detect_leaks=0", "GPUWALKS_TEST_SANITIZED": "1"}
-    command = [sys.executable, "-m", "pytest", "-q", "-s", "tests/test_cuda.py", "-m", "not gpu", "-k", "random or many"]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-s",
+        "tests/test_cuda.py",
+        "-m",
+        "not gpu",
+        "-k",
+        "random or many",
+    ]
     done = subprocess.run(command, cwd=ROOT, env=os.environ | settings, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

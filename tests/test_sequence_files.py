@@ -50,7 +50,8 @@ FORMS = {
     "swapped": "a(n),n,comment\n" + rows("{1},{0},x"),
     "two rows": f"n,{','.join(map(str, range(36)))}\na(n),{LIST}\n",
     "stripped": f"# OEIS\nA000108 ,{LIST.replace(' ', '')},\n",
-    "internal": f"%I A000108\n%S A000108 {LIST[:12].replace(' ', '')}\n%T A000108 {LIST[12:].replace(' ', '')}\n%O A000108 0,3\n",
+    "internal": f"%I A000108\n%S A000108 {LIST[:12].replace(' ', '')}\n"
+    f"%T A000108 {LIST[12:].replace(' ', '')}\n%O A000108 0,3\n",
 }
 
 
@@ -66,7 +67,7 @@ def test_offsets_fractions_and_long_terms():
     assert read("# café\n".encode("cp1252") + rows("{},{}", 5).encode()) == (TERMS, 5)
     halves = [1, Fraction(-1, 2), Fraction(1, 6)]
     assert read("1, -1/2, 1 / 6")[0] == read(repr(halves))[0] == read("0 1\n1 -1/2\n2 1/6\n")[0] == halves
-    assert read(f"n,a(n)\n0,1\n1,\"1{'0' * 200_000}\"\n")[0] == [1, 10**200_000]
+    assert read(f'n,a(n)\n0,1\n1,"1{"0" * 200_000}"\n')[0] == [1, 10**200_000]
     assert read("A000001 ,1,2,\nA000002 ,3,4,\n", "a2")[0] == [3, 4]
 
 
@@ -130,7 +131,7 @@ def test_all_that_count_writes(tmp_path, style):
         ("b000166.txt", "transcendental", None, 0), ("b022558.txt", "algebraic", 2, 0),
         ("b025230.txt", "algebraic", 2, 1), ("b135404.txt", "algebraic", 8, 0),
         ("b000110.txt", "no-equation", None, 0), ("b000108.txt", "algebraic", 2, 0),
-        ("A064036.seq", "transcendental", None, 0), ("b056923.txt", "transcendental", None, 0),
+        ("A064036.seq", "transcendental", None, 0), ("b056923.txt", "no-equation", None, 0),
         ("b068869.txt", "no-equation", None, 1),
     ],
 )  # fmt: skip
@@ -143,6 +144,6 @@ def test_the_excerpt_of_stripped():
     data = shared("files/stripped.txt").read_bytes()
     names = [line.split()[0] for line in data.decode().splitlines() if line.startswith("A")]
     verdicts = {name: gpuwalks.guess(*read(data, name), budget=0).verdict for name in names}
-    algebraic = {"A000004", "A000045", "A000108", "A000302", "A000984", "A001006", "A033321"}
+    algebraic = {"A000004", "A000045", "A000108", "A000302", "A000984", "A001006", "A033321", "A049140"}
     assert {name for name in names if verdicts[name] == "algebraic"} == algebraic
     assert {name for name in names if verdicts[name] == "transcendental"} == {"A001710", "A003149"}

@@ -71,7 +71,8 @@ def test_a_stopped_survey_resumes(tmp_path, small, stop):
     kept = finished(db)
     with closing(sqlite3.connect(db)) as connection:  # anything that is done twice trips this
         connection.execute(
-            "CREATE TRIGGER once BEFORE UPDATE ON sequences WHEN old.result IS NOT NULL BEGIN SELECT RAISE(ABORT, 'twice'); END"
+            "CREATE TRIGGER once BEFORE UPDATE ON sequences WHEN old.result IS NOT NULL "
+            "BEGIN SELECT RAISE(ABORT, 'twice'); END"
         )
     output(*SMALL, "--db", db)
     assert kept.items() <= finished(db).items() and report(db) == report(small)
@@ -103,8 +104,17 @@ def test_a_killed_worker_a_second_writer_and_a_reader(tmp_path, small):
 
 def test_dask_with_a_worker_killed_midway(tmp_path, small):
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", processes=True) as cluster:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--host", "127.0.0.1"]
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", processes=True
+    ) as cluster:
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+            "--host",
+            "127.0.0.1",
+        ]
         command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
         try:
@@ -128,7 +138,11 @@ def test_wrong_files_and_options_are_refused_untouched(tmp_path, small):
     with closing(sqlite3.connect(tmp_path / "newer")) as connection:
         connection.execute("PRAGMA user_version = 99")
     cases = [(tmp_path / "text", (), "not a gpuwalks survey"), (tmp_path / "other", (), "not a gpuwalks survey")]
-    cases += [(tmp_path / "newer", (), "upgrade"), (small, ("-n", 200), "-n 300"), (small, ("--end", "origin"), "--end any")]
+    cases += [
+        (tmp_path / "newer", (), "upgrade"),
+        (small, ("-n", 200), "-n 300"),
+        (small, ("--end", "origin"), "--end any"),
+    ]
     for db, more, cause in cases:
         before, done = db.read_bytes(), gpuwalks(*SMALL, *more, "--db", db)
         assert done.returncode == 2 and cause in done.stderr and db.read_bytes() == before
@@ -149,7 +163,9 @@ def test_listed_models_failures_and_deepening(tmp_path):
 
 def test_a_model_that_fails_does_not_stop_the_others(tmp_path):
     (tmp_path / "models").write_text("(1,0,0) (0,1,0)\nsimple-3d\n")
-    done = gpuwalks("survey", "--models", tmp_path / "models", "-n", 20_000, "--budget", 0, "--db", tmp_path / "failing.db")
+    done = gpuwalks(
+        "survey", "--models", tmp_path / "models", "-n", 20_000, "--budget", 0, "--db", tmp_path / "failing.db"
+    )
     assert done.returncode == 1 and "failed" in done.stderr
     found = report(tmp_path / "failing.db")
     assert found["summary"]["d_finite"] == 1
@@ -160,5 +176,7 @@ def test_filters(small):
     everything = report(small)["sequences"]
     chosen = report(small, "--verdict", "d-finite", "--steps", 3, "--dimension", 2)["sequences"]
     assert len(chosen) == 5  # Mishna's classification of three steps
-    assert chosen == [e for e in everything if e["differential"] and len(e["model"]["steps"]) == 3 and e["effective_dimension"] == 2]
+    assert chosen == [
+        e for e in everything if e["differential"] and len(e["model"]["steps"]) == 3 and e["effective_dimension"] == 2
+    ]
     assert "01010001  1, 1, 3, 7, 17" in output("report", small, "--verdict", "algebraic")

@@ -52,7 +52,9 @@ def random_model(seed, dimensions=(1, 2, 2, 3, 3, 3)):
     while True:
         size, reach = rng.choice(dimensions), rng.choice([1, 1, 1, 2, 3])
         reach = min(reach, 1 if size > 3 else 2 if size == 3 else 3)
-        steps = [[rng.randint(-reach, reach) for _ in range(size)] for _ in range(rng.choice([1, 2, 3, 4, 4, 5, 5, 6, 11]))]
+        steps = [
+            [rng.randint(-reach, reach) for _ in range(size)] for _ in range(rng.choice([1, 2, 3, 4, 4, 5, 5, 6, 11]))
+        ]
         kind = rng.randrange(14)
         if kind == 0:
             steps = [[abs(value) for value in step] for step in steps]  # no step down

@@ -24,7 +24,9 @@ def horner(rows: Sequence[Any], series: Any, length: int) -> Any:
 
 
 def to_bivariate(rows: Sequence[fmpz_poly]) -> Any:
-    return PLANE.from_dict({(i, j): value for i, row in enumerate(rows) for j, value in enumerate(row.coeffs()) if value})
+    return PLANE.from_dict(
+        {(i, j): value for i, row in enumerate(rows) for j, value in enumerate(row.coeffs()) if value}
+    )
 
 
 def from_bivariate(polynomial: Any, length: int = 0) -> list[fmpz_poly]:

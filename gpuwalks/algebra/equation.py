@@ -31,7 +31,9 @@ class Equation:
     variable: ClassVar[str] = "t"
 
     def __post_init__(self) -> None:
-        rows = [row if isinstance(row, fmpz_poly) else fmpz_poly([_integer(c) for c in row]) for row in self.coefficients]
+        rows = [
+            row if isinstance(row, fmpz_poly) else fmpz_poly([_integer(c) for c in row]) for row in self.coefficients
+        ]
         while rows and rows[-1] == 0:
             rows.pop()
         width = max((row.length() for row in rows), default=0)
@@ -79,7 +81,7 @@ class Equation:
 
     def summands(self, unknown: Callable[[int], str]) -> list[str]:
         """The left side, highest order first; each summand but the first starts with its sign."""
-        parts = []
+        parts: list[str] = []
         for i, polynomial in reversed(list(enumerate(self.polynomials))):
             if polynomial != 0:
                 factor, name = factored_text(polynomial, self.variable), unknown(i)
@@ -113,7 +115,9 @@ class Equation:
         variable = sympy.Symbol(self.variable)
         function = sympy.Function("a" if self.variable == "n" else "F")
         unknowns = self._sympy_unknowns(function, variable, self.order + 1)
-        return sympy.Add(*(sympy.Poly(row[::-1], variable).as_expr() * u for row, u in zip(self.coefficients, unknowns)))
+        return sympy.Add(
+            *(sympy.Poly(row[::-1], variable).as_expr() * u for row, u in zip(self.coefficients, unknowns))
+        )
 
 
 def sympy_left_side(expression: Any) -> Any:
@@ -139,7 +143,9 @@ def sympy_rows(expression: Any, unknowns: Mapping[Any, int], variable: Any) -> l
                 raise ValueError
             rows[list(unknowns.values())[powers.index(1)]][power] = value
     except (ValueError, sympy.polys.polyerrors.BasePolynomialError):
-        raise InputError(f"the equation must be linear and homogeneous, with rational functions of {variable}") from None
+        raise InputError(
+            f"the equation must be linear and homogeneous, with rational functions of {variable}"
+        ) from None
     return whole_rows([row.get(k, 0) for k in range(max(row, default=0) + 1)] for row in rows)
 
 

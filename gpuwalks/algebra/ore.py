@@ -32,7 +32,7 @@ class Operator(Equation):
 
     def __add__(self, other: Self) -> Self:
         self._require_same_kind(other)
-        return type(self)([a + b for a, b in zip_longest(self.polynomials, other.polynomials, fillvalue=0)])
+        return type(self)([a + b for a, b in zip_longest(self.polynomials, other.polynomials, fillvalue=fmpz_poly())])
 
     def __neg__(self) -> Self:
         return type(self)([-p for p in self.polynomials])

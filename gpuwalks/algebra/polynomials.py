@@ -49,7 +49,9 @@ def rational_roots(polynomial: Any) -> list[fmpq]:
 
 
 def irreducible_factors(polynomial: fmpz_poly) -> list[fmpz_poly]:
-    return sorted((factor for factor, _ in polynomial.factor()[1]), key=lambda f: (f.degree(), f.height_bits(), f.coeffs()))
+    return sorted(
+        (factor for factor, _ in polynomial.factor()[1]), key=lambda f: (f.degree(), f.height_bits(), f.coeffs())
+    )
 
 
 def expanded_text(polynomial: Any, variable: str) -> str:

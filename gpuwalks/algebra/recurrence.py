@@ -81,7 +81,9 @@ class Recurrence(Operator):
         singular = [int(root) + self.order for root, _ in self.polynomials[-1].roots() if root >= first]
         return [*range(offset, first + self.order), *sorted(singular)]
 
-    def unroll(self, known: Mapping[int, Any], count: int, offset: int = 0, tick: Callable[[], None] = lambda: None) -> list[Any]:
+    def unroll(
+        self, known: Mapping[int, Any], count: int, offset: int = 0, tick: Callable[[], None] = lambda: None
+    ) -> list[Any]:
         """`terms`, on FLINT's numbers. `tick` is called for each, and may stop the work by raising."""
         *lower, leading = self.polynomials
         rows = [(i - self.order, row) for i, row in enumerate(lower) if row != 0]
@@ -100,7 +102,9 @@ class Recurrence(Operator):
             terms.append(quotient if rest == 0 else fmpq(total) / divisor)
         return terms[self.order :]
 
-    def terms(self, initial: Iterable[Rational] | Mapping[int, Rational], count: int, offset: int = 0) -> list[Rational]:
+    def terms(
+        self, initial: Iterable[Rational] | Mapping[int, Rational], count: int, offset: int = 0
+    ) -> list[Rational]:
         """`count` terms from a(offset) on.
 
         `initial` is the first terms, or maps indices to terms. It must cover `undetermined(offset)`, which includes

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-
 from gpuwalks.algebra.differential import DifferentialOperator
 from gpuwalks.algebra.numbers import Rational, all_to_flint
 from gpuwalks.algebra.recurrence import Recurrence

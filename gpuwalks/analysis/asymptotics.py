@@ -126,23 +126,32 @@ def _leading_factor(exponent: Rational, logs: int) -> arb:
     return gamma * (-1) ** beta / arb.fac_ui(beta)
 
 
-def _describe(continuation: Continuation, circle: Sequence[Root], contributions: Sequence[Contribution]) -> dict[str, Any]:
+def _describe(
+    continuation: Continuation, circle: Sequence[Root], contributions: Sequence[Contribution]
+) -> dict[str, Any]:
     alpha, beta = max(_growth(*key) for _, part in contributions for key in part)
     dominant = [
-        (root, c * _leading_factor(*key)) for root, part in contributions for key, c in part.items() if _growth(*key) == (alpha, beta)
+        (root, c * _leading_factor(*key))
+        for root, part in contributions
+        for key, c in part.items()
+        if _growth(*key) == (alpha, beta)
     ]
     turns = [_turn(root) for root, _ in dominant]
     period = lcm(*(turn.denominator for turn in turns))
     if period > _MAX_PERIOD:
         raise NotFound(f"the terms oscillate with a period over {_MAX_PERIOD}")
-    kappas = [
+    kappas: list[arb] = [
         sum(weight * acb(to_flint(-2 * n * turn)).exp_pi_i() for (_, weight), turn in zip(dominant, turns)).real
         for n in range(period)
     ]
     check = _check_far_terms(continuation, contributions, period)
     root = dominant[0][0]
     factor = next(other.point.factor for other in circle if other.rough.overlaps(root))
-    denominators = {exponent.denominator for point in continuation.solution.differential.singular_points() for exponent in point.exponents}
+    denominators = {
+        exponent.denominator
+        for point in continuation.solution.differential.singular_points()
+        for exponent in point.exponents
+    }
     rho = algebraic_number(_modulus_polynomial(factor, turns[0].denominator), 1 / abs(root))
     return {
         "rho": str(rho.formula),
@@ -170,7 +179,12 @@ def _turn(root: acb) -> Fraction:
 def _modulus_polynomial(factor: fmpz_poly, order: int) -> fmpz_poly:
     """One that vanishes at 1/|root|, for a root whose power `order` is positive."""
     size, inverse = factor.degree(), factor.coeffs()[::-1]
-    companion = fmpq_mat([[fmpq(-inverse[i], inverse[-1]) if j == size - 1 else int(i == j + 1) for j in range(size)] for i in range(size)])
+    companion = fmpq_mat(
+        [
+            [fmpq(-inverse[i], inverse[-1]) if j == size - 1 else int(i == j + 1) for j in range(size)]
+            for i in range(size)
+        ]
+    )
     return (companion**order).charpoly().numer().inflate(order)
 
 
@@ -189,7 +203,8 @@ def _predicted(contributions: Sequence[Contribution], n: int) -> tuple[acb, arb]
 
 def _check_far_terms(continuation: Continuation, contributions: Sequence[Contribution], period: int) -> dict[str, int]:
     offset, count = continuation.solution.offset, len(continuation.known_terms)
-    while count <= _MAX_FAR_TERMS + len(continuation.solution.initial):
+    most = max(count, _MAX_FAR_TERMS)
+    while count <= most:
         terms, digits = continuation.terms(count), BITS / log2(10)
         for index in range(count - min(period + 1, 13), count):
             value, size = _predicted(contributions, offset + index)

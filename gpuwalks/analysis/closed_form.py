@@ -43,7 +43,9 @@ def _combination(target: Puiseux, basis: Sequence[Formula], deadline: Deadline) 
     relation = find_relation([target, *(part.series for part in basis)], deadline)
     if relation is None or relation[0] == 0:
         return None
-    parts = [Formula.fraction(-top, relation[0], target.length) * part for top, part in zip(relation[1:], basis) if top != 0]
+    parts = [
+        Formula.fraction(-top, relation[0], target.length) * part for top, part in zip(relation[1:], basis) if top != 0
+    ]
     total = sum(parts[1:], parts[0])
     return None if total.series - target else total
 
@@ -56,7 +58,11 @@ def _prefactors(operator: DifferentialOperator, w: Pullback) -> Iterator[Powers]
             wanted = next((p.exponents for p in operator.singular_points() if p.factor == base), (0, 1))
             poles, ones = split_off(w.bottom, base)[0], split_off(w.bottom - w.top, base)[0]
             given = (poles * w.a, poles * w.b) if poles else (fmpq(0), ones * (w.c - w.a - w.b))
-            shifts = [to_flint(first) - given[0] for first, second in (wanted, wanted[::-1]) if _whole(to_flint(second - first) - given[1] + given[0])]
+            shifts = [
+                to_flint(first) - given[0]
+                for first, second in (wanted, wanted[::-1])
+                if _whole(to_flint(second - first) - given[1] + given[0])
+            ]
             choices.append([(base, shift) for shift in {shift - fmpq(shift).floor() for shift in shifts}])
     return product(*choices)
 
@@ -106,7 +112,12 @@ def _reciprocal(factor: DifferentialOperator, length: int) -> Formula:
 
 
 def _through_second_order(
-    factor: DifferentialOperator, gauge: Gauge, basis: list[Formula], image: Formula | None, target: Puiseux, deadline: Deadline
+    factor: DifferentialOperator,
+    gauge: Gauge,
+    basis: list[Formula],
+    image: Formula | None,
+    target: Puiseux,
+    deadline: Deadline,
 ) -> Formula:
     """Variation of constants with the one solution y: (y^2 (target / y)' / W)' = y image / (leading W)."""
     length = basis[0].series.length
@@ -128,7 +139,9 @@ def images(solution: Solution, factors: Sequence[DifferentialOperator], length: 
     return found
 
 
-def assemble(solution: Solution, factors: Sequence[DifferentialOperator], gauge: Gauge | None, deadline: Deadline) -> str:
+def assemble(
+    solution: Solution, factors: Sequence[DifferentialOperator], gauge: Gauge | None, deadline: Deadline
+) -> str:
     length = len(solution.initial) + max(map(_length, factors)) + 10 * len(factors)
     targets = images(solution, factors, length)
     formula, first, basis = None, 0, gauge.basis(length) if gauge else []
@@ -147,6 +160,10 @@ def assemble(solution: Solution, factors: Sequence[DifferentialOperator], gauge:
             formula = _through_second_order(factor, gauge, basis, formula, target, deadline)
         else:
             raise NotFound(f"a factor of order {factor.order} was not solved")
-    if formula is None or formula.series - targets[-1] or formula.series.known_to < targets[-1].exponent + CHECKED_TERMS:
+    if (
+        formula is None
+        or formula.series - targets[-1]
+        or formula.series.known_to < targets[-1].exponent + CHECKED_TERMS
+    ):
         raise NotFound(f"the formula that was assembled could not be confirmed on {CHECKED_TERMS} terms")
     return formula.text

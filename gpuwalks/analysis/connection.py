@@ -11,7 +11,7 @@ from flint import acb, acb_mat, acb_poly, arb, ctx
 
 from gpuwalks.algebra.local import SingularPoint
 from gpuwalks.algebra.numbers import Rational
-from gpuwalks.algebra.polynomials import split_off, valuation
+from gpuwalks.algebra.polynomials import valuation
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.analysis.budget import Deadline, NotFound
 from gpuwalks.analysis.expansions import Chart, LogSeries, local_basis
@@ -42,7 +42,9 @@ class Continuation:
     So one sum of exact terms gets close to that singularity, and only a few short steps remain.
     """
 
-    def __init__(self, solution: Solution, true_roots: Sequence[Root], all_roots: Sequence[Root], deadline: Deadline):
+    def __init__(
+        self, solution: Solution, true_roots: Sequence[Root], all_roots: Sequence[Root], deadline: Deadline
+    ) -> None:
         self.solution, self.rows, self.deadline = solution, solution.differential.polynomials, deadline
         self.true_roots, self.all_roots = true_roots, all_roots
         self.known_terms: list[Any] = []
@@ -64,7 +66,9 @@ class Continuation:
     def _from_origin(self, point: acb, rate: float, bits: int) -> list[acb]:
         chart = Chart(self.rows, acb(0), acb(1), valuation(self.rows[-1]), point)
         path = chart.bound_path(self.deadline)
-        length = int(max(2 * float(path[0]), (bits + 4 * chart.order) * log(2) / rate)) + len(self.solution.initial)
+        length = int(max(float(path[0]) + 20, (bits + 40 + 4 * chart.order) * log(2) / rate)) + len(
+            self.solution.initial
+        )
         turn = complex(point / abs(point))
         # Each multiplication by a complex ball turns a rectangle, and so widens it.
         with ctx.workprec(ctx.prec + int(length * log2(abs(turn.real) + abs(turn.imag)))):
@@ -80,7 +84,7 @@ class Continuation:
         if min(map(abs, local(self.all_roots)), default=1) < _CLOSEST:
             raise NotFound("two singular points are too close together")
         obstacles = [1, *local(self.true_roots)]
-        reach, order = min(map(abs, obstacles)), len(self.rows) - 1
+        reach = min(map(abs, obstacles))
         approach = min(_FURTHEST, max(_NEAREST, reach / 3))
         x = approach * self._direction(local(self.all_roots), approach)
         with ctx.workprec(2 * bits + 4 * self.solution.differential.degree):
@@ -91,16 +95,14 @@ class Continuation:
                 step = min(room / 2, abs(x) - reach / 2.5)
                 x, centre = x * (1 - step / abs(x)), point
                 point = (root.value() * (1 - acb(x))).mid()
-                matrix = local_basis(self.rows, centre.mid, 0, range(order), point, step / room, bits, self.deadline)[1]
+                matrix = local_basis(self.rows, centre.mid, None, point, step / room, bits, self.deadline)[1]
                 taylor = [[value * (-centre) ** n / arb.fac_ui(n)] for n, value in enumerate(values)]
                 values = (matrix * acb_mat(taylor)).entries()
-            height, exponents = split_off(self.rows[-1], root.point.factor)[0], root.point.exponents
-            ratio = abs(x) / reach
-            basis, matrix = local_basis(self.rows, root.value, height, exponents, point, ratio, bits, self.deadline)
+            basis, matrix = local_basis(self.rows, root.value, root.point, point, abs(x) / reach, bits, self.deadline)
             weights = matrix.solve(acb_mat([[value] for value in values]), nonstop=True).entries()
             expansion: Expansion = defaultdict(acb)
             for weight, series in zip(weights, basis):
-                for n in range(min(series.length, int(exponents[-1] - series.exponent) + _ORDERS)):
+                for n in range(min(series.length, int(root.point.exponents[-1] - series.exponent) + _ORDERS)):
                     for k, part in enumerate(series.parts):
                         expansion[series.exponent + n, k] += weight * part[n]
         return expansion

@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import Any
 
-from flint import arb, fmpq, fmpz, fmpz_mat, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from gpuwalks.algebra.numbers import Rational, to_flint
 from gpuwalks.algebra.polynomials import X
@@ -35,7 +35,10 @@ def correct_digits(value: arb) -> str:
 def _relations(values: list[arb]) -> Iterator[list[fmpz]]:
     """Integer vectors that are nearly orthogonal to the values, and much shorter than chance would make them."""
     scale = arb(2) ** _SEARCHED_BITS / max(abs(value).mid() for value in values)
-    rows = [[*(int(i == k) for i in range(len(values))), (v * scale).mid().floor().unique_fmpz()] for k, v in enumerate(values)]
+    rows = [
+        [*(int(i == k) for i in range(len(values))), (v * scale).mid().floor().unique_fmpz()]
+        for k, v in enumerate(values)
+    ]
     for *row, rest in fmpz_mat(rows).lll().tolist():
         if len(values) * max(abs(entry) for entry in (*row, rest)).bit_length() < _SEARCHED_BITS - 20:
             yield row
@@ -57,18 +60,19 @@ def algebraic_number(polynomial: fmpz_poly, value: arb) -> AlgebraicNumber:
 def _root_formula(factor: fmpz_poly, value: arb) -> Any:
     import sympy
 
-    inner, power = factor.deflation()
-    if inner.degree() <= 2:
-        if inner.degree() == 1:
-            base = sympy.Rational(-int(inner[0]), int(inner[1]))
-        else:
-            c, b, a = map(int, inner.coeffs())
-            sign = 1 if value**power > arb(fmpq(-b, 2 * a)) else -1
-            base = sympy.factor_terms((sign * sympy.sqrt(b * b - 4 * a * c) - b) / (2 * a))
-        return sympy.root(base, power)
+    degree = factor.degree()
+    if degree == 1:
+        return sympy.Rational(-int(factor[0]), int(factor[1]))
+    centre = fmpq(-factor[degree - 1], degree * factor[degree])
+    for shift in (fmpq(0), centre):
+        inner, power = fmpq_poly(factor)(fmpq_poly([shift, 1])).numer().deflation()
+        if power > 1:
+            sign = 1 if value > arb(shift) else -1
+            inside = sign**power * _root_formula(inner, (value - shift) ** power)
+            return sympy.factor_terms(sympy.Rational(int(shift.p), int(shift.q)) + sign * sympy.root(inside, power))
     exact = sympy.Poly([int(c) for c in reversed(factor.coeffs())], sympy.Symbol("t"))
     real = [root.real for root, _ in factor.complex_roots() if root.imag.is_zero()]
-    if factor.degree() == 4:
+    if degree == 4:
         for root in sympy.roots(exact, cubics=False, quartics=True):
             if len(str(root)) < 160 and not root.has(sympy.I) and abs(sympy.N(root, 30) / float(value) - 1) < 1e-12:
                 return sympy.sqrtdenest(root)

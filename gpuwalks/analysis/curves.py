@@ -47,7 +47,11 @@ class _Branch:
         while (lower := horner(bottom, series := self.series(known), known)) == 0 or valuation(lower) + length > known:
             known = 2 * known if lower == 0 else valuation(lower) + length
         lost = valuation(lower)
-        return horner(top, series, known).right_shift(lost).mul_low(lower.right_shift(lost).inverse_series_trunc(length), length)
+        return (
+            horner(top, series, known)
+            .right_shift(lost)
+            .mul_low(lower.right_shift(lost).inverse_series_trunc(length), length)
+        )
 
     def _differential(self, traces: Vector) -> nmod_poly:
         top, bottom = self.field.element_with_traces(traces)
@@ -125,7 +129,10 @@ def _checked_parametrization(equation: AlgebraicEquation, integers: list[int], p
     rows = [homogeneous(row, d - 1, *t) for row in equation.polynomials]
     if homogeneous(rows, n - 1, *value) != 0 or max(part.degree() for part in t) != n - 1:
         raise NotFound("the parametrisation that was found does not satisfy the equation")
-    return {"t": fraction_text(*t, "u"), "T": fraction_text(value[0] * t[1] ** pole, value[1] * t[0] ** pole, "u")}
+    return {
+        "t": fraction_text(t[0], t[1], "u"),
+        "T": fraction_text(value[0] * t[1] ** pole, value[1] * t[0] ** pole, "u"),
+    }
 
 
 def _tidied(t: list[fmpz_poly], value: list[fmpz_poly], n: int, d: int) -> tuple[list[fmpz_poly], list[fmpz_poly]]:
@@ -133,7 +140,9 @@ def _tidied(t: list[fmpz_poly], value: list[fmpz_poly], n: int, d: int) -> tuple
     roots = {root for part in (*t, *value) for root, _ in fmpq_poly(part).roots() if root} if value[0] != 0 else set()
     forms = []
     for bottom in (fmpq_poly(1), *(fmpq_poly([1, 1 / root]) for root in sorted(roots))):
-        moved = [[homogeneous(part, degree, fmpq_poly(X), bottom) for part in pair] for pair, degree in ((t, n), (value, d))]
+        moved = [
+            [homogeneous(part, degree, fmpq_poly(X), bottom) for part in pair] for pair, degree in ((t, n), (value, d))
+        ]
         for scale in (1, 2, 3, 4, fmpq(1, 2), fmpq(1, 3), fmpq(1, 4)):
             forms.append([primitive([part(fmpq_poly([0, scale])) for part in pair]) for pair in moved])
     best = min(forms, key=lambda form: sum(len(fraction_text(*pair)) for pair in form))
@@ -144,10 +153,15 @@ def describe_curve(equation: AlgebraicEquation, solution: Solution, deadline: De
     """For an irreducible equation and a series that solves it."""
     curve: dict[str, Any] = {"genus": 0, "j_invariant": None, "parametrization": None}
     if equation.order == 1:
-        return curve | {"parametrization": {"t": "u", "T": fraction_text(-equation.polynomials[0], equation.polynomials[1], "u")}}
+        top, bottom = equation.polynomials
+        return curve | {"parametrization": {"t": "u", "T": fraction_text(-top, bottom, "u")}}
     pole = max(0, -solution.offset)  # t^pole F is a power series, and has the same function field
-    equation = AlgebraicEquation(primitive([row.left_shift(pole * (equation.order - i)) for i, row in enumerate(equation.polynomials)]))
-    branches = _branches(equation, lambda count: [*[0] * max(0, solution.offset), *solution.terms(count)][:count], deadline)
+    equation = AlgebraicEquation(
+        primitive([row.left_shift(pole * (equation.order - i)) for i, row in enumerate(equation.polynomials)])
+    )
+    branches = _branches(
+        equation, lambda count: [*[0] * max(0, solution.offset), *solution.terms(count)][:count], deadline
+    )
     # Reduction can only lower the genus, and does so for finitely many primes.
     first = max(next(branches), next(branches), key=lambda branch: branch.field.genus)
     curve["genus"] = first.field.genus

@@ -1,19 +1,18 @@
 """Series solutions at a regular point, summed in ball arithmetic with a proven bound on the tail."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from math import ceil, log2
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpz_poly
 
-from gpuwalks.algebra.local import euler_rows
+from gpuwalks.algebra.local import SingularPoint, euler_rows, exponent_classes, logarithm_powers
 from gpuwalks.algebra.numbers import Rational, to_flint
-from gpuwalks.algebra.polynomials import falling_factorials
+from gpuwalks.algebra.polynomials import falling_factorials, split_off
 from gpuwalks.analysis.budget import Deadline, NotFound
 
-_MAX_PIECES = 5000
+_MAX_PIECES = 20_000
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Chart:
         line = acb_poly([centre, scale])
         self.q = euler_rows([acb_poly(row)(line) * scale**-i for i, row in enumerate(rows)], height)
         self.order, self.scale, self.x = len(rows) - 1, scale, (point - centre) / scale
-        self.width, self.ordinary = max(q.length() for q in self.q), height == 0
+        self.width = max(q.length() for q in self.q)
 
     def bound_path(self, deadline: Deadline) -> tuple[arb, arb]:
         """On the segment from 0 to x: K with |q_i / q_r| <= (K/2)^(r-i), and a lower bound on |q_r|."""
@@ -47,7 +46,7 @@ class Chart:
                 line, around = acb_poly([self.x * middle, self.x * half]), acb(arb(0, 1))
                 leading = self.q[-1](line)
                 floor = leading(around).abs_lower()
-                if not floor > leading[0].abs_upper() / 8:
+                if not floor > leading[0].abs_upper() * 0.7:
                     pieces += [(middle - half / 2, half / 2), (middle + half / 2, half / 2)]
                     continue
                 least = min(least, floor)
@@ -86,18 +85,22 @@ class Chart:
         """Radii grow as if all coefficients of the leading row had one sign, which is faster than the terms do."""
         sizes = [abs(c / self.q[-1][0]) * abs(self.x) ** j for j, c in enumerate(self.q[-1].coeffs())][1:]
         with ctx.workprec(53):
-            return next(k / 4 for k in range(10**4) if sum(s / arb(2) ** (j * k / 4) for j, s in enumerate(sizes, 1)) < 1)
+            return next(
+                k / 4 for k in range(10**4) if sum(s / arb(2) ** (j * k / 4) for j, s in enumerate(sizes, 1)) < 1
+            )
 
-    def basis(self, exponents: Sequence[Rational], length: int, deadline: Deadline) -> list[LogSeries]:
-        """Frobenius' basis: each solution has coefficient 1 at one exponent and power of the logarithm, 0 at the others."""
-        classes: dict[Rational, list[Rational]] = defaultdict(list)
-        for exponent in exponents:
-            classes[exponent % 1].append(exponent)
-        return [series for same in classes.values() for series in self._class(same, exponents, length, deadline)]
+    def basis(
+        self, exponents: Sequence[Rational], logs: Sequence[int], length: int, deadline: Deadline
+    ) -> list[LogSeries]:
+        """Frobenius' basis: a solution has coefficient 1 at one exponent and power of the logarithm, 0 at the rest."""
+        classes = zip(exponent_classes(exponents), logs)
+        return [series for same, powers in classes for series in self._class(same, powers, exponents, length, deadline)]
 
-    def _class(self, same: list[Rational], exponents: Sequence[Rational], length: int, deadline: Deadline) -> list[LogSeries]:
+    def _class(
+        self, same: list[Rational], logs: int, exponents: Sequence[Rational], length: int, deadline: Deadline
+    ) -> list[LogSeries]:
         lowest, counts = same[0], Counter(int(exponent - same[0]) for exponent in same)
-        logs, length = 1 if self.ordinary else len(same), length + max(counts)
+        length += max(counts)
         terms: list[list[list[acb]]] = []  # by solution and power of the logarithm
         owed: list[list[acb_poly]] = []  # what the terms so far add to the equations still to come
         for n in range(length):
@@ -143,8 +146,7 @@ def accuracy_bits(values: Sequence[acb]) -> float:
 def local_basis(
     rows: Sequence[fmpz_poly],
     centre: Callable[[], acb],
-    height: int,
-    exponents: Sequence[Rational],
+    singular: SingularPoint | None,
     point: acb,
     ratio: float,
     bits: int,
@@ -152,12 +154,18 @@ def local_basis(
 ) -> tuple[list[LogSeries], acb_mat]:
     """The basis in x = 1 - t / centre, and its derivatives at `point`, a column each.
 
-    `centre` is a function that gives the centre at the working precision; `ratio` is |x| over the radius of convergence.
+    `centre` gives the centre at the working precision; `ratio` is |x| over the radius of convergence.
     """
+    height = split_off(rows[-1], singular.factor)[0] if singular else 0
+    exponents, logs = (
+        (singular.exponents, logarithm_powers(rows, singular)) if singular else (range(len(rows) - 1), [1])
+    )
     chart = Chart(rows, centre(), -centre(), height, point)
     path, lost = chart.bound_path(deadline), chart.bits_lost_per_term() + 0.5
-    length = ceil(max(2 * float(path[0]), (bits + 20 * chart.order) / -log2(ratio) - min(0, *map(Fraction, exponents))))
+    length = ceil(
+        max(float(path[0]) + 20, (bits + 12 * chart.order) / -log2(ratio) + 50 - min(0.0, float(exponents[0])))
+    )
     with ctx.workprec(ctx.prec + int(lost * length)):
         chart = Chart(rows, centre(), -centre(), height, point)
-        basis = chart.basis(exponents, length, deadline)
+        basis = chart.basis(exponents, logs, length, deadline)
         return basis, acb_mat([chart.derivatives(series, path) for series in basis]).transpose()

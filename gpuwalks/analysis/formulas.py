@@ -49,7 +49,9 @@ class Formula:
         powers = [(base, fmpq(exponent)) for base, exponent in powers if exponent != 0]
         units = [(fmpq_poly(base) / (base[0] or 1), exponent) for base, exponent in powers]
         top, bottom = (
-            prod((base ** int(sign * e) for base, e in units if e.denominator == 1 and sign * e > 0), start=fmpq_poly(1))
+            prod(
+                (base ** int(sign * e) for base, e in units if e.denominator == 1 and sign * e > 0), start=fmpq_poly(1)
+            )
             for sign in (1, -1)
         )
         roots = [(base, e) for base, e in units if e.denominator != 1]
@@ -73,7 +75,10 @@ class Formula:
         return Formula(joined, self.series + other.series, max(self.depth, other.depth), True)
 
     def __mul__(self, other: "Formula") -> "Formula":
-        parts = [f"({f.template})" if f.is_sum or (k and f.template[0] == "-") else f.template for k, f in enumerate((self, other))]
+        parts = [
+            f"({f.template})" if f.is_sum or (k and f.template[0] == "-") else f.template
+            for k, f in enumerate((self, other))
+        ]
         joined = "0" if "0" in parts else "*".join(part for part in parts if part != "1") or "1"
         return Formula(joined, self.series * other.series, max(self.depth, other.depth))
 
@@ -108,4 +113,7 @@ def first_order_powers(top: fmpz_poly, bottom: fmpz_poly) -> Powers:
     if not all(point.rational for point in points):
         raise NotFound("a factor of order 1 has a solution that is not a product of rational powers")
     exponents = [point.exponents[0] for point in points[:-1]]
-    return [(base, fmpq(e.numerator, e.denominator)) for base, e in zip(irreducible_factors(operator.polynomials[1]), exponents)]
+    return [
+        (base, fmpq(e.numerator, e.denominator))
+        for base, e in zip(irreducible_factors(operator.polynomials[1]), exponents)
+    ]

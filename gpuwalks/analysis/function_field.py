@@ -38,7 +38,10 @@ class _Fractions:
         self.rows = [entries[k : k + size] for k in range(0, len(entries), size)]
 
     def combined(self, weights: Vector) -> Vector:
-        return [sum((w * entry for w, entry in zip(weights, column) if w != 0), weights[0] * 0) for column in zip(*self.rows)]
+        return [
+            sum((w * entry for w, entry in zip(weights, column) if w != 0), weights[0] * 0)
+            for column in zip(*self.rows)
+        ]
 
     def divide_row(self, index: int, divisor: nmod_poly) -> None:
         self.rows = [row if k == index else [entry * divisor for entry in row] for k, row in enumerate(self.rows)]
@@ -82,7 +85,9 @@ class FunctionField:
                 self._adjoin(weights, factor)
         self._reduce_at_infinity()
         # The basis now has poles of these orders at infinity, and no combination has lower ones.
-        self.pole_orders = [max(entry.degree() for entry in row) - self.basis.bottom.degree() for row in self.basis.rows]
+        self.pole_orders = [
+            max(entry.degree() for entry in row) - self.basis.bottom.degree() for row in self.basis.rows
+        ]
         self.genus = sum(self.pole_orders) - size + 1
 
     def _remainder(self, polynomial: Vector) -> Vector:
@@ -128,12 +133,18 @@ class FunctionField:
     def _eigenvector(self, residue: list[Vector], value: int | None, q: nmod_poly) -> Vector | None:
         if value is None:
             return None
-        return _left_kernel_vector([[entry - value * (i == k) for k, entry in enumerate(row)] for i, row in enumerate(residue)], q)
+        return _left_kernel_vector(
+            [[entry - value * (i == k) for k, entry in enumerate(row)] for i, row in enumerate(residue)], q
+        )
 
     def _large_eigenvalue(self, residue: list[Vector], q: nmod_poly) -> int | None:
         """They are fractions, with a ramification index as denominator."""
         places = range(q.degree())
-        flat = [[int(value[k]) for entry in row for value in [entry.left_shift(i) % q] for k in places] for row in residue for i in places]
+        flat = [
+            [int(value[k]) for entry in row for value in [entry.left_shift(i) % q] for k in places]
+            for row in residue
+            for i in places
+        ]
         for root, _ in nmod_mat(flat, self.prime).charpoly().roots():
             if any(index <= int(root * index) < 10**6 for index in range(1, self.size + 1)):
                 return int(root)
@@ -149,7 +160,9 @@ class FunctionField:
         self.basis.cancel()
 
         connection = self._connection
-        connection.rows[index] = [a + connection.bottom * w.derivative() for a, w in zip(connection.combined(weights), weights)]
+        connection.rows[index] = [
+            a + connection.bottom * w.derivative() for a, w in zip(connection.combined(weights), weights)
+        ]
         connection.rows = [
             [entry * q if k == index else entry - weights[k] * row[index] for k, entry in enumerate(row)]
             for row in connection.rows
@@ -162,7 +175,7 @@ class FunctionField:
         """Mulders and Storjohann's weak Popov form."""
         placed: dict[int, Vector] = {}
         for row in self.basis.rows:
-            while (column := max(range(self.size), key=lambda k: (row[k].degree(), k))) in placed:  # noqa: B023
+            while (column := max(range(self.size), key=lambda k: (row[k].degree(), k))) in placed:
                 if row[column].degree() < placed[column][column].degree():
                     row, placed[column] = placed[column], row
                 multiple = row[column] // placed[column][column]

@@ -14,7 +14,9 @@ from gpuwalks.analysis.factors import factorize
 from gpuwalks.errors import InputError
 
 
-def analyse(solution: Solution, equation: AlgebraicEquation | None, is_algebraic: bool, budget: float) -> dict[str, Any]:
+def analyse(
+    solution: Solution, equation: AlgebraicEquation | None, is_algebraic: bool, budget: float
+) -> dict[str, Any]:
     """Fields of a result."""
     missing: dict[str, str] = {}
 
@@ -28,7 +30,10 @@ def analyse(solution: Solution, equation: AlgebraicEquation | None, is_algebraic
             missing[name] = str(reason)
             return None
 
-    parts = {"missing": missing, "asymptotics": attempt("asymptotics", lambda deadline: asymptotics(solution, deadline))}
+    parts = {
+        "missing": missing,
+        "asymptotics": attempt("asymptotics", lambda deadline: asymptotics(solution, deadline)),
+    }
     if is_algebraic:
         unknown = "the polynomial is not known"
 

@@ -48,7 +48,9 @@ class Puiseux:
             if self and other:
                 raise NotFound("series with unrelated exponents cannot be added")
             return self or other
-        return Puiseux.of(low.body + high.body.left_shift(int(gap)), min(low.length, high.length + int(gap)), low.exponent)
+        return Puiseux.of(
+            low.body + high.body.left_shift(int(gap)), min(low.length, high.length + int(gap)), low.exponent
+        )
 
     def __sub__(self, other: "Puiseux") -> "Puiseux":
         return self + other.times(-1)
@@ -68,7 +70,9 @@ class Puiseux:
         return self * Puiseux.exact(polynomial, self.length)
 
     def derivative(self) -> "Puiseux":
-        return Puiseux.of(self.body * self.exponent + self.body.derivative().left_shift(1), self.length, self.exponent - 1)
+        return Puiseux.of(
+            self.body * self.exponent + self.body.derivative().left_shift(1), self.length, self.exponent - 1
+        )
 
     def integral(self) -> "Puiseux":
         """Without a constant term."""

@@ -48,7 +48,11 @@ def pullbacks(operator: DifferentialOperator, deadline: Deadline) -> Iterator[Pu
         return
     differences = {point.polynomial: _folded(Fraction(point.exponents[1] - point.exponents[0])) for point in true}
     if differences[0, 1] == 0:
-        cusps = [point.factor for point in true if point.polynomial and point.factor != X and not differences[point.polynomial]]
+        cusps = [
+            point.factor
+            for point in true
+            if point.polynomial and point.factor != X and not differences[point.polynomial]
+        ]
         for degree in range(1, MAX_DEGREE + 1):
             found = [w for top, bottom in _units(cusps, degree) for w in _scalings(top, bottom, differences, deadline)]
             yield from sorted(found, key=lambda w: (w.a != w.b, len(w.to_dict()["argument"])))
@@ -71,7 +75,9 @@ def _units(cusps: Sequence[fmpz_poly], degree: int) -> Iterator[tuple[fmpz_poly,
         yield from extend(cusps, X**lead, fmpz_poly(1))
 
 
-def _scalings(top: fmpz_poly, bottom: fmpz_poly, differences: dict[Place, Fraction], deadline: Deadline) -> Iterator[Pullback]:
+def _scalings(
+    top: fmpz_poly, bottom: fmpz_poly, differences: dict[Place, Fraction], deadline: Deadline
+) -> Iterator[Pullback]:
     deadline.check()
     level = top.degree() == bottom.degree()
     if not level and differences.get(None) != 0:
@@ -111,7 +117,7 @@ def _three_points(true: Sequence[SingularPoint], differences: dict[Place, Fracti
     if len(others) == 2 and all(other.degree() == 1 for other in others) and None not in differences:
         one, far, power = others[0], others[1], 1
         options = [differences[tuple(map(int, far.coeffs()))]]
-    elif others and prod(others).degree() == power:
+    elif others and sum(other.degree() for other in others) == power:
         one, far = prod(others), fmpz_poly(1)
         options = sorted({_folded((at_infinity + k) / power) for k in range(power)})
     else:
@@ -121,4 +127,5 @@ def _three_points(true: Sequence[SingularPoint], differences: dict[Place, Fracti
     for shift, distant, parity in product(range(power), options, (0, 1)):
         if (first := (at_zero + shift) / power % 1) or shift == 0 or not at_zero % 1:
             total = 1 + first - near + parity
-            yield Pullback(*map(to_flint, ((total - distant) / 2, (total + distant) / 2, 1 + first)), top, bottom)
+            a, b, c = map(to_flint, ((total - distant) / 2, (total + distant) / 2, 1 + first))
+            yield Pullback(a, b, c, top, bottom)

@@ -60,7 +60,8 @@ def _roots(coefficients: Sequence[Any]) -> Iterator[Any]:
         _tidy(sum(comb(degree - i, k - i) * c * centre ** (k - i) for i, c in enumerate(coefficients[:-1][: k + 1])))
         for k in range(2, degree + 1)
     ]
-    for root in _depressed_roots(*moved[:-1], _tidy(moved[-1] + coefficients[-1])) if moved else [0]:
+    moved[-1:] = [_tidy(constant + coefficients[-1]) for constant in moved[-1:]]
+    for root in _depressed_roots(*moved) if moved else [0]:
         yield centre + root
 
 

@@ -35,8 +35,12 @@ def find_relation(series: Sequence[Puiseux], deadline: Deadline) -> list[fmpz_po
         if lifter is None or shape is None or last > shape:
             lifter, shape = Lifter(last + 1), last
         if last == shape:
-            lifter.add([value * pow(int(found[last]), -1, prime) % prime for value in found[: last + 1].tolist()], prime)
+            lifter.add(
+                [value * pow(int(found[last]), -1, prime) % prime for value in found[: last + 1].tolist()], prime
+            )
             if integers := lifter.integers():
                 size = len(series)
-                return [fmpz_poly(integers[i::size]).left_shift(int(highest - one.exponent)) for i, one in enumerate(series)]
+                return [
+                    fmpz_poly(integers[i::size]).left_shift(int(highest - one.exponent)) for i, one in enumerate(series)
+                ]
     return None

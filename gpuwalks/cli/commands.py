@@ -20,7 +20,9 @@ from gpuwalks.models.model import Model
 if TYPE_CHECKING:
     from gpuwalks.result import Result
 
-app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(
+    pretty_exceptions_enable=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+)
 
 
 class CountFormat(StrEnum):
@@ -79,7 +81,9 @@ def _show_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _main(version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version.")] = False) -> None:
+def _main(
+    version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
     """Count lattice walks in a quadrant or an octant, and find out what their generating functions are."""
 
 
@@ -141,9 +145,13 @@ def count(
         require_writable(output)
     backend, model = pick_backend(device, threads), _model(steps, start, end, region)
     with progress_bar() as update:
-        watch = Watch(lambda share: update(share, "counting"), checkpoint and Checkpoint(checkpoint, model, terms))
+        watch = Watch(
+            lambda share: update(share, "counting"), Checkpoint(checkpoint, model, terms) if checkpoint else None
+        )
         if endpoints:
-            polynomials = count_endpoints(model, terms, mod, backend, watch if output or not sys.stdout.isatty() else Watch())
+            polynomials = count_endpoints(
+                model, terms, mod, backend, watch if output or not sys.stdout.isatty() else Watch()
+            )
             return emit(counts.write_endpoints(style, model, polynomials, terms, mod), output)
         found = count_terms(model, terms, mod, backend, watch)
     emit(counts.write_terms(style, model, found, mod), output)
@@ -201,7 +209,9 @@ def guess(
         raise InputError(f"{name}: {error}") from None
     if terms.note:
         note(terms.note)
-    _present(classify.guess(terms.values, terms.offset, budget=budget), identifier or Path(name).name, as_json, html, export)
+    _present(
+        classify.guess(terms.values, terms.offset, budget=budget), identifier or Path(name).name, as_json, html, export
+    )
 
 
 @app.command()
@@ -240,7 +250,9 @@ def survey(
         summary = run_survey(db, options, listed, budget=budget, progress=progress, **settings)  # type: ignore[arg-type]
     emit([summary_text(summary), "\n"])
     if summary["failed"]:
-        raise GpuwalksError(f"{summary['failed']:,} models failed; `report` lists them, and the same command retries them")
+        raise GpuwalksError(
+            f"{summary['failed']:,} models failed; `report` lists them, and the same command retries them"
+        )
 
 
 @app.command()
@@ -249,7 +261,9 @@ def report(
     style: Annotated[ReportFormat, Option("--format", case_sensitive=False)] = ReportFormat.table,
     verdict: Annotated[Verdict | None, Option(help="Only this verdict.", case_sensitive=False)] = None,
     steps: Annotated[int | None, Option(help="Only models with this many steps.", min=0, max=10**6)] = None,
-    dimension: Annotated[int | None, Option("--dimension", "--dim", help="Only this effective dimension.", min=0, max=99)] = None,
+    dimension: Annotated[
+        int | None, Option("--dimension", "--dim", help="Only this effective dimension.", min=0, max=99)
+    ] = None,
     output: Output = None,
 ) -> None:
     """Show the results of a survey."""

@@ -45,8 +45,16 @@ def progress_bar() -> Iterator[Update]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), TextColumn("left")
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False, speed_estimate_period=300)
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+        TextColumn("left"),
+    )
+    bar = Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, speed_estimate_period=300
+    )
     task, begun = bar.add_task("", total=1), time.monotonic()
 
     def update(share: float, text: str) -> None:

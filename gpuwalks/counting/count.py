@@ -65,7 +65,9 @@ def check_options(terms: int, modulus: int | None, endpoints: bool, checkpoint: 
 
 def count_terms(model: Model, terms: int, modulus: int | None, backend: Backend, watch: Watch = UNWATCHED) -> list[int]:
     moduli = _moduli(model, int(terms), modulus)
-    found: dict[int, Residues | None] = {p: watch.checkpoint.load_prime(p) if watch.checkpoint else None for p in moduli}
+    found: dict[int, Residues | None] = {
+        p: watch.checkpoint.load_prime(p) if watch.checkpoint else None for p in moduli
+    }
     jobs = [Job(model, int(terms), p) for p, residues in found.items() if residues is None]
     for job, residues in backend.residues(jobs, watch):
         found[job.modulus] = residues
@@ -110,5 +112,7 @@ def _lift(residues: Sequence[Residues], moduli: Sequence[int], modulus: int | No
         return residues[0].tolist()
     exact = chinese_remainder(residues[:-1], moduli[:-1])
     if not np.array_equal([value % moduli[-1] for value in exact], residues[-1]):
-        raise GpuwalksError("the spare prime contradicts the others, which points to faulty hardware; no terms are given")
+        raise GpuwalksError(
+            "the spare prime contradicts the others, which points to faulty hardware; no terms are given"
+        )
     return exact if modulus is None else [value % int(modulus) for value in exact]

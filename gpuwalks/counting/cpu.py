@@ -23,7 +23,9 @@ def _bytes_needed(plan: Plan, modulus: int, threads: int) -> float:
     planes = prod(plan.slots[:-2])
     slabs_in_flight = min(plan.slots[0], 3 * _DEPTH * threads)
     held = plan.plane_share * planes * (1 + slabs_in_flight / plan.slots[0])
-    return (held + 1) * (cells * cell_bytes + 8 * plan.slots[-2]) + 8 * planes * (_DEPTH * threads + 1) + 300 * plan.terms
+    return (
+        (held + 1) * (cells * cell_bytes + 8 * plan.slots[-2]) + 8 * planes * (_DEPTH * threads + 1) + 300 * plan.terms
+    )
 
 
 def _require_addressable(plan: Plan, modulus: int) -> None:

@@ -40,7 +40,7 @@ class Batch:
         cupy = card.cupy
         self.card, self.stream, self.plans, self.terms = card, stream, plans, plans[0].terms
         self.lanes = 1 << (len(moduli[0]) - 1).bit_length()
-        self.host_moduli = np.array([[*row, *row[:1] * (self.lanes - len(row))] for row in moduli], dtype=np.uint32)
+        self.host_moduli = np.array([[*row, *[row[0]] * (self.lanes - len(row))] for row in moduli], dtype=np.uint32)
         sizes = np.array([(len(plan.packed), prod(plan.slots[:-1])) for plan in plans], dtype=np.int64)
         self.moduli = cupy.asarray(self.host_moduli)
         self.packed = cupy.asarray(np.concatenate([plan.packed for plan in plans]))

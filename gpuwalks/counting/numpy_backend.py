@@ -55,5 +55,5 @@ class NumpyBackend:
     def grids(self, model: Model, terms: int, moduli: Sequence[int]) -> Iterator[Grid]:
         _require_room(model, terms, 3 * len(moduli))
         for boxes in zip(*(_ends(model, terms, modulus) for modulus in moduli)):
-            live = np.nonzero(sum(box for _, box in boxes))
+            live = np.nonzero(np.any([box for _, box in boxes], axis=0))
             yield np.transpose(live) + boxes[0][0], [box[live].astype(np.uint32) for _, box in boxes]

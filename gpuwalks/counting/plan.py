@@ -64,7 +64,10 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
         return _arrange(axes, step_count, terms)
 
     # The order of the axes decides how long rows are. Try them on a short walk near the corner.
-    near = [replace(a, start=min(a.start, 2 * a.down), end=None if a.end is None else min(a.start, 2 * a.down)) for a in axes]
+    near = [
+        replace(a, start=min(a.start, 2 * a.down), end=None if a.end is None else min(a.start, 2 * a.down))
+        for a in axes
+    ]
     count = len(axes)
     orders = permutations(range(count)) if count <= 3 else [(*range(k, count), *range(k)) for k in range(count)]
     trials = []

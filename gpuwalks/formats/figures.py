@@ -18,7 +18,7 @@ from gpuwalks.result import Result
 _HEAT_LENGTH = {1: 60, 2: 48, 3: 30, 4: 14, 5: 10, 6: 8}
 _HEAT_BINS = 50
 _DECADES = 8  # of the heat map's scale
-_PLOTTED_TERMS = 400
+_PLOTTED_TERMS = 1500
 
 
 def steps_figure(model: Model) -> str:
@@ -29,7 +29,9 @@ def steps_figure(model: Model) -> str:
     marks, grid = [], range(-reach, reach + 1, -(-reach // 4))
     for k, layer in enumerate(layers):
         x, y, unit = 55 + 110 * (k % 3), 55 + 125 * (k // 3), 40 / reach
-        marks += [f'<circle class="faint" cx="{x + unit * a}" cy="{y - unit * b}" r="1.6"/>' for a in grid for b in grid]
+        marks += [
+            f'<circle class="faint" cx="{x + unit * a}" cy="{y - unit * b}" r="1.6"/>' for a in grid for b in grid
+        ]
         for (a, b, *rest), colours in steps.items():
             if tuple(rest) == layer:
                 turn, length = -atan2(b, a) * 180 / pi, unit * hypot(a, b)
@@ -53,7 +55,10 @@ def singularities_figure(result: Result) -> str | None:
         for root, _ in point.factor.complex_roots()
     ]
     radius = 1 / (float(result.asymptotics["rho_decimal"]) or 1) if result.asymptotics else 0
-    side = 1.2 * max((abs(z) for z, apparent, _ in points if not apparent and abs(z) <= (6 * radius or 1e9)), default=0) or 1
+    side = (
+        1.2 * max((abs(z) for z, apparent, _ in points if not apparent and abs(z) <= (6 * radius or 1e9)), default=0)
+        or 1
+    )
     if not points or not isfinite(side):
         return None
     plot = Plot((-side, side), (-side, side), ("Re t", "Im t"))
@@ -77,7 +82,7 @@ def convergence_figure(result: Result) -> str | None:
             if n > 1
         ]
     kappas = list(map(float, growth["kappa"]))
-    shown = [*kappas, *(ratio for _, ratio in ratios[10:])]
+    shown = [*kappas, *(ratio for _, ratio in ratios[30:])]
     if len(ratios) < 20 or not all(map(isfinite, shown)):
         return None
     margin = max(0.12 * (max(shown) - min(shown)), 0.01 * max(map(abs, shown))) or 1
@@ -85,7 +90,7 @@ def convergence_figure(result: Result) -> str | None:
     for kappa in kappas:
         plot.path([(ratios[0][0] - 2, kappa), (ratios[-1][0] + 1, kappa)], "guide")
     for n, ratio in ratios:
-        plot.dot(n, ratio, ("first", "second")[n % len(kappas) % 2], 1.3)
+        plot.dot(n, ratio, ("first", "second")[n % len(kappas) % 2], 1)
     divisor = "ρⁿ n^α" + " log(n)^β" * (growth["beta"] > 0)
     return plot.figure("Convergence", f"a(n) / ({divisor}) settles on κ, which is dashed.")
 
@@ -94,13 +99,17 @@ def endpoints_figure(model: Model) -> str | None:
     reach = max(1, *(abs(move) for step in model.steps for move in step))
     length = max(4, _HEAT_LENGTH[model.dimension] // (1 if model.dimension == 1 else min(reach, 6)))
     try:
-        polynomials = list(count_endpoints(replace(model, end=(None,) * model.dimension), length + 1, None, CpuBackend(1)))
+        polynomials = list(
+            count_endpoints(replace(model, end=(None,) * model.dimension), length + 1, None, CpuBackend(1))
+        )
     except InputError:
         return None
     counts: Counter[tuple[int, ...]] = Counter()
     for n in range(length + 1) if model.dimension == 1 else [length]:
         for point, count in polynomials[n].items():  # in 1D, each length is scaled to its own total
-            counts[(n, *point) if model.dimension == 1 else point[:2]] += (count << 64) // sum(polynomials[n].values()) if model.dimension == 1 else count
+            counts[(n, *point) if model.dimension == 1 else point[:2]] += (
+                (count << 64) // sum(polynomials[n].values()) if model.dimension == 1 else count
+            )
     if not +counts:
         return None
     low = [min(point[k] for point in counts) for k in (0, 1)]
@@ -117,7 +126,9 @@ def endpoints_figure(model: Model) -> str | None:
         plot.cell(a - 0.5, b - 0.5, sizes[0], sizes[1], max(0.06, 1 + (log(count) - log(most)) / log(10) / _DECADES))
     where = "for each length" if model.dimension == 1 else f"after {length} steps"
     summed = f", summed over {', '.join(names[2:])}" * (model.dimension > 2)
-    return plot.figure("End points", f"Of all walks {where}{summed}. The shade is logarithmic, over {_DECADES} decades.")
+    return plot.figure(
+        "End points", f"Of all walks {where}{summed}. The shade is logarithmic, over {_DECADES} decades."
+    )
 
 
 def search_figure(result: Result) -> str:
@@ -128,16 +139,20 @@ def search_figure(result: Result) -> str:
     plot = Plot((0, orders), (0, degrees), ("order", "degree"), whole=True)
     if result.excluded:
         regions = {"first": result.excluded.differential, "second": result.excluded.recurrence}
-        caption = "No differential equation (blue) and no recurrence (orange) has a shape in the shaded regions."
+        caption = "Shapes ruled out for differential equations (blue), for recurrences (orange) and for both (grey)."
     else:
-        regions = {"first": tuple((r, max(0, (result.searched_terms - r) // (r + 1) - 2)) for r in range(1, int(root) + 1))}
+        regions = {
+            "first": tuple((r, max(0, (result.searched_terms - r) // (r + 1) - 2)) for r in range(1, int(root) + 1))
+        }
         caption = (
-            f"The shapes that {result.searched_terms:,} terms overdetermine, and the minimal differential equation (blue) "
-            "and recurrence (orange). One outside was reached through a multiple of higher order."
+            f"The shapes that {result.searched_terms:,} terms overdetermine, and the minimal differential "
+            "equation (blue) and recurrence (orange). One outside was reached through a multiple of higher order."
         )
     for style, shapes in regions.items():
         starts = [0, *(order for order, _ in shapes)]
-        corners = [corner for start, (order, degree) in zip(starts, shapes) for corner in ((start, degree), (order, degree))]
+        corners = [
+            corner for start, (order, degree) in zip(starts, shapes) for corner in ((start, degree), (order, degree))
+        ]
         plot.path([(0, 0), *corners, (starts[-1], 0)], f"region {style}")
     for (name, equation), style in zip(found, ("first", "second")):
         plot.dot(equation.order, equation.degree, style, 5, f"{name}: order {equation.order}, degree {equation.degree}")

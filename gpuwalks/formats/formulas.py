@@ -6,7 +6,13 @@ from typing import Any
 
 from gpuwalks.errors import InputError, excerpt
 
-_OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv, ast.Pow: operator.pow}
+_OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
 _FUNCTIONS = ("sqrt", "gamma", "sin", "cos", "hyper", "Integral", "CRootOf")
 
 

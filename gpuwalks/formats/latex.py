@@ -10,7 +10,16 @@ from gpuwalks.formats.formulas import parse_formula
 
 _SPECIAL = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
-    **{"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}"},
+    **{
+        "\\": r"\textbackslash{}",
+        "^": r"\^{}",
+        "~": r"\~{}",
+        "<": "$<$",
+        ">": "$>$",
+        "|": "$|$",
+        "[": "{[}",
+        "]": "{]}",
+    },
 }
 
 

@@ -52,7 +52,7 @@ def _typeset(node: ast.expr) -> str:
         case ast.Call(func=ast.Name(id="sqrt"), args=[inner]):
             return f"<msqrt>{_typeset(inner)}</msqrt>"
         case ast.Call(func=ast.Name(id="hyper"), args=[ast.List(elts=upper), ast.List(elts=lower), argument]):
-            name = "<mmultiscripts><mi>F</mi><mn>1</mn><mrow></mrow><mprescripts></mprescripts><mn>2</mn><mrow></mrow></mmultiscripts>"
+            name = "<msub><mrow></mrow><mn>2</mn></msub><msub><mi>F</mi><mn>1</mn></msub>"
             return _row(name, _fenced("<mo>;</mo>".join([_listed(upper), _listed(lower), _typeset(argument)])))
         case ast.Call(func=ast.Name(id="Integral"), args=[inner, ast.Tuple(elts=[variable, low, high])]):
             sign = f"<msubsup><mo>∫</mo>{_typeset(low)}{_typeset(high)}</msubsup>"

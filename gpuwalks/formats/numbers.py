@@ -38,7 +38,9 @@ def read_number(field: Field) -> Any:
         if re.fullmatch(r"[+-]?[0-9.,]+ *(?:[eE]|\*\^)[+-]?[0-9]+|[+-]?[0-9]{16,}\.0*", text):
             raise problem(line, f"{excerpt(text)} has been rounded, as by a spreadsheet; export the terms as text")
         if re.fullmatch(r"[+-]?[0-9]*[.,][0-9]+", text):
-            raise problem(line, f"{excerpt(text)} is not exact, or is ambiguous; write plain digits, or a fraction as p/q")
+            raise problem(
+                line, f"{excerpt(text)} is not exact, or is ambiguous; write plain digits, or a fraction as p/q"
+            )
         raise problem(line, f"{excerpt(text)} is not an integer or a fraction" if text else "a term is missing")
     value = fmpz(match[2]) * (-1 if match[1] == "-" else 1)
     if match[3] and fmpz(match[3]) == 0:
@@ -53,7 +55,11 @@ def require_unrounded(fields: Sequence[Field]) -> None:
     kept = [len(text.rstrip("0")) for _, text in long]
     short = [text for _, text in digits if 1 < len(text) <= _SPREADSHEET_DIGITS][-4:]
     zeros = sum(len(text) - _SPREADSHEET_DIGITS for _, text in long)
-    if zeros >= 4 and max(kept) == _SPREADSHEET_DIGITS and not (short and all(text.endswith("00") for text in short[-2:])):
+    if (
+        zeros >= 4
+        and max(kept) == _SPREADSHEET_DIGITS
+        and not (short and all(text.endswith("00") for text in short[-2:]))
+    ):
         raise problem(long[0][0], "from here on the terms have been rounded to 15 digits, as by a spreadsheet")
 
 
@@ -61,5 +67,11 @@ def require_whole_last(fields: Sequence[Field]) -> None:
     """For text that stops in the middle of a line: a steadily growing sequence does not end with a shorter term."""
     *before, last = [len(text.lstrip("+-")) for _, text in fields[-6:]]
     growth = [b - a for a, b in zip(before, before[1:])]
-    if len(before) == 5 and min(growth) >= 0 and sum(growth) > 0 and before[-1] >= 6 and last < before[-1] + min(growth) - (min(growth) > 1):
+    if (
+        len(before) == 5
+        and min(growth) >= 0
+        and sum(growth) > 0
+        and before[-1] >= 6
+        and last < before[-1] + min(growth) - (min(growth) > 1)
+    ):
         raise problem(fields[-1][0], "the last term seems cut off; if it is whole, end the line with a newline")

@@ -107,8 +107,7 @@ def result_fragment(result: Result) -> str:
 
 def result_page(result: Result, title: str) -> str:
     pictures = [
-        result.model and figures.steps_figure(result.model),
-        result.model and figures.endpoints_figure(result.model),
+        *((figures.steps_figure(result.model), figures.endpoints_figure(result.model)) if result.model else ()),
         figures.singularities_figure(result),
         figures.convergence_figure(result),
         figures.search_figure(result),

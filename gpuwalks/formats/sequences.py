@@ -70,7 +70,9 @@ def _uncommented(line: str) -> str:
 
 
 def _opens_list(line: str) -> bool:
-    return bool(re.match(r"""(.{0,80}[=:>]\s*)?([\w.]+\()?\s*[\[{(]\s*($|[\[{("'0-9+\-\]})]|\w+\()""", line[:200].strip()))
+    return bool(
+        re.match(r"""(.{0,80}[=:>]\s*)?([\w.]+\()?\s*[\[{(]\s*($|[\[{("'0-9+\-\]})]|\w+\()""", line[:200].strip())
+    )
 
 
 def _bracketed(lines: list[Field]) -> Terms:
@@ -92,9 +94,16 @@ def _bracketed(lines: list[Field]) -> Terms:
                 items = stack.pop()
                 if not stack:
                     rest = [(number, line[token.end() :]), *lines[position + 1 :]]
-                    if all(isinstance(item, tuple) for item in items) and len(items) == 2 and len(lines) > 2 and not rest[0][1].strip(", "):
+                    if (
+                        all(isinstance(item, tuple) for item in items)
+                        and len(items) == 2
+                        and len(lines) > 2
+                        and not rest[0][1].strip(", ")
+                    ):
                         return from_pairs([(k, re.split(r"[,\s]+", row.strip("[]{}(), "))) for k, row in lines])
-                    if extra := [(k, more) for k, more in rest if not re.fullmatch(r"[\s~;:.)]*(, *dtype=\w+\))?", more)]:
+                    if extra := [
+                        (k, more) for k, more in rest if not re.fullmatch(r"[\s~;:.)]*(, *dtype=\w+\))?", more)
+                    ]:
                         raise problem(extra[0][0], f"{excerpt(extra[0][1].strip())} follows the end of the list")
                     return _from_nested(items)
                 stack[-1].append(items)
@@ -185,7 +194,7 @@ def _from_json(text: str, identifier: str | None) -> Terms:
     if entry.get("modulus") is not None:
         raise InputError(_MODULAR)
     offset = re.match(r"-?[0-9]{1,9}(?![0-9.])", str(entry.get("offset", 0)))
-    data = next((entry[key] for key in keys if entry.get(key) is not None), [])
+    data: Any = next((entry[key] for key in keys if entry.get(key) is not None), [])
     data = data.split(",") if isinstance(data, str) else data
     if not offset or not isinstance(data, list):
         raise InputError("the JSON's offset must be an integer, and its terms a list")

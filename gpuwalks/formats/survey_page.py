@@ -26,7 +26,9 @@ _COLUMNS = {
 
 def _row(entry: Entry) -> str:
     row, growth = cells(entry), entry["asymptotics"]
-    row["growth"] = phrases.growth_text(growth).removeprefix("a(n) ~ ").replace("**", "^").replace("kappa", "κ") if growth else ""
+    row["growth"] = (
+        phrases.growth_text(growth).removeprefix("a(n) ~ ").replace("**", "^").replace("kappa", "κ") if growth else ""
+    )
     row["form"] = phrases.curve_text(entry["curve"]) if entry["curve"] else "2F1" * bool(entry["hypergeometric"])
     data = {name: row[name] for name in (*_COLUMNS, "label")} | {"moves": entry["model"]["steps"]}
     data["rate"] = growth["rho_decimal"][:12] if growth else ""
@@ -43,7 +45,8 @@ def _choice(name: str, label: str, values: Iterable[str] = ()) -> str:
 def as_html(summary: Entry, entries: Iterable[Entry], title: str) -> Iterator[str]:
     heads = "".join(f'<th data-key="{key}"><button>{label}</button></th>' for key, label in _COLUMNS.items())
     body = f"""<p class="verdict">{escape(summary_text(summary))}</p>
-<div class="controls"><label>First terms or label <input id="search" type="search" placeholder="1, 1, 3, 7"></label>
+<div class="controls">
+<label>First terms or label <input id="search" type="search" placeholder="1, 1, 3, 7"></label>
 {_choice("verdict", "Verdict", ("d-finite", *VERDICTS))}{_choice("size", "Steps")}{_choice("dimension", "Dimension")}
 <span id="shown" aria-live="polite"></span></div>
 <noscript>The table needs JavaScript.</noscript>

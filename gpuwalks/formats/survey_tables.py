@@ -24,7 +24,9 @@ def summary_text(summary: Entry) -> str:
         "{step_sets:,} step sets, {sequences:,} sequences: {d_finite:,} D-finite, of which {algebraic:,} algebraic "
         "(all conjectured)".format(**summary)
     )
-    return text if summary["complete"] else text + "; unfinished: {pending:,} pending, {failed:,} failed".format(**summary)
+    return (
+        text if summary["complete"] else text + "; unfinished: {pending:,} pending, {failed:,} failed".format(**summary)
+    )
 
 
 def cells(entry: Entry) -> dict[str, str]:
@@ -79,8 +81,8 @@ def _bits(steps: Sequence[Sequence[int]]) -> str | None:
 
 def as_table(summary: Entry, entries: Iterable[Entry], failures: Sequence[Entry], dimension: int) -> Iterator[str]:
     widths = {
-        "steps": 8 if dimension < 3 else 26, "first terms": 30, "dim": 3, "group": 5, "verdict": 14, "rec.": 7, "diff.": 7,
-        "alg.": 6, "rev.": 4, "form": 15, "asymptotics": 0,
+        "steps": 8 if dimension < 3 else 26, "first terms": 30, "dim": 3, "group": 5, "verdict": 14,
+        "rec.": 7, "diff.": 7, "alg.": 6, "rev.": 4, "form": 15, "asymptotics": 0,
     }  # fmt: skip
 
     def line(texts: Iterable[str]) -> str:
@@ -90,16 +92,19 @@ def as_table(summary: Entry, entries: Iterable[Entry], failures: Sequence[Entry]
     for entry in entries:
         row = cells(entry)
         form = f"genus {row['genus']}" if row["genus"] else row["factor_orders"] + " 2F1" * bool(row["hypergeometric"])
-        growth = entry["asymptotics"] and f"{phrases.growth_text(entry['asymptotics'])[13:]}; kappa = {row['kappa_exact']}"
+        growth = (
+            entry["asymptotics"] and f"{phrases.growth_text(entry['asymptotics'])[13:]}; kappa = {row['kappa_exact']}"
+        )
         label = "".join(c for c in row["label"] if c.isprintable())
         yield line([
             _bits(entry["model"]["steps"]) or row["steps"], row["terms"][:32].rpartition(", ")[0], row["dimension"],
             row["group_order"], row["verdict"], *(row[kind] for kind in _KINDS), row["reversal_has_equation"], form,
             (growth or "").replace("**", "^").lstrip("; ") + f"  # {label}" * bool(label),
         ])  # fmt: skip
-    yield "\nSizes are order, degree. rev.: whether the reversed steps have an equation. form: genus, or orders of factors.\n"
+    yield "\nSizes: order, degree. rev.: the reversed steps have an equation. form: genus, or orders of factors.\n"
     for failure in failures:
-        yield f"failed {failure['failures']} times: {' '.join(map(format_point, failure['steps']))}: {failure['error']}\n"
+        steps = " ".join(map(format_point, failure["steps"]))
+        yield f"failed {failure['failures']} times: {steps}: {failure['error']}\n"
 
 
 def _pictogram(steps: Sequence[Sequence[int]]) -> str:
@@ -126,7 +131,9 @@ def _latex_row(entry: Entry) -> str:
     steps = _pictogram(entry["model"]["steps"]) + " " + latex.escape(row["label"])
     sizes = [row[kind] or "--" for kind in _KINDS]
     terms = ", ".join(entry["terms"][:7])
-    return " & ".join([steps, terms, row["group_order"], *sizes, row["reversal_has_equation"], growth, form]) + r" \\[3pt]"
+    return (
+        " & ".join([steps, terms, row["group_order"], *sizes, row["reversal_has_equation"], growth, form]) + r" \\[3pt]"
+    )
 
 
 def as_latex(summary: Entry, entries: Iterable[Entry]) -> Iterator[str]:

@@ -14,7 +14,9 @@ def _ticks(low: float, high: float, whole: bool) -> list[float]:
 
 
 class Plot:
-    def __init__(self, x: tuple[float, float], y: tuple[float, float], names: tuple[str, str], whole: bool = False) -> None:
+    def __init__(
+        self, x: tuple[float, float], y: tuple[float, float], names: tuple[str, str], whole: bool = False
+    ) -> None:
         self._x, self._y = x, y
         self._marks = [f'<rect class="frame" x="{_LEFT}" y="{_TOP}" width="{_SIDE}" height="{_SIDE}"/>']
         for value in _ticks(*x, whole):
@@ -37,7 +39,9 @@ class Plot:
     def dot(self, x: float, y: float, style: str, radius: float = 3.5, title: str = "") -> None:
         if self.contains(x, y):
             tip = f"<title>{escape(title)}</title>" * bool(title)
-            self._marks.append('<circle class="{}" cx="{}" cy="{}" r="{}">{}</circle>'.format(style, *self.at(x, y), radius, tip))
+            self._marks.append(
+                '<circle class="{}" cx="{}" cy="{}" r="{}">{}</circle>'.format(style, *self.at(x, y), radius, tip)
+            )
 
     def path(self, points: Iterable[tuple[float, float]], style: str) -> None:
         inside = (self.at(min(max(x, self._x[0]), self._x[1]), min(max(y, self._y[0]), self._y[1])) for x, y in points)

@@ -42,7 +42,11 @@ def _index(line: int, text: str) -> int:
 def from_pairs(rows: Sequence[Row]) -> Terms:
     for line, fields in rows:
         if len(fields) != 2:
-            cause = "is cut off: it has no term" if len(fields) < 2 else f"has {len(fields)} fields, not an index and a term"
+            cause = (
+                "is cut off: it has no term"
+                if len(fields) < 2
+                else f"has {len(fields)} fields, not an index and a term"
+            )
             raise problem(line, f"the line {cause}")
     offset = _index(rows[0][0], rows[0][1][0])
     for expected, (line, (text, _)) in enumerate(rows, offset):
@@ -95,16 +99,20 @@ def _starts_data(line: str) -> bool:
 def from_lines(lines: Sequence[Field]) -> Terms:
     """Lines without comments. Those before the first number are a title and a header."""
     lines = [(number, text) for number, text in lines if text.strip(' \t,;|"-:') or text.strip() == "-"]
-    if len(lines) == 2 and _consecutive(re.split(r"[\s,;]+", lines[0][1].strip())[1:]) == 1 and not _starts_data(lines[0][1]):
+    if (
+        len(lines) == 2
+        and _consecutive(re.split(r"[\s,;]+", lines[0][1].strip())[1:]) == 1
+        and not _starts_data(lines[0][1])
+    ):
         lines = [(number, re.sub(r"^[^\s,;]*[\s,;]+", "", text)) for number, text in lines]  # labels beside two rows
     first = next((k for k, (_, text) in enumerate(lines) if _starts_data(text)), None)
     if first is None:
         raise InputError("there are no terms")
     body = lines[first:]
     texts = [text.strip() for _, text in body]
-    if len(body) > 2 and len(texts[0]) <= 4 and all(GROUPED.fullmatch(t) or re.fullmatch(r"-?[0-9]{1,3}", t) for t in texts):
-        if not any(mark in texts[0] + texts[1] for mark in " ,"):
-            return from_fields(body)  # one term a line, with thousands separators
+    grouped = all(GROUPED.fullmatch(text) or re.fullmatch(r"-?[0-9]{1,3}", text) for text in texts)
+    if grouped and len(body) > 2 and not any(mark in texts[0] + texts[1] for mark in " ,"):
+        return from_fields(body)  # one term a line, with thousands separators
     separator = _separator(texts)
     if separator is None:
         body = [(number, re.sub(r" */ *", "/", text) if "/" in text else text) for number, text in body]
@@ -122,7 +130,12 @@ def from_lines(lines: Sequence[Field]) -> Terms:
 def from_rows(rows: Sequence[Row], header: Sequence[str] = (), wrapped: bool = False) -> Terms:
     width = Counter(len(fields) for _, fields in rows).most_common(1)[0][0]
     indexed = _consecutive([fields[0] for _, fields in rows if fields])
-    if len(rows) == 2 and len(rows[0][1]) > 3 and not wrapped and _consecutive(rows[0][1]) == 1 > _consecutive(rows[0][1][-1:] + rows[1][1]):
+    if (
+        len(rows) == 2
+        and len(rows[0][1]) > 3
+        and not wrapped
+        and _consecutive(rows[0][1]) == 1 > _consecutive(rows[0][1][-1:] + rows[1][1])
+    ):
         if len(rows[0][1]) != len(rows[1][1]):
             raise problem(rows[1][0], "the row of terms is not as long as the row of indices")
         return from_pairs([(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1])])
@@ -136,8 +149,15 @@ def from_rows(rows: Sequence[Row], header: Sequence[str] = (), wrapped: bool = F
     if len(rows) > 1 and width == 2 and (indexed > 0.5 or not wrapped):
         return from_pairs(rows)
     if len(rows) > 2 and width > 2 and indexed > 0.8:
-        raise problem(rows[0][0], f"the table has {width} columns; name two of them n and a(n) in a header, or keep only those")
+        raise problem(
+            rows[0][0], f"the table has {width} columns; name two of them n and a(n) in a header, or keep only those"
+        )
     if len(rows) > 3 and width == 1 and not wrapped and (wider := [line for line, fields in rows if len(fields) > 1]):
         raise problem(wider[0], "this line has several fields, where the others have one term each")
-    fields = [(line, part) for line, row in rows for field in row for part in (field.split() if " " in field and "/" not in field and not GROUPED.fullmatch(field) else [field])]
+    fields = [
+        (line, part)
+        for line, row in rows
+        for field in row
+        for part in (field.split() if " " in field and "/" not in field and not GROUPED.fullmatch(field) else [field])
+    ]
     return from_fields(fields)

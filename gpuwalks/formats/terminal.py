@@ -74,7 +74,14 @@ def report(result: Result, width: int = 100) -> str:
     blocks = []
     for title, rows in sections.items():
         lines = [
-            textwrap.fill(text, width, initial_indent=f"  {label}".ljust(_LABEL), subsequent_indent=" " * _LABEL, break_long_words=False, break_on_hyphens=False)
+            textwrap.fill(
+                text,
+                width,
+                initial_indent=f"  {label}".ljust(_LABEL),
+                subsequent_indent=" " * _LABEL,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
             for label, text in rows
         ]
         blocks += ["\n".join([title, *lines])] * bool(lines)

@@ -58,7 +58,7 @@ class Ansatz:
             return to_residues(self._power, len(last))
         if self.kind is Kind.RECURRENCE:
             return last[1:]
-        weighted = last * np.arange(len(last), dtype=np.uint64) % self.prime
+        weighted = last * np.arange(len(last), dtype=np.int64) % self.prime
         return weighted[1:] if self.kind is Kind.DIFFERENTIAL else weighted
 
     def _solve(self, order: int, count: int | None, with_table: bool) -> tuple[int, Residues]:

@@ -55,5 +55,7 @@ class Core:
 
     def algebraic(self, equation: AlgebraicEquation) -> AlgebraicEquation:
         top = equation.order if self.first > 0 else 0
-        rows = [row.inflate(self.stride).left_shift(self.first * (top - i)) for i, row in enumerate(equation.polynomials)]
+        rows = [
+            row.inflate(self.stride).left_shift(self.first * (top - i)) for i, row in enumerate(equation.polynomials)
+        ]
         return AlgebraicEquation(primitive(rows))

@@ -76,7 +76,9 @@ def rule_out(residues: Residues, prime: int) -> NoEquation | None:
     """A quick test for surveys, for which a small prime will do. None means that the sequence needs a closer look."""
     core = Core.of(residues, 0)
     fits, excluded = scan(core.take(residues), prime)
-    return None if fits or len(core.take(residues)) < _FEW_TERMS else NoEquation(_excluded(excluded, core), len(residues))
+    return (
+        None if fits or len(core.take(residues)) < _FEW_TERMS else NoEquation(_excluded(excluded, core), len(residues))
+    )
 
 
 def _excluded(found: Excluded, core: Core) -> Excluded:
@@ -103,7 +105,9 @@ def _finite_equations(series: Series, residues: Residues, prime: int) -> Equatio
         return None
     if not head:
         zero = AlgebraicEquation([[], [1]])
-        return Equations(DifferentialOperator([[1]]), Recurrence([[1]], series.offset), 1, lambda: {prime}, lambda _: zero)
+        return Equations(
+            DifferentialOperator([[1]]), Recurrence([[1]], series.offset), 1, lambda: {prime}, lambda _: zero
+        )
     core = Core(series.offset, int(support[0]), 1)
     polynomial = fmpq_poly(terms[core.skipped : head])
     differential = core.differential(DifferentialOperator(primitive([-polynomial.derivative(), polynomial])))
@@ -131,10 +135,12 @@ def _minimal_equations(series: Series, core: Core, witness: Witness, residues: R
 
     guessed_from = core.span(witness.terms)
     terms = series.exact(0)
-    predicted = terms[guessed_from : guessed_from + _LEAST_PREDICTED_BITS * core.stride]
-    few = len(terms) == len(residues) < guessed_from + _LEAST_PREDICTED_BITS * core.stride
-    if few and sum(1 + height_bits(term) for term in predicted if term != 0) < _LEAST_PREDICTED_BITS:
-        raise Unlucky  # a few small terms can be right by chance
+    if np.count_nonzero(residues[guessed_from:]) < _LEAST_PREDICTED_BITS:  # a few small terms can be right by chance
+        sizes = [
+            1 + height_bits(term) for term in series.exact(len(residues))[guessed_from : len(residues)] if term != 0
+        ]
+        if sum(sizes) < _LEAST_PREDICTED_BITS * (1 if len(sizes) > 2 else 3):
+            raise Unlucky
     minimizer = Minimizer(witness, core.take(residues), prime, supply)
 
     def find_algebraic(limit: int = MAX_ALGEBRAIC_TERMS) -> AlgebraicEquation | None:

@@ -23,7 +23,9 @@ def extend(kind: Kind, table: Table, known: Residues, length: int, prime: int) -
     return terms[: _native.unroll_recurrence(weights, terms, prime)] if weights.size else known
 
 
-def evaluate(table: NDArray[np.integer], points: NDArray[np.int64], prime: int, falling: bool = False) -> NDArray[np.uint64]:
+def evaluate(
+    table: NDArray[np.integer], points: NDArray[np.int64], prime: int, falling: bool = False
+) -> NDArray[np.uint64]:
     """The polynomial in row i at points[:, i]; with `falling`, its coefficients are of falling factorials."""
     values = np.zeros(np.broadcast_shapes(points.shape, (len(table),)), dtype=np.uint64)
     base = (points % prime + prime).astype(np.uint64)

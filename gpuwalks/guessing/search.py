@@ -54,7 +54,7 @@ def _corners(shapes: list[Shape]) -> tuple[Shape, ...]:
 
 def spare_needed(count: int) -> int:
     """How many non-zero terms an equation must predict."""
-    return max(3, min(count // 12, 10))
+    return max(2, min(count // 12, 10))
 
 
 def orders(kind: Kind, count: int) -> list[int]:

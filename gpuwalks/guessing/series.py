@@ -53,7 +53,8 @@ class GivenSeries:
 def reduce_terms(terms: Sequence[Any], prime: int) -> Residues | None:
     try:
         values = [
-            int(term.numerator % prime) * (1 if term.denominator == 1 else pow(int(term.denominator % prime), -1, prime))
+            int(term.numerator % prime)
+            * (1 if term.denominator == 1 else pow(int(term.denominator % prime), -1, prime))
             for term in terms
         ]
     except ValueError:

@@ -34,7 +34,7 @@ def _permuted(order: tuple[int, ...]) -> tuple[NDArray[np.int64], NDArray[np.int
 
 
 def representatives(chunk: int, max_steps: int, end: tuple[int | None, ...]) -> Iterator[tuple[tuple[Point, ...], int]]:
-    """The step sets of a chunk that stand for their class, each with the number of non-empty sets that it stands for."""
+    """The step sets of a chunk that stand for their class, each with the number of non-empty sets in it."""
     dimension = len(end)
     steps = unit_steps(dimension)
     low = np.flatnonzero(_sizes()[: 1 << len(steps)] <= max_steps - chunk.bit_count())
@@ -42,7 +42,9 @@ def representatives(chunk: int, max_steps: int, end: tuple[int | None, ...]) -> 
 
     # As in `usable_steps`: a step is usable once all walls that it moves towards can be left.
     needs = [sum(1 << k for k in range(dimension) if step[k] < 0) for step in steps]
-    allowed = np.array([sum(1 << i for i, need in enumerate(needs) if not need & ~left) for left in range(1 << dimension)])
+    allowed = np.array(
+        [sum(1 << i for i, need in enumerate(needs) if not need & ~left) for left in range(1 << dimension)]
+    )
     rising = [sum(1 << i for i, step in enumerate(steps) if step[k] > 0) for k in range(dimension)]
     left = np.zeros_like(masks)
     for _ in range(dimension):

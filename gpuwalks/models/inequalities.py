@@ -20,9 +20,7 @@ def solve_inequalities(rows: Sequence[Sequence[int]], bounds: Sequence[int]) -> 
         if entering is None:
             return None
         pivot = [-value for value in tableau[leaving]]
-        tableau = [
-            [(a * pivot[entering] - row[entering] * b) // scale for a, b in zip(row, pivot)] for row in tableau
-        ]
+        tableau = [[(a * pivot[entering] - row[entering] * b) // scale for a, b in zip(row, pivot)] for row in tableau]
         tableau[leaving], basis[leaving], scale = pivot, entering, pivot[entering]
     values = dict(zip(basis, (row[-1] for row in tableau)))
     return [Fraction(values.get(j, 0), scale) for j in range(width)]

@@ -32,9 +32,7 @@ NAMES = {
 _COMPASS = {
     "n": (0, 1), "ne": (1, 1), "e": (1, 0), "se": (1, -1), "s": (0, -1), "sw": (-1, -1), "w": (-1, 0), "nw": (-1, 1),
 }  # fmt: skip
-_ARROWS = {
-    ord(arrow): f" {point} " for arrows in ("↑↗→↘↓↙←↖", "⬆⬈➡⬊⬇⬋⬅⬉") for arrow, point in zip(arrows, _COMPASS)
-}
+_ARROWS = {ord(arrow): f" {point} " for arrows in ("↑↗→↘↓↙←↖", "⬆⬈➡⬊⬇⬋⬅⬉") for arrow, point in zip(arrows, _COMPASS)}
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\ufe0f": "", "\ufe0e": "", "\u200b": ""})
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">", "⟨": "⟩"}
 

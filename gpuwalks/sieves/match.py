@@ -54,6 +54,8 @@ def match_terms(operator: DifferentialOperator, terms: Sequence[Any], offset: in
         return Sieve(False, f"fails at a({wrong})", {"fails_at": wrong})
     unknowns = sum(row.length() for row in operator.polynomials) - 1
     if len(terms) <= unknowns:
-        return Sieve(None, f"holds on all {len(terms):,} terms, as an operator with {unknowns:,} unknowns could by chance")
+        return Sieve(
+            None, f"holds on all {len(terms):,} terms, as an operator with {unknowns:,} unknowns could by chance"
+        )
     summary = f"holds on all {len(terms):,} terms, {len(terms) - unknowns:,} more than it has unknowns"
     return Sieve(True, summary, _evidence(unknowns, len(terms), "given terms"))

@@ -28,7 +28,9 @@ def almost_all(exceptions: Sequence[int], primes: Sequence[int]) -> bool:
 
 def p_curvature_sieve(operator: DifferentialOperator) -> Sieve:
     if operator.order * operator.degree**2 > _MAX_COST:
-        return Sieve(None, "not computed: the operator is too large", {"points_to_g_series": None, "points_to_algebraic": None})
+        return Sieve(
+            None, "not computed: the operator is too large", {"points_to_g_series": None, "points_to_algebraic": None}
+        )
     operator = operator.normalized()
     primes = list(islice(good_primes(operator), PRIMES))
     found = [operator.p_curvature(p) for p in primes]

@@ -21,5 +21,7 @@ def singularity_sieve(operator: DifferentialOperator) -> Sieve:
     elif irrational:
         summary = f"exponents that are not rational at {', '.join(irrational)}"
     else:
-        summary = f"all {sum(point['count'] for point in listed)} points, with infinity, regular with rational exponents"
+        summary = (
+            f"all {sum(point['count'] for point in listed)} points, with infinity, regular with rational exponents"
+        )
     return Sieve(not irrational, summary, {"fuchsian": not irregular, "points": listed})

@@ -116,7 +116,9 @@ class _Survey:
 
         condition = "verdict != 'no-equation' AND step_sets > 0 AND NOT trivial AND budget < ?"
         pending, total = self.db.pending("result", condition, budget), self.db.count(condition, budget)
-        self._drive("analysing", pending, total, lambda found: (tasks.analyse_stored, found[0], budget), save, self._fail)
+        self._drive(
+            "analysing", pending, total, lambda found: (tasks.analyse_stored, found[0], budget), save, self._fail
+        )
 
 
 def _as_list(task: Callable[..., Any], *arguments: Any) -> list[Any]:

@@ -94,7 +94,14 @@ class Store:
             self.db.execute(
                 """UPDATE sequences SET verdict = ?, searched = ?, group_order = ?, budget = ?, result = ?, error = NULL
                 WHERE id = ?""",
-                (result["verdict"], result["searched_terms"], result["group"]["order"], budget, json.dumps(result), identifier),
+                (
+                    result["verdict"],
+                    result["searched_terms"],
+                    result["group"]["order"],
+                    budget,
+                    json.dumps(result),
+                    identifier,
+                ),
             )
 
     def save_failure(self, identifier: int, error: str) -> None:
@@ -113,7 +120,9 @@ class Store:
             "failed": "error IS NOT NULL",
         }
         columns = ", ".join(f"total({_COUNTED} AND {condition})" for condition in conditions.values())
-        totals = self.db.execute(f"SELECT total(step_sets), total(step_sets * trivial), {columns} FROM sequences").fetchone()
+        totals = self.db.execute(
+            f"SELECT total(step_sets), total(step_sets * trivial), {columns} FROM sequences"
+        ).fetchone()
         summary: dict[str, Any] = dict(zip(("step_sets", "trivial_step_sets", *conditions), map(int, totals)))
         enumerated = len(self.finished_chunks()) == self.chunk_count
         return summary | {"complete": enumerated and not summary["pending"] and not summary["failed"]}

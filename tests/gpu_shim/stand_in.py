@@ -234,6 +234,8 @@ def checked(machine, kernel, argument, kind, pointer):
         return np.ctypeslib.as_ctypes_type(argument.dtype)(argument)
     if not isinstance(argument, DeviceArray) or argument.card != machine.card:
         raise TypeError(f"{kernel} takes memory of the current card, not {type(argument).__name__}")
-    if argument.dtype != POINTERS.get(kind, np.int64) or not argument.contents.flags.c_contiguous:  # structs are in words
+    if (
+        argument.dtype != POINTERS.get(kind, np.int64) or not argument.contents.flags.c_contiguous
+    ):  # structs are in words
         raise TypeError(f"{kernel} takes contiguous {kind}, not {argument.dtype}")
     return ctypes.c_void_p(argument.contents.ctypes.data)
