@@ -13,6 +13,7 @@ from gpuwalks.models.steps import plain
 
 _MAX_NUMBERS = 8 * MAX_GIVEN  # room for indices, denominators and end points
 _MODULAR = "these terms are residues modulo a number; guessing needs exact terms, so count without --mod"
+_NO_COMMENT = re.compile(r"^#,|#(DIV/0!|N/A|VALUE!|NUM!|REF!|NAME\?)")  # a header, spreadsheets' errors
 _ELLIPSIS = re.compile(r"[,\s]*\.\.\.+\s*(?=[\]})]?[~;]?\s*$)")
 
 
@@ -29,8 +30,9 @@ def read_sequence(text: str, identifier: str | None = None) -> Terms:
         return _stripped(text, identifier)
     if max(text.count("\n"), text.count(",")) > _MAX_NUMBERS:
         raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms")
-    if re.match(r'\s*(\[\s*)?\{\s*"', text):
-        return _from_json(text, identifier)
+    if opening_lines := re.match(r'((?:[ \t]*(?:(?:```|//|#).*)?\n)*)[ \t]*(?:\[\s*)?\{\s*"', text):
+        skipped = opening_lines[1]
+        return _from_json("\n" * skipped.count("\n") + text[len(skipped) :].rstrip("`\n "), identifier)
     if identifier and identifier not in text:
         raise InputError(f"the input holds one sequence, and does not name it {identifier}; leave out --id")
 
@@ -64,9 +66,9 @@ def _plain_lines(text: str) -> str:
 
 
 def _uncommented(line: str) -> str:
-    if line.lstrip().startswith(("//", '"#', "\\\\", "(*")):
+    if line.lstrip().startswith(("//", '"#', "\\\\", "(*", "```")):
         return ""
-    return line.partition("#")[0] if not line.startswith("#,") else line
+    return line if "#" not in line or _NO_COMMENT.search(line) else line.partition("#")[0]
 
 
 def _opens_list(line: str) -> bool:

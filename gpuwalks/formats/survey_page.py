@@ -47,7 +47,8 @@ def as_html(summary: Entry, entries: Iterable[Entry], title: str) -> Iterator[st
     body = f"""<p class="verdict">{escape(summary_text(summary))}</p>
 <div class="controls">
 <label>First terms or label <input id="search" type="search" placeholder="1, 1, 3, 7"></label>
-{_choice("verdict", "Verdict", ("d-finite", *VERDICTS))}{_choice("size", "Steps")}{_choice("dimension", "Dimension")}
+{_choice("verdict", "Verdict", ("d-finite", *VERDICTS))}
+{_choice("size", "Steps")}{_choice("dimension", "Dimension")}
 <span id="shown" aria-live="polite"></span></div>
 <noscript>The table needs JavaScript.</noscript>
 <div class="wide"><table><thead><tr>{heads}</tr></thead><tbody></tbody></table></div><button id="more">Show more</button>

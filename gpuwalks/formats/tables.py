@@ -96,6 +96,11 @@ def _starts_data(line: str) -> bool:
     return bool(fields) and looks_numeric(fields[0]) and not re.search(r"[^\W\d_]{3}", " ".join(fields[:3]))
 
 
+def _names_columns(line: str) -> bool:
+    names = [name.strip('" ') for name in re.split(r"[,;|\t]", line[:1000]) if name.strip('" ')]
+    return any(map(_INDEX_NAME.fullmatch, names)) and any(map(_TERM_NAME.fullmatch, names))
+
+
 def from_lines(lines: Sequence[Field]) -> Terms:
     """Lines without comments. Those before the first number are a title and a header."""
     lines = [(number, text) for number, text in lines if text.strip(' \t,;|"-:') or text.strip() == "-"]
@@ -105,7 +110,8 @@ def from_lines(lines: Sequence[Field]) -> Terms:
         and not _starts_data(lines[0][1])
     ):
         lines = [(number, re.sub(r"^[^\s,;]*[\s,;]+", "", text)) for number, text in lines]  # labels beside two rows
-    first = next((k for k, (_, text) in enumerate(lines) if _starts_data(text)), None)
+    starts = (k for k, (_, text) in enumerate(lines) if _starts_data(text) or (k and _names_columns(lines[k - 1][1])))
+    first = next(starts, None)
     if first is None:
         raise InputError("there are no terms")
     body = lines[first:]
@@ -124,6 +130,10 @@ def from_lines(lines: Sequence[Field]) -> Terms:
     for _, fields in (*rows, (0, header)):
         while fields and not fields[-1]:
             fields.pop()
+    if len(header) == len(rows[0][1]) > 1 and re.fullmatch(r"-?[0-9]+", header[-1]):
+        raise problem(
+            lines[first - 1][0], f"{excerpt(header[0])} is not an index; if the line is a title, start it with #"
+        )
     return from_rows(rows, header, wrapped=all(text.endswith(",") for text in texts[:-1]))
 
 
@@ -139,6 +149,8 @@ def from_rows(rows: Sequence[Row], header: Sequence[str] = (), wrapped: bool = F
         if len(rows[0][1]) != len(rows[1][1]):
             raise problem(rows[1][0], "the row of terms is not as long as the row of indices")
         return from_pairs([(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1])])
+    if width == 1 and header and header[0] and _INDEX_NAME.fullmatch(header[0]) and indexed == 1:
+        raise problem(rows[0][0], "the table has indices, but no terms")
     if len(header) == width > 1:
         named = [k for k, name in enumerate(header) if _TERM_NAME.fullmatch(name.strip('"').replace(" ", ""))]
         indices = [k for k, name in enumerate(header) if _INDEX_NAME.fullmatch(name.strip('"'))]

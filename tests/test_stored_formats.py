@@ -1,0 +1,37 @@
+"""Files as the first release wrote them. They are never regenerated: every later release must open them."""
+
+import json
+import shutil
+
+import pytest
+from commands import output, report
+from walks import ROOT
+
+import gpuwalks
+from gpuwalks.counting.checkpoint import Checkpoint
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(ROOT / "tests" / "data" / "format-1", tmp_path / "stored")
+
+
+def test_a_result(stored):
+    data = json.loads((stored / "result.json").read_text())
+    result = gpuwalks.Result.from_dict(data)
+    assert result.predict(40) == gpuwalks.count("simple", 40) and data.items() <= result.to_dict().items()
+
+
+def test_a_survey(stored):
+    before = report(stored / "survey.db")
+    output("survey", "--dim", 2, "--max-steps", 2, "-n", 150, "--db", stored / "survey.db")
+    assert report(stored / "survey.db") == before and before["summary"]["step_sets"] == 8 + 28
+    assert [entry["terms"][5] for entry in before["sequences"]] == ["1", "10", "32"]
+
+
+def test_a_checkpoint(stored):
+    checkpoint = Checkpoint(stored / "checkpoint", gpuwalks.model("kreweras"), 420)
+    assert checkpoint.load_prime(2**31 - 1) is not None and checkpoint.load_grid(2147483629)
+    assert gpuwalks.count("kreweras", 420, device="cpu", checkpoint=checkpoint.folder) == gpuwalks.count(
+        "kreweras", 420
+    )
