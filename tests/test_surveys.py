@@ -162,9 +162,9 @@ def test_listed_models_failures_and_deepening(tmp_path):
 
 
 def test_a_model_that_fails_does_not_stop_the_others(tmp_path):
-    (tmp_path / "models").write_text("(1,0,0) (0,1,0)\nsimple-3d\n")
+    (tmp_path / "models").write_text("(1,0,0) (0,1,0)\n(9000,9000,9000) (-9001,0,0) (0,-9001,0) (0,0,-9001) (1,0,0) (0,1,0) (0,0,1)\n")
     done = gpuwalks(
-        "survey", "--models", tmp_path / "models", "-n", 20_000, "--budget", 0, "--db", tmp_path / "failing.db"
+        "survey", "--models", tmp_path / "models", "-n", 150, "--budget", 0, "--db", tmp_path / "failing.db"
     )
     assert done.returncode == 1 and "failed" in done.stderr
     found = report(tmp_path / "failing.db")

@@ -12,6 +12,7 @@ from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.devices import Device, pick_backend
 from gpuwalks.counting.plan import make_plan
 from gpuwalks.counting.series import WalkSeries
+from gpuwalks.errors import InputError
 from gpuwalks.guessing.equations import rule_out
 from gpuwalks.models import families
 from gpuwalks.models.model import Model
@@ -69,8 +70,12 @@ def enumerate_listed(options: Options, listed: Iterable[Listed]) -> list[Member]
     """Each model, and its reversal, which counts for no step set unless it is listed too."""
     members = []
     for steps, label in listed:
-        members.append(_member(options, steps, 1, label))
-        members.append(_member(options, _reversed(usable_steps(options.model(steps))), 0))
+        try:
+            reversal = _reversed(usable_steps(options.model(steps)))
+            members += [_member(options, steps, 1, label), _member(options, reversal, 0)]
+        except InputError:  # too large even for its first terms: it fails again, on record, when it is classified
+            key = hashlib.blake2b(repr(steps).encode(), digest_size=16).digest()
+            members.append(Member(key, steps, 1, options.dim, 0, False, b"", label))
     return members
 
 
