@@ -15,10 +15,10 @@ constexpr int FREE = -1;
 // gpuwalks/counting/plan.py writes these two structs as a flat array of ints.
 struct Axis {
   int start, drift;
-  int up, down;         // the longest step each way
-  int top;              // no live cell is ever above this
-  int end;              // the coordinate at which walks are counted, or FREE
-  int period;           // period * e_k is in L; 0 where the axis is not folded
+  int up, down;  // the longest step each way
+  int top;       // no live cell is ever above this
+  int end;       // the coordinate at which walks are counted, or FREE
+  int period;    // period * e_k is in L; 0 where the axis is not folded
   int stride;
   int shear[MAX_AXES];  // the later coordinates of this axis' basis vector
 };
@@ -90,9 +90,8 @@ SHARED bool locate(const Plan& plan, const Span* spans, int outer, int n, i64 en
 
 // Calls visit(entry, step) for each entry of the table one step earlier that feeds `point`, or a point that folds
 // onto it. `steps` holds plan.axes ints a step.
-template <class Visit>
-SHARED void for_each_source(const Plan& plan, const int* steps, const Span* before, const Span* spans, int outer,
-                            const int* point, Visit visit) {
+template <class Visit> SHARED void for_each_source(const Plan& plan, const int* steps, const Span* before,
+                                                   const Span* spans, int outer, const int* point, Visit visit) {
   int image[MAX_AXES];
   for (int k = 0; k < outer; k++) image[k] = point[k];
   for (bool more = true; more;) {

@@ -31,8 +31,8 @@ constexpr int UNROLL = 4;                    // independent loads in flight for 
 
 // A thread for each table entry, blockIdx.y for the model. `starts` has the offsets of each model's plan and table.
 extern "C" __global__ void __launch_bounds__(128, 4)
-plan_rows(const int* plans, const i64* starts, const Row* old_tables, Row* new_tables, LiveRow* live, Segment* segments,
-          int* points, Used* used, int n, int mode) {
+    plan_rows(const int* plans, const i64* starts, const Row* old_tables, Row* new_tables, LiveRow* live,
+              Segment* segments, int* points, Used* used, int n, int mode) {
   const int model = blockIdx.y;
   const Plan& plan = *reinterpret_cast<const Plan*>(plans + starts[2 * model]);
   const int* steps = reinterpret_cast<const int*>(&plan + 1);
@@ -63,7 +63,8 @@ plan_rows(const int* plans, const i64* starts, const Row* old_tables, Row* new_t
       for_each_source(plan, steps, before, spans, outer, point, [&](i64 from, const int* step) {
         const Row source = old_table[from];
         const int shift = (z0 - step[outer] - residue(z0 - step[outer], z.stride)) / z.stride;
-        const int lo = most(source.lo - shift, bottom), hi = folding ? source.hi - shift : least(source.hi - shift, top);
+        const int lo = most(source.lo - shift, bottom),
+                  hi = folding ? source.hi - shift : least(source.hi - shift, top);
         if (lo < hi) visit(source.cell - source.lo + shift, lo, hi);
       });
     };
@@ -78,7 +79,8 @@ plan_rows(const int* plans, const i64* starts, const Row* old_tables, Row* new_t
     int counted = z.end == FREE ? ALL_CELLS : z.end / z.stride - lo;
     if (!at_end(plan, outer, point) || (z.end != FREE && (counted < 0 || z.end % z.stride != z0))) counted = NO_CELL;
     live[index] = LiveRow{cell, next, hi - lo, count, model, counted};
-    for_each_segment([&](i64 offset, int from, int to) { segments[next++] = Segment{offset + lo, from - lo, to - lo}; });
+    for_each_segment(
+        [&](i64 offset, int from, int to) { segments[next++] = Segment{offset + lo, from - lo, to - lo}; });
     if (mode == WITH_POINTS) {
       point[outer] = z0 + lo * z.stride;
       for (int k = 0; k < plan.axes; k++) points[index * plan.axes + k] = point[k];
@@ -89,8 +91,8 @@ plan_rows(const int* plans, const i64* starts, const Row* old_tables, Row* new_t
 // A team of threads for each live row; a thread keeps its lane. Cost for each cell and lane: one load a step, of which
 // the caches serve all but about one, and one store.
 extern "C" __global__ void __launch_bounds__(128, 4)
-add_rows(const LiveRow* live, const Segment* segments, const Used* used, const u32* moduli, const u32* old_cells,
-         u32* new_cells, u64* bins, int n, int lanes, int team) {
+    add_rows(const LiveRow* live, const Segment* segments, const Used* used, const u32* moduli, const u32* old_cells,
+             u32* new_cells, u64* bins, int n, int lanes, int team) {
   const i64 thread = i64(blockIdx.x) * blockDim.x + threadIdx.x, teams = i64(gridDim.x) * blockDim.x / team;
   const int lane = int(thread % lanes), first = int(thread % team) / lanes, stride = team / lanes;
   const u32* from = old_cells + lane;
@@ -132,7 +134,7 @@ add_rows(const LiveRow* live, const Segment* segments, const Used* used, const u
 
 // A warp for each model: adds its bins into sums[model][n][lane], which the host reduces, and clears them.
 extern "C" __global__ void __launch_bounds__(32)
-gather_bins(u64* bins, const u32* moduli, u64* sums, int n, int terms, int lanes) {
+    gather_bins(u64* bins, const u32* moduli, u64* sums, int n, int terms, int lanes) {
   const int model = blockIdx.x, lane = threadIdx.x % lanes;
   u64* mine = bins + i64(model) * BINS + threadIdx.x;
   u64 sum = 0;

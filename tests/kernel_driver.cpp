@@ -23,6 +23,7 @@ void check_order_basis(const std::vector<u32>& terms, u32 p) {
       if (sum % p) std::abort();
     }
   }
+  if (multiply_series(terms.data(), terms.data(), length, p, VARIANT)[0] != u64(terms[0]) * terms[0] % p) std::abort();
   std::vector<u32> unrolled(terms.begin(), terms.end()), weights(size_t(length) * 5, 1);
   if (unroll_recurrence(weights.data(), 4, unrolled.data(), count, count + length, p) != count + length) std::abort();
 }

@@ -133,9 +133,18 @@ def test_radicals_of_general_equations(degree):
         assert result.closed_form is None and "degree at most 4" in result.missing["closed_form"]
 
 
+@pytest.mark.parametrize(("scale", "offset"), [(1, -3), (1, 2), (7**12000, 0)], ids=["pole", "zero", "huge"])
+def test_shifted_and_scaled_series(scale, offset):
+    result = gpuwalks.guess([scale * comb(2 * n, n) for n in range(30)], offset)
+    assert result.asymptotics["rho"] == "4" and (result.curve is None) == (scale > 1)
+    if result.curve:
+        assert_parametrizes(result.curve["parametrization"], result.algebraic)
+
+
 def test_j_invariant_in_3d():
-    result = gpuwalks.pipeline("00000000001010001000100000")
-    assert result.terms[:6] == (1, 1, 4, 11, 32, 110) and result.curve["j_invariant"] == "1728"
+    result = gpuwalks.pipeline("00000000001010001000100000", budget=0)
+    assert result.terms[:6] == (1, 1, 4, 11, 32, 110)
+    assert describe_curve(result.algebraic, result._solution, Deadline())["j_invariant"] == "1728"
 
 
 def test_the_rest_stands_when_a_budget_runs_out():

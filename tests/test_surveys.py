@@ -162,7 +162,9 @@ def test_listed_models_failures_and_deepening(tmp_path):
 
 
 def test_a_model_that_fails_does_not_stop_the_others(tmp_path):
-    (tmp_path / "models").write_text("(1,0,0) (0,1,0)\n(9000,9000,9000) (-9001,0,0) (0,-9001,0) (0,0,-9001) (1,0,0) (0,1,0) (0,0,1)\n")
+    (tmp_path / "models").write_text(
+        "(1,0,0) (0,1,0)\n(9000,9000,9000) (-9001,0,0) (0,-9001,0) (0,0,-9001) (1,0,0) (0,1,0) (0,0,1)\n"
+    )
     done = gpuwalks(
         "survey", "--models", tmp_path / "models", "-n", 150, "--budget", 0, "--db", tmp_path / "failing.db"
     )

@@ -20,6 +20,7 @@ from gpuwalks.analysis.expansions import accuracy_bits
 _FAR_TERMS = 2400
 _MAX_FAR_TERMS = 40_000
 _MAX_PERIOD = 1000
+_MAX_BITS = 1200
 _GROWTH_ERROR = 0.003  # of the rough growth rate, with a wide margin
 _VISIBLE_BITS = 200
 _CHECKED_DIGITS = 5
@@ -32,6 +33,8 @@ def asymptotics(solution: Solution, deadline: Deadline) -> dict[str, Any]:
     operator = solution.differential
     if operator.order == 0 or solution.recurrence.order == 0:
         raise NotFound("the sequence is finite")
+    if operator.bits > _MAX_BITS:
+        raise NotFound(f"the equation has coefficients of over {_MAX_BITS:,} bits")
     points = operator.singular_points()[:-1]
     if any(point.factor == X and not point.regular for point in points):
         raise NotFound("0 is an irregular singular point, as with factorial growth, so the form does not apply")
@@ -50,8 +53,7 @@ def asymptotics(solution: Solution, deadline: Deadline) -> dict[str, Any]:
 def _circles(continuation: Continuation) -> Iterator[list[Root]]:
     """The singular points that the solution may use, grouped by modulus, the nearest first."""
     roots = sorted(continuation.true_roots, key=lambda root: abs(root.rough).mid())
-    bits = continuation.solution.differential.bits
-    terms = continuation.terms(_FAR_TERMS + len(continuation.solution.initial) if bits < 2000 else 300)
+    terms = continuation.terms(_FAR_TERMS + len(continuation.solution.initial))
     if not any(terms[len(terms) // 2 :]):
         raise NotFound("the sequence is finite")
     log_radius = -_log_growth(terms)

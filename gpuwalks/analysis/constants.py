@@ -16,6 +16,7 @@ BITS = 340  # what a constant is computed to: a hundred digits
 _SEARCHED_BITS = 250  # the search sees 75 digits,
 _CHECKED_BITS = 322  # and a formula must match 96
 _SHOWN_DIGITS = 40
+_MAX_MAGNITUDE = 3000  # digits; SymPy neither prints nor reads much longer integers
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13)
 # A power of the algebraic factor has a low degree, as (degree, power); or is a square root times a number in Q(rho),
 # as (power, radicand).
@@ -94,7 +95,7 @@ def identify(
     """A formula: an algebraic number times powers of pi and of Gamma values. None unless unseen digits confirm it."""
     import sympy
 
-    if value.rel_accuracy_bits() < _CHECKED_BITS:
+    if value.rel_accuracy_bits() < _CHECKED_BITS or abs(abs(value).log_base(10)) > _MAX_MAGNITUDE:
         return None
     sign, value = (1, value) if value > 0 else (-1, -value)
     for half, argument, count in _units(alpha):

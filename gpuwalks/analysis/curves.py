@@ -23,6 +23,8 @@ from gpuwalks.modular import primes
 Terms = Callable[[int], list[Any]]  # the coefficients of t^0, t^1, ...
 
 _CHECKED_TERMS = 100
+_MAX_SIZE = 4000  # the product of the two degrees
+_MAX_BITS = 3000
 
 
 class _Branch:
@@ -122,17 +124,15 @@ def _lift(branches: Iterator[_Branch], image: Callable[[_Branch], list[int]], fi
     return found
 
 
-def _checked_parametrization(equation: AlgebraicEquation, integers: list[int], pole: int) -> dict[str, str]:
+def _checked_parametrization(equation: AlgebraicEquation, integers: list[int], lead: int) -> dict[str, str]:
     n, d = equation.order + 1, equation.degree + 1
     parts = [fmpz_poly(integers[start : start + size]) for start, size in ((0, n), (n, n), (2 * n, d), (2 * n + d, d))]
     t, value = _tidied([parts[1], parts[0]], [parts[3], parts[2]], n - 1, d - 1)
     rows = [homogeneous(row, d - 1, *t) for row in equation.polynomials]
     if homogeneous(rows, n - 1, *value) != 0 or max(part.degree() for part in t) != n - 1:
         raise NotFound("the parametrisation that was found does not satisfy the equation")
-    return {
-        "t": fraction_text(t[0], t[1], "u"),
-        "T": fraction_text(value[0] * t[1] ** pole, value[1] * t[0] ** pole, "u"),
-    }
+    x, y = fraction_text(t[0], t[1], "u"), fraction_text(value[0], value[1], "u")
+    return {"t": x, "T": f"({x})**({lead})*({y})" if lead else y}
 
 
 def _tidied(t: list[fmpz_poly], value: list[fmpz_poly], n: int, d: int) -> tuple[list[fmpz_poly], list[fmpz_poly]]:
@@ -155,19 +155,20 @@ def describe_curve(equation: AlgebraicEquation, solution: Solution, deadline: De
     if equation.order == 1:
         top, bottom = equation.polynomials
         return curve | {"parametrization": {"t": "u", "T": fraction_text(-top, bottom, "u")}}
-    pole = max(0, -solution.offset)  # t^pole F is a power series, and has the same function field
-    equation = AlgebraicEquation(
-        primitive([row.left_shift(pole * (equation.order - i)) for i, row in enumerate(equation.polynomials)])
-    )
-    branches = _branches(
-        equation, lambda count: [*[0] * max(0, solution.offset), *solution.terms(count)][:count], deadline
-    )
+    # F over its leading power of t has the same function field, and a smaller equation.
+    zeros = next(k for k, term in enumerate(solution.initial) if term)
+    lead = solution.offset + zeros
+    lifts = [lead * i - min(0, lead * equation.order) for i in range(equation.order + 1)]
+    equation = AlgebraicEquation(primitive([row.left_shift(k) for row, k in zip(equation.polynomials, lifts)]))
+    if equation.order * equation.degree > _MAX_SIZE or equation.bits > _MAX_BITS:
+        raise NotFound("the equation is too large")
+    branches = _branches(equation, lambda count: solution.terms(zeros + count)[zeros:], deadline)
     # Reduction can only lower the genus, and does so for finitely many primes.
     first = max(next(branches), next(branches), key=lambda branch: branch.field.genus)
     curve["genus"] = first.field.genus
     if first.field.genus == 0:
         integers = _lift(branches, lambda branch: branch.parametrization(equation), first)
-        curve["parametrization"] = _checked_parametrization(equation, integers, pole)
+        curve["parametrization"] = _checked_parametrization(equation, integers, lead)
     elif first.field.genus == 1:
         curve["j_invariant"] = str(fmpq(*_lift(branches, _Branch.j_invariant, first)))
     return curve

@@ -56,7 +56,7 @@ def analyse(
         "hypergeometric",
         lambda deadline: solve_order_two(larger[0], deadline),
         [factor.order for factor in larger] == [2],
-        "the operator does not have exactly one factor of order 2 among factors of order 1",
+        "the factors are not one of order 2 and others of order 1" if found else "the factors are not known",
     )
     return parts | {
         "factors": factors or None,

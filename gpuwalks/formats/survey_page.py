@@ -52,8 +52,8 @@ def as_html(summary: Entry, entries: Iterable[Entry], title: str) -> Iterator[st
 <span id="shown" aria-live="polite"></span></div>
 <noscript>The table needs JavaScript.</noscript>
 <div class="wide"><table><thead><tr>{heads}</tr></thead><tbody></tbody></table></div><button id="more">Show more</button>
-<p><small>Sizes are order, degree. Reversal: whether the reversed steps have an equation. Sets: how many step sets give
-the sequence. Open a row with an equation for its details.</small></p>
+<p><small>Sizes are order, degree. Reversal: whether the reversed steps have an equation.
+Sets: how many step sets give the sequence. Open a row with an equation for its details.</small></p>
 <script id="rows" type="application/json">[\0]</script><script>{page.asset("survey.js")}</script>"""
     opening, _, closing = page.document(title, body).rpartition("\0")
     yield opening

@@ -49,13 +49,10 @@ class Ansatz:
         self._filled = 2 if kind in (Kind.INHOMOGENEOUS, Kind.ALGEBRAIC) else 1
         self._rows[0, :1] = 1
         self._rows[self._filled - 1] = terms
-        if kind is Kind.ALGEBRAIC:
-            self._series = self._power = to_polynomial(terms, prime)
 
     def _next_row(self, last: Residues) -> NDArray[np.integer]:
         if self.kind is Kind.ALGEBRAIC:
-            self._power = self._power.mul_low(self._series, len(last))
-            return to_residues(self._power, len(last))
+            return _native.multiply_series(last, self._rows[1], self.prime, self._simd)
         if self.kind is Kind.RECURRENCE:
             return last[1:]
         weighted = last * np.arange(len(last), dtype=np.int64) % self.prime

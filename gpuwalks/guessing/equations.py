@@ -68,7 +68,7 @@ def find_equations(series: Series) -> Equations | NoEquation:
     if broken_at:
         note = f"An equation fits the terms before a({broken_at[-1]}), but not that one. Check it for a typing error."
     elif len(inner) < _FEW_TERMS:
-        note = f"{len(residues)} terms are too few to find any but the smallest equations; more terms may show one."
+        note = f"There are too few terms ({len(residues)}) to find any but the smallest equations; more may show one."
     return NoEquation(excluded, min(len(residues), core.span(series.searched)), note)
 
 

@@ -13,7 +13,8 @@ namespace nb = nanobind;
 
 namespace {
 
-template <class T, size_t DIMENSIONS = 1> using Array = nb::ndarray<T, nb::ndim<DIMENSIONS>, nb::c_contig, nb::device::cpu>;
+template <class T, size_t DIMENSIONS = 1> using Array =
+    nb::ndarray<T, nb::ndim<DIMENSIONS>, nb::c_contig, nb::device::cpu>;
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
 template <class T> nb::ndarray<nb::numpy, T> to_array(std::vector<T> values) {
@@ -43,40 +44,48 @@ NB_MODULE(_native, module) {
   });
 
   nb::class_<Walker>(module, "Walker")
-      .def("__init__", [](Walker* self, Array<const int> packed, u32 modulus, const std::string& simd) {
-        new (self) Walker(packed.data(), modulus, simd_named(simd));
-      })
+      .def("__init__", [](Walker* self, Array<const int> packed, u32 modulus,
+                          const std::string& simd) { new (self) Walker(packed.data(), modulus, simd_named(simd)); })
       .def("advance", &Walker::advance, WithoutGil())
       .def("cancel", &Walker::cancel)
       .def_prop_ro("length", &Walker::length)
       .def("totals", [](const Walker& self) { return to_array(self.totals); })
-      .def("work", [](const Walker& self) {
-        return std::make_tuple(self.work.planes, self.work.rows, self.work.cells, self.planes_made());
-      })
-      .def("snapshot", [](const Walker& self) {
-        Snapshot grid = self.snapshot();
-        return std::make_pair(to_array(std::move(grid.rows)), to_array(std::move(grid.values)));
-      })
+      .def("work",
+           [](const Walker& self) {
+             return std::make_tuple(self.work.planes, self.work.rows, self.work.cells, self.planes_made());
+           })
+      .def("snapshot",
+           [](const Walker& self) {
+             Snapshot grid = self.snapshot();
+             return std::make_pair(to_array(std::move(grid.rows)), to_array(std::move(grid.values)));
+           })
       .def("restore", [](Walker& self, Array<const u32> totals, Array<const int> rows, Array<const u32> values) {
-        self.restore(int(totals.size()) - 1,
-                     Snapshot{{rows.data(), rows.data() + rows.size()}, {values.data(), values.data() + values.size()}});
+        self.restore(int(totals.size()) - 1, Snapshot{{rows.data(), rows.data() + rows.size()},
+                                                      {values.data(), values.data() + values.size()}});
         std::copy_n(totals.data(), totals.size(), self.totals.begin());
       });
 
-  module.def("least_approximant", [](Array<const u32, 2> rows, u32 p, bool at_points, bool with_coefficients,
-                                     const std::string& simd) {
-    const Simd& loops = simd_named(simd);
-    Approximant found;
-    {
-      nb::gil_scoped_release released;
-      found = least_approximant(rows.data(), int(rows.shape(0)), int(rows.shape(1)), p, at_points, with_coefficients, loops);
-    }
-    return std::make_pair(found.degree, to_array(std::move(found.coefficients)));
+  module.def("least_approximant",
+             [](Array<const u32, 2> rows, u32 p, bool at_points, bool with_coefficients, const std::string& simd) {
+               const Simd& loops = simd_named(simd);
+               Approximant found;
+               {
+                 nb::gil_scoped_release released;
+                 found = least_approximant(rows.data(), int(rows.shape(0)), int(rows.shape(1)), p, at_points,
+                                           with_coefficients, loops);
+               }
+               return std::make_pair(found.degree, to_array(std::move(found.coefficients)));
+             });
+
+  module.def("multiply_series", [](Array<const u32> first, Array<const u32> second, u32 p, const std::string& simd) {
+    const int length = int(least(first.size(), second.size()));
+    return to_array(multiply_series(first.data(), second.data(), length, p, simd_named(simd)));
   });
 
   module.def("unroll_recurrence", [](Array<const u32, 2> weights, Array<u32> terms, u32 p) {
     const int length = int(terms.size());
-    return unroll_recurrence(weights.data(), int(weights.shape(1)) - 1, terms.data(), length - int(weights.shape(0)), length, p);
+    return unroll_recurrence(weights.data(), int(weights.shape(1)) - 1, terms.data(), length - int(weights.shape(0)),
+                             length, p);
   });
 
   module.def("add_rate", [](Array<u32> cells, int repeats, u32 p, const std::string& simd) {

@@ -102,3 +102,13 @@ int unroll_recurrence(const u32* weights, int order, u32* terms, int known, int 
   }
   return length;
 }
+
+std::vector<u32> multiply_series(const u32* first, const u32* second, int length, u32 p, const Simd& simd) {
+  const Field field(p);
+  std::vector<u32> product(size_t(length + SLACK)), padded(product);
+  std::copy_n(second, length, padded.begin());
+  for (int k = 0; k < length; k++)
+    simd.add_multiple(product.data() + k, padded.data(), length - k, first[k], field.quotient(first[k]), p);
+  product.resize(size_t(length));
+  return product;
+}

@@ -17,3 +17,6 @@ Approximant least_approximant(const u32* rows, int count, int length, u32 p, boo
 // Fills terms[known...] by sum_i weights[n][i] terms[n + i] = 0 for i up to `order`, where row 0 of the weights gives
 // terms[known]. Returns how many terms there are: it stops at a zero leading weight.
 int unroll_recurrence(const u32* weights, int order, u32* terms, int known, int length, u32 p);
+
+// The first `length` coefficients of a product of series, by the schoolbook rule.
+std::vector<u32> multiply_series(const u32* first, const u32* second, int length, u32 p, const Simd& simd);

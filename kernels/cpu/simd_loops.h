@@ -27,14 +27,14 @@ void bound_rows(const Sweep& sweep) {
   int* __restrict hi = sweep.hi;
   const double scale = 1 / sweep.stride, wall = sweep.wall + 0.5, wall_step = sweep.wall_step;
   const int first = sweep.first, last = sweep.last;
-  for (int j = first; j < last; j += WIDTH)
-    for (int i = 0; i < WIDTH; i++) lo[j + i] = int((wall + (j + i) * wall_step) * scale);
+  for (int j = first, end = first + (last - first + WIDTH - 1) / WIDTH * WIDTH; j < end; j++)
+    lo[j] = int((wall + j * wall_step) * scale);
+  const Source *const sources = sweep.sources, *const end = sources + sweep.count;
   for (int j = first; j < last; j += WIDTH) {
     Bounds low = Bounds{} + EMPTY, high = Bounds{} - EMPTY;
-    for (int s = 0; s < sweep.count; s++) {
-      const Source& source = sweep.sources[s];
-      low = least(low, load(source.lo + j) - source.shift);
-      high = most(high, load(source.hi + j) - source.shift);
+    for (const Source* source = sources; source < end; source++) {
+      low = least(low, load(source->lo + j) - source->shift);
+      high = most(high, load(source->hi + j) - source->shift);
     }
     low = most(low, load(lo + j));
     store(lo + j, low < high ? low : Bounds{} + EMPTY);
@@ -44,9 +44,11 @@ void bound_rows(const Sweep& sweep) {
 
 // A balanced tree keeps the chain of dependent additions short.
 template <class T, int COUNT> inline Vector<T> add_sources(const T* const* from, i64 at, Vector<T> p) {
-  if constexpr (COUNT == 1) return load(from[0] + at);
-  else return add_mod(add_sources<T, COUNT / 2>(from, at, p),
-                      add_sources<T, COUNT - COUNT / 2>(from + COUNT / 2, at, p), p);
+  if constexpr (COUNT == 1)
+    return load(from[0] + at);
+  else
+    return add_mod(add_sources<T, COUNT / 2>(from, at, p), add_sources<T, COUNT - COUNT / 2>(from + COUNT / 2, at, p),
+                   p);
 }
 
 // Planes are zero outside their rows, and a step is one offset for a whole plane, so the loop has no masks and a row
@@ -59,7 +61,8 @@ template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const
   const int *const los = sweep.lo, *const his = sweep.hi;
   const int *const stale_los = sweep.stale_lo, *const stale_his = sweep.stale_hi;
   const Vector<T> p = Vector<T>{} + T(sweep.modulus);
-  const i64 ahead = i64(4 * sweep.wall_step / sweep.stride);  // four rows: they are too short for the hardware to prefetch
+  const i64 ahead =
+      i64(4 * sweep.wall_step / sweep.stride);  // four rows: they are too short for the hardware to prefetch
   Vector<T> total{};
   for (i64 j = sweep.first, last = sweep.last; j < last; j++) {
     const i64 lo = los[j], hi = his[j];
@@ -102,7 +105,8 @@ template <class T> u32 add_rows(const Sweep& sweep) {
     const bool again = next > 0;
     const T* from[PASS_SOURCES] = {static_cast<const T*>(sweep.cells)};
     int count = again;
-    while (count < PASS_SOURCES && next < sweep.count) from[count++] = static_cast<const T*>(sweep.sources[next++].cells);
+    while (count < PASS_SOURCES && next < sweep.count)
+      from[count++] = static_cast<const T*>(sweep.sources[next++].cells);
     total = again ? add_pass_of<T, false>(count, sweep, from) : add_pass_of<T, true>(count, sweep, from);
   }
   return total;

@@ -198,8 +198,19 @@ void Walker::fill_plane(Worker& worker, const Level& before, Level& level, i64 e
   if (first >= last) return;
 
   int *lo = worker.lo.data(), *hi = worker.hi.data();
-  Sweep sweep{worker.sources.data(), int(worker.sources.size()), first, last, double(zs.floor - z0 + z.stride - 1),
-              double(layout.pitch * z.stride - shear), double(z.stride), lo, hi, nullptr, nullptr, nullptr, modulus};
+  Sweep sweep{worker.sources.data(),
+              int(worker.sources.size()),
+              first,
+              last,
+              double(zs.floor - z0 + z.stride - 1),
+              double(layout.pitch * z.stride - shear),
+              double(z.stride),
+              lo,
+              hi,
+              nullptr,
+              nullptr,
+              nullptr,
+              modulus};
   simd.bound_rows(sweep);
   while (first < last && lo[first] >= hi[first]) first++;
   while (first < last && lo[last - 1] >= hi[last - 1]) last--;
@@ -224,8 +235,10 @@ void Walker::fill_plane(Worker& worker, const Level& before, Level& level, i64 e
   std::copy(lo + first, lo + last, plane.lo + first);
   std::copy(hi + first, hi + last, plane.hi + first);
   plane.first = first, plane.last = last, plane.y0 = y0, plane.z0 = z0;
-  if (layout.cell_bytes == 2) trim<u16>(plane, level);
-  else trim<u32>(plane, level);
+  if (layout.cell_bytes == 2)
+    trim<u16>(plane, level);
+  else
+    trim<u32>(plane, level);
   if (modulus && at_end(plan, outer, point)) level.total += y.end == FREE && z.end == FREE ? total : sum_at_end(plane);
   level.table[size_t(entry)] = &plane;
 }
@@ -245,7 +258,8 @@ template <class T> void Walker::trim(Plane& plane, const Level& level) const {
     if (cells) {
       T* __restrict above = cells + lo[from];
       T* __restrict below = above - shift;
-      for (int i = 0, count = hi[from] - lo[from]; i < count; i++) below[i] = add_mod(below[i], above[i], p), above[i] = 0;
+      for (int i = 0, count = hi[from] - lo[from]; i < count; i++)
+        below[i] = add_mod(below[i], above[i], p), above[i] = 0;
     }
     lo[to] = least(lo[to], lo[from] - shift), hi[to] = most(hi[to], hi[from] - shift);
     lo[from] = EMPTY, hi[from] = -EMPTY;
@@ -339,8 +353,10 @@ void Walker::restore(int length, const Snapshot& saved) {
     plane->first = least(plane->first, j), plane->last = most(plane->last, j + 1);
     plane->lo[j] = address_below(*plane, j, row[outer + 1]), plane->hi[j] = plane->lo[j] + count;
     for (int at = plane->lo[j]; at < plane->hi[j]; at++, next++) {
-      if (layout.cell_bytes == 2) reinterpret_cast<u16*>(plane->cells)[at] = u16(saved.values[next]);
-      else if (modulus) reinterpret_cast<u32*>(plane->cells)[at] = saved.values[next];
+      if (layout.cell_bytes == 2)
+        reinterpret_cast<u16*>(plane->cells)[at] = u16(saved.values[next]);
+      else if (modulus)
+        reinterpret_cast<u32*>(plane->cells)[at] = saved.values[next];
     }
   }
   reached = length;

@@ -27,8 +27,8 @@ static void call(void (*kernel)(Parameter...), void** arguments, std::index_sequ
   kernel(*static_cast<Parameter*>(arguments[K])...);
 }
 
-template <class... Parameter>
-static void run_grid(void (*kernel)(Parameter...), const unsigned* shape, void** arguments, unsigned seed, Traffic* out) {
+template <class... Parameter> static void run_grid(void (*kernel)(Parameter...), const unsigned* shape,
+                                                   void** arguments, unsigned seed, Traffic* out) {
   gridDim = {shape[0], shape[1], 1}, blockDim = {shape[2], 1, 1}, traffic = {};
   std::vector<unsigned> order(size_t(shape[0]) * shape[1] * shape[2]);
   std::iota(order.begin(), order.end(), 0);

@@ -39,7 +39,7 @@ class Pinned(np.ndarray):
 
 
 def compile_kernels(code, flags):
-    names = re.findall(r"^(\w+)\(", code, re.M)
+    names = re.findall(r"__launch_bounds__\([^)]*\)\s+(\w+)", code)
     text = (Path(__file__).parent / "shim.h").read_text() + code + "".join(f"\nLAUNCHER({name})" for name in names)
     library = Path(_folder.name) / f"{hashlib.sha256(repr((text, flags)).encode()).hexdigest()}.so"
     if not library.exists():
