@@ -51,7 +51,8 @@ def as_html(summary: Entry, entries: Iterable[Entry], title: str) -> Iterator[st
 {_choice("size", "Steps")}{_choice("dimension", "Dimension")}
 <span id="shown" aria-live="polite"></span></div>
 <noscript>The table needs JavaScript.</noscript>
-<div class="wide"><table><thead><tr>{heads}</tr></thead><tbody></tbody></table></div><button id="more">Show more</button>
+<div class="wide"><table><thead><tr>{heads}</tr></thead><tbody></tbody></table></div>
+<button id="more">Show more</button>
 <p><small>Sizes are order, degree. Reversal: whether the reversed steps have an equation.
 Sets: how many step sets give the sequence. Open a row with an equation for its details.</small></p>
 <script id="rows" type="application/json">[\0]</script><script>{page.asset("survey.js")}</script>"""
