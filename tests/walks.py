@@ -59,7 +59,7 @@ def random_model(seed, dimensions=(1, 2, 2, 3, 3, 3)):
         if kind == 0:
             steps = [[abs(value) for value in step] for step in steps]  # no step down
         elif kind == 1:
-            steps = [[*step[:-1], -sum(step[:-1])] for step in steps]  # in a plane
+            steps = [[*step[:-1], -sum(step[:-1][:2])] for step in steps]  # in a plane
         elif kind == 2:
             steps = [[-1, *step[1:]] for step in steps]  # none can start
         else:
