@@ -60,7 +60,7 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
         return _arrange([Axis((), 0, 1)], 0, terms)  # the end is too far for any walk
     longest = max([1, *(axis.up + axis.down for axis in axes)])
     trial_terms = max(4, (36 if len(axes) <= 3 else 108 // len(axes) - 8) * 2 // max(2, longest))
-    if terms <= 2 * trial_terms and len(axes) <= 3 or len(axes) < 2 or len(axes) > 8:
+    if terms <= 2 * trial_terms and len(axes) <= 3 or len(axes) < 2:
         return _arrange(axes, step_count, terms)
 
     # The order of the axes decides how long rows are. Try them on a short walk near the corner.
@@ -69,11 +69,11 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
         for a in axes
     ]
     count = len(axes)
-    orders = permutations(range(count)) if count <= 3 else [(*range(k, count), *range(k)) for k in range(count)]
+    orders = permutations(range(count)) if count <= 3 else [(*range(k, count), *range(k)) for k in range(count if count <= 8 else 1)]
     trials = []
     for order in orders:
         trial = _arrange([near[k] for k in order], step_count, min(terms, trial_terms))
-        if prod(trial.slots[:-1]) > 10**6:
+        if prod(trial.slots[:-2]) > 10**7 or prod(trial.slots[-2:]) > 10**8:
             return _arrange(axes, step_count, terms)
         planes, rows, cells, held = trial.work()
         scale = terms / trial.terms

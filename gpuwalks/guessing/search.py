@@ -65,7 +65,7 @@ def orders(kind: Kind, count: int) -> list[int]:
     if kind is Kind.INHOMOGENEOUS:
         return list(range(2, min(highest, 3 + highest // 3) + 1))
     # High orders cost most, and neighbouring ones differ little. The form in tD, which finds most, gets them all.
-    return [r for r in range(1, highest + 1) if kind is Kind.THETA or r <= 8 or (highest - r) % 2 == 0]
+    return [r for r in range(1, highest + 1) if kind is Kind.THETA or r <= 8 or (highest - r) % 3 == 0]
 
 
 def scan(residues: Residues, prime: int) -> tuple[list[Witness], Excluded]:

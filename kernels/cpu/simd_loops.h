@@ -116,12 +116,14 @@ template <class T> u32 add_rows(const Sweep& sweep) {
 inline Words multiply(Words value, Words factor, Words quotient, Words p) {
   Pairs even = WIDENING_PRODUCT(Pairs(value), Pairs(quotient));
   Pairs odd = WIDENING_PRODUCT(Pairs(value) >> 32, Pairs(quotient) >> 32);
-  Words rest = value * factor - Words((even >> 32) | (odd & 0xffffffff00000000ull)) * p;
+  const auto is_odd = Words(Pairs{} + (1ull << 32)) != 0;  // a constant, so this is one blend
+  Words rest = value * factor - (is_odd ? Words(odd) : Words(even >> 32)) * p;
   return least(rest, rest - p);
 }
 
 void add_multiple(u32* to, const u32* from, int count, u32 factor, u32 quotient, u32 modulus) {
   const Words p = Words{} + modulus, factors = Words{} + factor, quotients = Words{} + quotient;
+#pragma GCC unroll 2
   for (int i = 0; i < count; i += Lanes<u32>::count)
     store(to + i, add_mod(load(to + i), multiply(load(from + i), factors, quotients, p), p));
 }
