@@ -77,7 +77,8 @@ template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const
       }
     }
     for (i64 at = lo; at < hi; at += WIDTH) {
-      for (int s = 0; s < COUNT; s++) __builtin_prefetch(from[s] + at + ahead);
+      // Steps are sorted, so where there are many, neighbours read the same lines.
+      for (int s = 0; s < COUNT; s += COUNT > 5 ? 3 : 1) __builtin_prefetch(from[s] + at + ahead);
       __builtin_prefetch(cells + at + ahead);
       Vector<T> sum = add_sources<T, COUNT>(from, at, p);
       store(cells + at, sum);
