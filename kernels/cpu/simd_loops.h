@@ -51,6 +51,26 @@ template <class T, int COUNT> inline Vector<T> add_sources(const T* const* from,
                    p);
 }
 
+// The plane last held a neighbour, whose rows seldom stick out of the new ones by more than a vector.
+template <class T> inline void clear_stale(T* cells, i64 lo, i64 hi, i64 stale_lo, i64 stale_hi) {
+  constexpr int WIDTH = Lanes<T>::count;
+  if (__builtin_expect((stale_lo + WIDTH < lo) | (stale_hi > hi + WIDTH) | (lo >= hi), 0)) {
+    for (i64 at = stale_lo; at < stale_hi; at += WIDTH) store(cells + at, Vector<T>{});
+  } else {
+    store(cells + least(stale_lo, lo), Vector<T>{});
+    store(cells + most(stale_hi - WIDTH, lo), Vector<T>{});
+  }
+}
+
+// How far to prefetch: rows are too short for the hardware to do it.
+inline i64 rows_ahead(const Sweep& sweep) { return i64(4 * sweep.wall_step / sweep.stride); }
+
+template <class T> inline u32 sum_lanes(Vector<T> values, u32 modulus) {
+  u64 sum = 0;
+  for (int i = 0; i < Lanes<T>::count; i++) sum += values[i];
+  return u32(sum % modulus);
+}
+
 // Planes are zero outside their rows, and a step is one offset for a whole plane, so the loop has no masks and a row
 // no pointers of its own. Cost: COUNT loads, 3 COUNT operations and a store a vector; two more stores a row.
 template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const T* const* sources) {
@@ -61,21 +81,11 @@ template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const
   const int *const los = sweep.lo, *const his = sweep.hi;
   const int *const stale_los = sweep.stale_lo, *const stale_his = sweep.stale_hi;
   const Vector<T> p = Vector<T>{} + T(sweep.modulus);
-  const i64 ahead =
-      i64(4 * sweep.wall_step / sweep.stride);  // four rows: they are too short for the hardware to prefetch
+  const i64 ahead = rows_ahead(sweep);
   Vector<T> total{};
   for (i64 j = sweep.first, last = sweep.last; j < last; j++) {
     const i64 lo = los[j], hi = his[j];
-    if constexpr (CLEAR) {
-      // The plane last held a neighbour, whose rows seldom stick out by more than a vector.
-      const i64 stale_lo = stale_los[j], stale_hi = stale_his[j];
-      if (__builtin_expect((stale_lo + WIDTH < lo) | (stale_hi > hi + WIDTH) | (lo >= hi), 0)) {
-        for (i64 at = stale_lo; at < stale_hi; at += WIDTH) store(cells + at, Vector<T>{});
-      } else {
-        store(cells + least(stale_lo, lo), Vector<T>{});
-        store(cells + most(stale_hi - WIDTH, lo), Vector<T>{});
-      }
-    }
+    if constexpr (CLEAR) clear_stale(cells, lo, hi, stale_los[j], stale_his[j]);
     for (i64 at = lo; at < hi; at += WIDTH) {
       // Steps are sorted, so where there are many, neighbours read the same lines.
       for (int s = 0; s < COUNT; s += COUNT > 5 ? 3 : 1) __builtin_prefetch(from[s] + at + ahead);
@@ -85,9 +95,48 @@ template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const
       total = add_mod(total, sum, p);
     }
   }
-  u64 sum = 0;
-  for (int i = 0; i < WIDTH; i++) sum += total[i];
-  return u32(sum % sweep.modulus);
+  return sum_lanes<T>(total, sweep.modulus);
+}
+
+constexpr int MAX_LAZY_SOURCES = 512;
+constexpr u32 MIN_LAZY_MODULUS = 1 << 28;
+
+// For many sources and a large modulus: one pass, a cache line at a time, that reduces once. The sum is known modulo
+// 2^32, and the high halves of its terms tell the multiple of p to take off, or one less. Cost: 2 operations a source.
+u32 add_lazily(const Sweep& sweep) {
+  constexpr int WIDTH = Lanes<u32>::count, LINE = MAX_VECTOR_BYTES / VECTOR_BYTES;
+  const int count = sweep.count;
+  const u32* from[MAX_LAZY_SOURCES];
+  for (int s = 0; s < count; s++) from[s] = static_cast<const u32*>(sweep.sources[s].cells);
+  u32* const cells = static_cast<u32*>(sweep.cells);
+  const Words p = Words{} + sweep.modulus;
+  const float scale = 65536.0f / float(sweep.modulus);
+  const i64 ahead = rows_ahead(sweep);
+  Words total{};
+  for (int j = sweep.first; j < sweep.last; j++) {
+    const i64 lo = sweep.lo[j], hi = sweep.hi[j];
+    clear_stale(cells, lo, hi, sweep.stale_lo[j], sweep.stale_hi[j]);
+    for (i64 at = lo; at < hi; at += LINE * WIDTH) {
+      Words low[LINE], high[LINE];
+      for (int k = 0; k < LINE; k++)
+        low[k] = count % 2 ? load(from[0] + at + k * WIDTH) : Words{}, high[k] = low[k] >> 16;
+      for (int s = count % 2; s < count; s += 2) {
+        __builtin_prefetch(from[s] + at + ahead);
+        for (int k = 0; k < LINE; k++) {
+          const Words pair = load(from[s] + at + k * WIDTH) + load(from[s + 1] + at + k * WIDTH);
+          low[k] += pair, high[k] += pair >> 16;
+        }
+      }
+      __builtin_prefetch(cells + at + ahead);
+      for (int k = 0; k < LINE; k++) {
+        const auto share = __builtin_convertvector(Vector<int>(high[k]), Vector<float>) * scale - 0.01f;
+        const Words rest = low[k] - Words(__builtin_convertvector(share, Vector<int>)) * p, sum = least(rest, rest - p);
+        store(cells + at + k * WIDTH, sum);
+        total = add_mod(total, sum, p);
+      }
+    }
+  }
+  return sum_lanes<u32>(total, sweep.modulus);
 }
 
 constexpr int PASS_SOURCES = 8;  // more pointers would not stay in registers
@@ -101,6 +150,8 @@ u32 add_pass_of(int count, const Sweep& sweep, const T* const* from) {
 
 // Further passes take the new plane itself as their first source.
 template <class T> u32 add_rows(const Sweep& sweep) {
+  if (sweep.count > PASS_SOURCES && sweep.count <= MAX_LAZY_SOURCES && sweep.modulus >= MIN_LAZY_MODULUS)
+    return add_lazily(sweep);
   u32 total = 0;
   for (int next = 0; next < sweep.count;) {
     const bool again = next > 0;
