@@ -69,7 +69,11 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
         for a in axes
     ]
     count = len(axes)
-    orders = permutations(range(count)) if count <= 3 else [(*range(k, count), *range(k)) for k in range(count if count <= 8 else 1)]
+    orders = (
+        permutations(range(count))
+        if count <= 3
+        else [(*range(k, count), *range(k)) for k in range(count if count <= 8 else 1)]
+    )
     trials = []
     for order in orders:
         trial = _arrange([near[k] for k in order], step_count, min(terms, trial_terms))
