@@ -11,7 +11,7 @@ from gpuwalks.modular import Residues
 
 Shape = tuple[int, int]  # order, degree
 
-_FIRST_STAGE = 40
+_FIRST_STAGE, _STAGE_RATIO = 24, 5
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,10 @@ def orders(kind: Kind, count: int) -> list[int]:
     if kind is Kind.ALGEBRAIC:
         return [order for order in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96) if order <= highest + 2]
     if kind is Kind.INHOMOGENEOUS:
-        return list(range(2, min(highest, 3 + highest // 3) + 1))
+        return list(range(2, min(highest, max(6, highest // 3)) + 1))
     # High orders cost most, and neighbouring ones differ little. The form in tD, which finds most, gets them all.
-    return [r for r in range(1, highest + 1) if kind is Kind.THETA or r <= 8 or (highest - r) % 3 == 0]
+    every = kind is Kind.THETA or highest <= 12
+    return [r for r in range(1, highest + 1) if every or r <= 6 or (highest - r) % 4 == 0]
 
 
 def scan(residues: Residues, prime: int) -> tuple[list[Witness], Excluded]:
@@ -89,8 +90,8 @@ def search(residues: Residues, prime: int, limit: int | None = None) -> tuple[Wi
     Without a witness, the second value is the place where an equation broke after a long run, as at a typing error.
     """
     stages = [min(len(residues), limit or len(residues))]
-    while stages[-1] >= 2 * _FIRST_STAGE:
-        stages.append(stages[-1] // (3 if len(stages) == 1 else 2))
+    while stages[-1] >= _STAGE_RATIO * _FIRST_STAGE:
+        stages.append(stages[-1] // _STAGE_RATIO)
     broken = None
     for count in reversed(stages):
         fits, excluded = scan(residues[:count], prime)

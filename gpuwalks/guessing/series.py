@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
+from flint import fmpz
 
 from gpuwalks.errors import InputError
 from gpuwalks.modular import Residues, primes
@@ -51,6 +52,8 @@ class GivenSeries:
 
 
 def reduce_terms(terms: Sequence[Any], prime: int) -> Residues | None:
+    if all(type(term) is fmpz for term in terms):
+        return np.array([int(term % prime) for term in terms], dtype=np.uint32)
     try:
         values = [
             int(term.numerator % prime)
