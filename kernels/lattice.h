@@ -3,6 +3,10 @@
 // A walk lives in an orthant. After n steps it is on the coset start + n drift + L, where L has a triangular basis
 // with the strides on its diagonal. So a coordinate has one residue modulo its stride, given the coordinates before
 // it, and is stored in slot coordinate / stride.
+//
+// An axis may have a sink: one period of cells below its wall, where a walk that crosses the wall stays for good.
+// Those that never cross are those that start in the sink, less those that start outside and end in it. So with a
+// signed start for each set of sinks, the count is what ends in all of them, and a cell that cannot get there is dead.
 #ifndef GPUWALKS_LATTICE_H
 #define GPUWALKS_LATTICE_H
 #ifndef GPUWALKS_MODULAR_H
@@ -10,14 +14,16 @@
 #endif
 
 constexpr int MAX_AXES = 12;
-constexpr int FREE = -1;
+constexpr int FREE = -1, SINK = -2;
+constexpr int NO_CUT = 1 << 30;  // more room than any axis has
 
-// gpuwalks/counting/plan.py writes these two structs as a flat array of ints.
+// gpuwalks/counting/packing.py writes a flat array of ints: a Plan, its steps, its cuts and its bundles. Each of the
+// last two lists starts with its length.
 struct Axis {
   int start, drift;
   int up, down;  // the longest step each way
   int top;       // no live cell is ever above this
-  int end;       // the coordinate at which walks are counted, or FREE
+  int end;       // the coordinate at which walks are counted, or FREE, or SINK
   int period;    // period * e_k is in L; 0 where the axis is not folded
   int stride;
   int shear[MAX_AXES];  // the later coordinates of this axis' basis vector
@@ -27,6 +33,13 @@ struct Plan {
   int axes, terms, steps;
   Axis axis[MAX_AXES];
 };
+
+struct Cut {  // no step takes more than `rate` off these axes together
+  int axes, rate;
+};
+
+SHARED const int* steps_of(const Plan& plan) { return reinterpret_cast<const int*>(&plan + 1); }
+SHARED const int* cuts_of(const Plan& plan) { return steps_of(plan) + plan.steps * plan.axes; }
 
 struct Span {
   int floor, ceiling;  // both included
@@ -40,6 +53,14 @@ SHARED int residue(i64 value, int modulus) {
   return rest < 0 ? rest + modulus : rest;
 }
 
+// A sink is [down, down + period), so that one step from it neither goes below 0 nor reaches the wall.
+SHARED int wall_of(const Axis& axis) { return axis.end == SINK ? axis.down + axis.period + axis.up : 0; }
+SHARED int in_sink(const Axis& axis, int coordinate) {
+  return axis.down + residue(coordinate - axis.down, axis.period);
+}
+// The highest coordinate that is counted. On a free axis it is -1, the first that is not.
+SHARED int goal_of(const Axis& axis) { return axis.end == SINK ? wall_of(axis) - 1 : axis.end; }
+
 SHARED Span span_at(const Plan& plan, int k, int n) {
   const Axis& axis = plan.axis[k];
   i64 left = plan.terms - 1 - n;
@@ -48,13 +69,14 @@ SHARED Span span_at(const Plan& plan, int k, int n) {
   i64 ceiling = least<i64>(axis.top, reach);
   i64 safe = ceiling + 1;
   if (axis.end != FREE) {
-    floor = most<i64>(floor, axis.end - left * axis.up);
-    ceiling = least<i64>(ceiling, axis.end + left * axis.down);
+    floor = axis.end == SINK ? 0 : most<i64>(floor, axis.end - left * axis.up);
+    ceiling = least<i64>(ceiling, goal_of(axis) + left * axis.down);
   } else if (axis.period && left * axis.down + axis.period <= least<i64>(reach, axis.top + 1)) {
     safe = left * axis.down;
     ceiling = safe + axis.period - 1;
     floor = least(floor, safe);
   }
+  if (axis.end == FREE && k == plan.axes - 1) floor = 0;  // a cut may fold it to any height
   return Span{int(floor), int(ceiling), int(safe), int(ceiling) / axis.stride + 1};
 }
 
@@ -82,20 +104,47 @@ SHARED bool locate(const Plan& plan, const Span* spans, int outer, int n, i64 en
     const Axis& axis = plan.axis[k];
     point[k] = point[k] * axis.stride + residue(base[k], axis.stride);
     if (k < outer && (point[k] < spans[k].floor || point[k] > spans[k].ceiling)) return false;
+    if (k < outer && point[k] < wall_of(axis) && point[k] != in_sink(axis, point[k])) return false;
     i64 multiple = (point[k] - base[k]) / axis.stride;
     for (int later = k + 1; later < plan.axes; later++) base[later] += multiple * axis.shear[later];
   }
   return true;
 }
 
-// Calls visit(entry, step) for each entry of the table one step earlier that feeds `point`, or a point that folds
-// onto it. `steps` holds plan.axes ints a step.
-template <class Visit> SHARED void for_each_source(const Plan& plan, const int* steps, const Span* before,
+// How far the later axes can still fall together, once the first `outer` have come down from `point` to their goals:
+// room[m] is for the later axes in the bit mask m. False if the first ones alone cannot make it.
+SHARED bool find_room(const Plan& plan, int outer, int n, const int* point, int* room) {
+  for (int m = 0; m < 1 << (plan.axes - outer); m++) room[m] = NO_CUT;
+  const Cut* cuts = reinterpret_cast<const Cut*>(cuts_of(plan) + 1);
+  for (int c = 0; c < *cuts_of(plan); c++) {
+    i64 rest = i64(plan.terms - 1 - n) * cuts[c].rate;
+    for (int k = 0; k < outer; k++)
+      if (cuts[c].axes >> k & 1) rest -= most(0, point[k] - goal_of(plan.axis[k]));
+    if (rest < 0) return false;
+    room[cuts[c].axes >> outer] = int(least<i64>(room[cuts[c].axes >> outer], rest));
+  }
+  return true;
+}
+
+// The last axis has no sink. Above this ceiling its cells are dropped, or if it is free, folded: no walk from there
+// crosses its wall and is counted.
+SHARED int lowest_ceiling(const Axis& z) { return z.end == FREE ? z.stride - 1 : z.end; }
+SHARED int last_ceiling(const Axis& z, const Span& span, int room) {
+  return least(span.ceiling, lowest_ceiling(z) + room);
+}
+SHARED bool last_folds(const Plan& plan, const Span& span) {
+  return plan.axis[plan.axes - 1].end == FREE && (span.safe <= span.ceiling || *cuts_of(plan));
+}
+
+// Calls visit(entry, step) for each entry of the table one step earlier that feeds `point`, or a point that folds or
+// sinks onto it, through one of `count` steps.
+template <class Visit> SHARED void for_each_source(const Plan& plan, const int* steps, int count, const Span* before,
                                                    const Span* spans, int outer, const int* point, Visit visit) {
+  auto lowest = [&](int k) { return point[k] < wall_of(plan.axis[k]) ? point[k] % plan.axis[k].period : point[k]; };
   int image[MAX_AXES];
-  for (int k = 0; k < outer; k++) image[k] = point[k];
+  for (int k = 0; k < outer; k++) image[k] = lowest(k);
   for (bool more = true; more;) {
-    for (int s = 0; s < plan.steps; s++) {
+    for (int s = 0; s < count; s++) {
       const int* step = steps + s * plan.axes;
       i64 entry = 0;
       bool inside = true;
@@ -108,19 +157,34 @@ template <class Visit> SHARED void for_each_source(const Plan& plan, const int* 
     }
     more = false;
     for (int k = 0; k < outer && !more; k++) {
-      if (point[k] < spans[k].safe) continue;
-      image[k] += plan.axis[k].period;
-      more = image[k] <= before[k].ceiling + plan.axis[k].up;
-      if (!more) image[k] = point[k];
+      const Axis& axis = plan.axis[k];
+      image[k] += axis.period;
+      more = image[k] < (point[k] < spans[k].safe ? wall_of(axis) : before[k].ceiling + axis.up + 1);
+      if (!more) image[k] = lowest(k);
     }
   }
 }
 
 // Whether the first `outer` coordinates are where walks are counted.
 SHARED bool at_end(const Plan& plan, int outer, const int* point) {
-  for (int k = 0; k < outer; k++)
-    if (plan.axis[k].end != FREE && plan.axis[k].end != point[k]) return false;
+  for (int k = 0; k < outer; k++) {
+    const Axis& axis = plan.axis[k];
+    if (axis.end != FREE && (point[k] < axis.end || point[k] > goal_of(axis))) return false;
+  }
   return true;
+}
+
+// The weight of the first `outer` coordinates before any step: 1, -1 or 0.
+SHARED int start_weight(const Plan& plan, int outer, const int* point) {
+  int weight = 1;
+  for (int k = 0; k < outer; k++) {
+    const Axis& axis = plan.axis[k];
+    if (point[k] == axis.start)
+      weight = axis.end == SINK ? -weight : weight;
+    else if (axis.end != SINK || point[k] != in_sink(axis, axis.start))
+      return 0;
+  }
+  return weight;
 }
 
 #endif

@@ -35,7 +35,6 @@ extern "C" __global__ void __launch_bounds__(128, 4)
               Segment* segments, int* points, Used* used, int n, int mode) {
   const int model = blockIdx.y;
   const Plan& plan = *reinterpret_cast<const Plan*>(plans + starts[2 * model]);
-  const int* steps = reinterpret_cast<const int*>(&plan + 1);
   const Row* old_table = old_tables + starts[2 * model + 1];
   Row* table = new_tables + starts[2 * model + 1];
   const int outer = plan.axes - 1;
@@ -47,20 +46,20 @@ extern "C" __global__ void __launch_bounds__(128, 4)
   const i64 size = table_size(spans, outer);
   for (i64 entry = i64(blockIdx.x) * blockDim.x + threadIdx.x; entry < size; entry += i64(gridDim.x) * blockDim.x) {
     table[entry] = Row{0, 0, 0};
-    int point[MAX_AXES];
-    if (!locate(plan, spans, outer, n, entry, point)) continue;
+    int point[MAX_AXES], room[2];
+    if (!locate(plan, spans, outer, n, entry, point) || !find_room(plan, outer, n, point, room)) continue;
     const int z0 = point[outer], bottom = (zs.floor - z0 + z.stride - 1) / z.stride;
-    const int top = (zs.ceiling - z0 + z.stride) / z.stride;
-    const bool folding = zs.safe <= zs.ceiling;
+    const int top = (last_ceiling(z, zs, room[1]) - z0 + z.stride) / z.stride;
+    const bool folding = last_folds(plan, zs);
 
-    // Calls visit(offset, lo, hi) in the new row's slots. Before the first step, cell 0 holds the one empty walk.
+    // Calls visit(offset, lo, hi) in the new row's slots. Before the first step, a model's cells are 1 and -1.
     auto for_each_segment = [&](auto visit) {
       if (n == 0) {
-        const int slot = z.start / z.stride;  // the spans leave no other row than the start's
-        visit(i64(-slot), slot, slot + 1);
+        const int slot = z.start / z.stride, weight = start_weight(plan, outer, point);
+        if (weight && (folding || slot < top)) visit(i64(2 * model + (weight < 0)) - slot, slot, slot + 1);
         return;
       }
-      for_each_source(plan, steps, before, spans, outer, point, [&](i64 from, const int* step) {
+      for_each_source(plan, steps_of(plan), plan.steps, before, spans, outer, point, [&](i64 from, const int* step) {
         const Row source = old_table[from];
         const int shift = (z0 - step[outer] - residue(z0 - step[outer], z.stride)) / z.stride;
         const int lo = most(source.lo - shift, bottom),

@@ -34,7 +34,7 @@ int main() {
     std::vector<int> packed(size);
     for (int& value : packed) std::cin >> value;
     // The second half starts from a snapshot, as after a checkpoint.
-    Walker first(packed.data(), modulus, VARIANT), second(packed.data(), modulus, VARIANT);
+    Walker first(packed, modulus, VARIANT), second(packed, modulus, VARIANT);
     first.advance(first.plan.terms / 2, threads, 3);
     second.restore(first.length(), first.snapshot());
     second.totals = first.totals;

@@ -1,14 +1,17 @@
+import random
 from math import comb
 
 import numpy as np
 import pytest
-from walks import PRIME, brute_force, published, random_model, shared_entries
+from walks import PRIME, brute_force, forced_plan, published, random_model, shared_entries
 
 import gpuwalks
-from gpuwalks import count, simd
+from gpuwalks import _native, count, simd
 from gpuwalks.counting.axes import bits_bound
 from gpuwalks.counting.count import count_terms
 from gpuwalks.counting.cpu import CpuBackend
+from gpuwalks.counting.plan import make_plan
+from gpuwalks.models.steps import unit_steps
 
 TERMS = {1: 30, 2: 18, 3: 11, 4: 7, 5: 6, 6: 5}
 
@@ -63,6 +66,32 @@ def test_long_rows_and_threads_agree_with_numpy(monkeypatch, block):
         for variant in simd.SUPPORTED:
             monkeypatch.setenv("GPUWALKS_SIMD", variant)
             assert count(model, terms, modulus=modulus, device="cpu", threads=1 + seed % 3) == expected, model
+
+
+@pytest.mark.parametrize("block", range(4))
+def test_sinks_cuts_and_bundles_agree_with_numpy(block):
+    for seed in range(150 * block, 150 * block + 150):
+        rng = random.Random(seed)
+        dense = gpuwalks.model(rng.sample(unit_steps(3), rng.randint(4, 26)), end=rng.choice([None, "origin", "x=0"]))
+        model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3)) if seed % 4 else dense
+        terms, modulus = rng.randint(1, 2 * TERMS[model.dimension] - 4), rng.choice([PRIME, 32749, 2**31, 2])
+        walker = _native.Walker(forced_plan(model, terms, seed).packed, modulus, rng.choice(simd.SUPPORTED))
+        walker.advance(terms, rng.choice([1, 2]), rng.choice([1, 3, 8]))
+        assert walker.totals().tolist() == count(model, terms, modulus=modulus, device="numpy"), model
+
+
+def test_a_cut_folds_below_the_reach_of_a_far_start():
+    model = gpuwalks.model("(-2,1,1) (-1,-1,0) (0,-2,1) (0,1,1) (0,2,-2) (1,-1,0)", start=(0, 1, 30))
+    for seed in range(12):
+        walker = _native.Walker(forced_plan(model, 18, seed).packed, PRIME, simd.variant())
+        walker.advance(18, 1, 8)
+        assert walker.totals().tolist() == count(model, 18, modulus=PRIME, device="numpy")
+
+
+def test_long_counts_skip_cells_and_share_sums():
+    """The simple walk is live where twice x + y + z is at most N: N^4 / 192 points, half of them on the lattice."""
+    assert make_plan(gpuwalks.model("simple-3d"), 400).work()[2] < 1.3 * 400**4 / 384
+    assert make_plan(gpuwalks.model(unit_steps(3)), 400).additions < 20
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])

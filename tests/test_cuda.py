@@ -9,11 +9,11 @@ from itertools import islice
 import numpy as np
 import pytest
 from gpu_shim.stand_in import Machine
-from walks import PRIME, random_model
+from walks import PRIME, forced_plan, random_model
 
 import gpuwalks
 from gpuwalks.cli import run
-from gpuwalks.counting import cards, cuda_batch
+from gpuwalks.counting import cards, cuda, cuda_batch
 from gpuwalks.counting.backend import Job
 from gpuwalks.counting.cuda import CudaBackend
 from gpuwalks.counting.devices import pick_backend
@@ -48,6 +48,14 @@ def test_random_models_agree_with_numpy(card, block):
         if seed % 3 == 0:
             on_card, plain = (gpuwalks.count(model, min(terms, 8), endpoints=True, device=d) for d in (0, "numpy"))
             assert on_card == plain, model
+
+
+def test_random_models_with_sinks_and_cuts(card, monkeypatch):
+    monkeypatch.setattr(cuda, "make_plan", forced_plan)
+    models = [random_model(seed, (4, 5) if seed % 10 == 0 else (2, 3, 3)) for seed in range(300, 400)]
+    jobs = [Job(model, 7 if model.dimension > 3 else 14, p) for model in models for p in (PRIME, 101)]
+    found = dict(CudaBackend([0]).residues(jobs))
+    assert all(np.array_equal(found[job], terms) for job, terms in NumpyBackend().residues(jobs))
 
 
 @pytest.mark.parametrize("lanes", [1, 2, 3, 7, 20, 31, 37])

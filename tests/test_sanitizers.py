@@ -6,13 +6,14 @@ import subprocess
 import sys
 
 import pytest
-from walks import PRIME, ROOT, random_model
+from walks import PRIME, ROOT, forced_plan, random_model
 
 from gpuwalks import count, simd
 from gpuwalks.counting.plan import make_plan
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses GCC's sanitizer libraries")
 FLAGS = ["-std=c++17", "-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-pthread"]
+WALKER = ["walker.cpp", "fill.cpp", "snapshot.cpp", "planes.cpp"]
 
 
 @pytest.mark.parametrize(
@@ -25,14 +26,15 @@ def test_cpu_kernels(tmp_path, variant):
     name = variant[0].removeprefix("simd_").removesuffix(".cpp")
     if name not in simd.SUPPORTED:
         pytest.skip(f"this CPU has no {name}")
-    sources = [ROOT / "tests" / "kernel_driver.cpp", "walker.cpp", "order_basis.cpp", *variant]
+    sources = [ROOT / "tests" / "kernel_driver.cpp", *WALKER, "order_basis.cpp", *variant]
     build = ["g++", *FLAGS, "-I.", f"-DVARIANT=simd_{name}", *sources, "-o", tmp_path / "driver"]
     subprocess.run(build, cwd=ROOT / "kernels" / "cpu", check=True)
     lines, expected = [], []
     for seed in range(300):
         model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3))
         terms = random.Random(seed).randint(1, {1: 200, 2: 70, 3: 22, 4: 8, 5: 6}[model.dimension])
-        packed, modulus = make_plan(model, terms).packed.tolist(), (PRIME, 32749)[seed % 2]
+        plan = make_plan(model, terms) if seed % 3 == 0 else forced_plan(model, terms, seed)
+        packed, modulus = plan.packed.tolist(), (PRIME, 32749)[seed % 2]
         lines.append(" ".join(map(str, [modulus, 1 + seed % 3, len(packed), *packed])))
         expected.append(" ".join(map(str, count(model, terms, modulus=modulus, device="numpy"))))
     done = subprocess.run([tmp_path / "driver"], input="\n".join(lines), capture_output=True, text=True)

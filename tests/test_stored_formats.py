@@ -1,11 +1,11 @@
-"""Files as the first release wrote them. They are never regenerated: every later release must open them."""
+"""Files as each format's first release wrote them. They are never regenerated: every later release must open them."""
 
 import json
 import shutil
 
 import pytest
 from commands import output, report
-from walks import ROOT
+from walks import PRIME, ROOT
 
 import gpuwalks
 from gpuwalks.counting.checkpoint import Checkpoint
@@ -35,3 +35,10 @@ def test_a_checkpoint(stored):
     assert gpuwalks.count("kreweras", 420, device="cpu", checkpoint=checkpoint.folder) == gpuwalks.count(
         "kreweras", 420
     )
+
+
+def test_a_checkpoint_with_sinks(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "data" / "format-2" / "checkpoint", tmp_path / "checkpoint")
+    assert Checkpoint(folder, gpuwalks.model("kreweras-3d"), 300).load_grid(PRIME)
+    resumed = gpuwalks.count("kreweras-3d", 300, modulus=PRIME, device="cpu", checkpoint=folder)
+    assert resumed == gpuwalks.count("kreweras-3d", 300, modulus=PRIME, device="cpu")

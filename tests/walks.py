@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from gpuwalks.counting.axes import orthant_axes
+from gpuwalks.counting.packing import pack
+from gpuwalks.counting.plan import _allow_sinks, make_plan
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import axis_names
 from gpuwalks.models.parse import model
@@ -44,6 +47,15 @@ def brute_force(walks, terms):
                     following[moved] += count
         positions = following
     return found
+
+
+def forced_plan(walks, terms, seed=0):
+    """A plan with the cuts, bundles and sinks that only long counts get, and its axes in any order."""
+    axes, step_count = orthant_axes(walks, terms)
+    if not axes or not make_plan(walks, terms).axes[-1].moves:
+        return make_plan(walks, terms)
+    random.Random(seed).shuffle(axes)
+    return pack(axes, step_count, terms, shortcuts=True, sinks=_allow_sinks(axes))
 
 
 def random_model(seed, dimensions=(1, 2, 2, 3, 3, 3)):

@@ -19,6 +19,11 @@ class Axis:
     coordinate: int | None = None  # the model's coordinate that this axis records, for end points
 
     @property
+    def is_summed(self) -> bool:
+        """Whether walks count alike wherever they end on it."""
+        return self.end is None and self.coordinate is None
+
+    @property
     def up(self) -> int:
         return max((0, *self.moves))
 

@@ -16,7 +16,7 @@ from gpuwalks.files import replacing
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
 
-FORMAT = 1
+FORMAT = 2
 
 _GRID = ("plan", "totals", "rows", "values")
 _log = logging.getLogger("gpuwalks")
@@ -96,4 +96,6 @@ class Checkpoint:
             raise InputError(f"the checkpoint {self.folder} belongs to another model; give another folder")
         if found["terms"] != self.identity["terms"]:
             raise InputError(f"the checkpoint {self.folder} is for -n {found['terms']}; give that, or another folder")
+        if found["format"] == 1 and "plan" in arrays:
+            arrays["plan"] = np.append(arrays["plan"], np.zeros(2, np.int32))  # it has no cuts and no bundles
         return arrays if found["name"] == path.name else None

@@ -9,7 +9,8 @@ from math import prod
 from gpuwalks import _native, simd
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, core_count, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
-from gpuwalks.counting.plan import Plan, end_points, make_plan
+from gpuwalks.counting.packing import Plan, end_points
+from gpuwalks.counting.plan import make_plan
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues

@@ -15,7 +15,8 @@ from gpuwalks.counting import cards
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, format_bytes, require_memory
 from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.cuda_batch import Batch, Card, estimated_bytes
-from gpuwalks.counting.plan import end_points, make_plan
+from gpuwalks.counting.packing import end_points
+from gpuwalks.counting.plan import make_plan
 from gpuwalks.errors import GpuwalksError, InputError
 from gpuwalks.models import parse
 from gpuwalks.models.model import Model
@@ -52,6 +53,7 @@ def open_card(number: int) -> Card:
     steps = [(-1, 0, 1), (0, -1, 0), (1, 1, -1), (1, 1, 1), (-1, -1, 0), (0, 0, 1)]
     jobs = [Job(parse.model(steps), 18, p) for p in islice(primes(), 4)]
     jobs += [Job(parse.model(steps[1:], end=end), 18, 101) for end in ("any", "z=1")]
+    jobs.append(Job(parse.model("kreweras"), 200, 101))  # long enough for a sink
     expected = dict(CpuBackend(1).residues(jobs))
     if not all(np.array_equal(terms, expected[job]) for job, terms in _run([card], jobs, UNWATCHED)):
         raise GpuwalksError(f"GPU {number} miscounts a test model, so it is not used; check the card and its driver")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuwalks.counting.plan import Plan
+from gpuwalks.counting.packing import Plan
 
 _MEASURE, _COUNT, _WITH_POINTS = 0, 1, 2
 _BINS, _BLOCK, _WARP = 1024, 128, 32
@@ -78,7 +78,7 @@ class Batch:
         self.sums = cupy.zeros((len(self.plans), self.terms, self.lanes), np.uint64)
         self.used = cupy.zeros((self.terms, 3), np.uint64)
         bins = cupy.zeros((len(self.plans), _BINS), np.uint64)
-        previous = cupy.asarray(np.ones(self.lanes, np.uint32))
+        previous = cupy.asarray(np.stack([np.ones_like(self.host_moduli), self.host_moduli - 1], axis=1))
         team = _WARP if self.lanes >= 4 else 8  # with few lanes, a whole warp would outnumber the cells of most rows
         for n in range(self.terms):
             self._plan_rows(n, mode)

@@ -6,6 +6,8 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
+
 #include "order_basis.h"
 #include "walker.h"
 
@@ -39,13 +41,15 @@ NB_MODULE(_native, module) {
   });
 
   module.def("plane_shape", [](Array<const int> packed, u32 modulus) {
-    const Layout layout(*reinterpret_cast<const Plan*>(packed.data()), cell_bytes_for(modulus));
-    return std::make_tuple(layout.cells(), layout.cell_bytes, i64(EMPTY / 2));
+    const Layout layout(*reinterpret_cast<const Plan*>(packed.data()), modulus);
+    return std::make_tuple(layout.cells(), layout.cell_bytes, layout.most_cells);
   });
 
   nb::class_<Walker>(module, "Walker")
-      .def("__init__", [](Walker* self, Array<const int> packed, u32 modulus,
-                          const std::string& simd) { new (self) Walker(packed.data(), modulus, simd_named(simd)); })
+      .def("__init__",
+           [](Walker* self, Array<const int> packed, u32 modulus, const std::string& simd) {
+             new (self) Walker({packed.data(), packed.data() + packed.size()}, modulus, simd_named(simd));
+           })
       .def("advance", &Walker::advance, WithoutGil())
       .def("cancel", &Walker::cancel)
       .def_prop_ro("length", &Walker::length)
@@ -88,7 +92,15 @@ NB_MODULE(_native, module) {
                              length, p);
   });
 
+  // The benchmark's limit: the additions of a five-step model on one endless row, a quarter of `cells` long.
   module.def("add_rate", [](Array<u32> cells, int repeats, u32 p, const std::string& simd) {
-    return simd_named(simd).add_rate(cells.data(), int(cells.size()), repeats, p);
+    const int quarter = int(cells.size() / 4);
+    int lo = 0, hi = quarter - MAX_VECTOR_BYTES;
+    std::vector<Source> sources;
+    for (int offset : {quarter, quarter + 1, 2 * quarter, 2 * quarter + 2, 3 * quarter + 1})
+      sources.push_back(Source{cells.data() + offset, nullptr, nullptr, 0});
+    const Plane plane{reinterpret_cast<char*>(cells.data()), &lo, &hi, 0, 1, 0, 0};
+    for (int i = 0; i < repeats; i++) simd_named(simd).wide.add_rows(plane, sources.data(), 5, 0, p, false);
+    return hi;
   });
 }

@@ -5,6 +5,13 @@
 constexpr int MAX_VECTOR_BYTES = 64;
 constexpr int EMPTY = 1 << 30;  // an empty row has the bounds [EMPTY, -EMPTY)
 
+// The last two axes. Cells outside the bounds of the rows are zero, and so are rows outside [first, last).
+struct Plane {
+  char* cells;
+  int *lo, *hi;  // row j is live on the addresses [lo[j], hi[j])
+  int first, last, y0, z0;
+};
+
 // A plane seen through a step: row j and cell a of the new plane read lo[j], hi[j] and cells[a] here.
 struct Source {
   const void* cells;
@@ -12,28 +19,28 @@ struct Source {
   int shift;  // a cell's address in the source, less its address in the new plane
 };
 
-struct Sweep {
-  const Source* sources;
-  int count;
-  int first, last;  // the rows to fill
-  // The lowest cell allowed in row j has the address floor((wall + j * wall_step) / stride).
-  double wall, wall_step, stride;
-  int *lo, *hi;                    // out: the bounds of each row
-  const int *stale_lo, *stale_hi;  // what `cells` holds from its last use
-  void* cells;
-  u32 modulus;
+struct Line {  // gives row j the address floor(start + j slope), which is not negative
+  double start, slope;
+};
+
+// For one width of cell.
+struct PlaneLoops {
+  // Gives the plane those of the rows [first, last) that are live from `wall` up. Also clears what it held, unless
+  // add_rows will overwrite that.
+  void (*bound_rows)(Plane&, const Source*, int count, int first, int last, Line wall);
+  u32 (*add_rows)(const Plane&, const Source*, int count, int pitch, u32 p, bool with_total);
+  // Ends each row before the lower of two lines. The rest is dropped, or folded onto the last cell.
+  void (*trim_rows)(const Plane&, Line, Line, bool folding, u32 p);
+  void (*move_cells)(void* to, void* from, int count, u32 p);  // adds them, and leaves zeros
 };
 
 struct Simd {
   const char* name;
   int bytes;
-  void (*bound_rows)(const Sweep&);
-  u32 (*add_rows16)(const Sweep&);  // both return the sum of the new cells
-  u32 (*add_rows32)(const Sweep&);
+  PlaneLoops narrow, wide;  // 16 and 32 bits
   // The next two may run one vector past `count`. A quotient is floor(2^32 factor / p), or 1 less.
   void (*add_multiple)(u32* to, const u32* from, int count, u32 factor, u32 quotient, u32 p);
   void (*scale_each)(u32* values, const u32* factors, const u32* quotients, int count, u32 p);
-  u32 (*add_rate)(u32* cells, int count, int repeats, u32 p);  // the benchmark's limit
 };
 
 // What this CPU can run, the widest first, ending with a null pointer.

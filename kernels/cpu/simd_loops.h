@@ -19,27 +19,68 @@ template <class T> inline Vector<T> load(const T* from) {
 }
 template <class T> inline void store(T* to, Vector<T> value) { __builtin_memcpy(to, &value, sizeof value); }
 
+using Bounds = Vector<int>;
+
+inline bool any(Bounds mask) {
+  u64 found = 0;
+  for (int i = 0; i < Lanes<u64>::count; i++) found |= Pairs(mask)[i];
+  return found;
+}
+
+// The plane last held a neighbour, whose rows seldom stick out of the new ones by more than a vector. So two stores a
+// row do, and spare a branch that could not be predicted.
+template <class T> inline void clear_stale(T* cells, Bounds stale_lo, Bounds stale_hi, Bounds lo, Bounds hi) {
+  constexpr int ROWS = Lanes<int>::count, WIDTH = Lanes<T>::count;
+  const Bounds held = stale_lo < stale_hi, far = held & ((stale_lo + WIDTH < lo) | (stale_hi - WIDTH > hi));
+  int ends[2 * ROWS];
+  const volatile int* const end = ends;  // loads are cheaper than taking the lanes out one by one
+  store(ends, held & stale_lo);
+  store(ends + ROWS, held & most(stale_hi - WIDTH, stale_lo));
+  if (any(far))
+    for (int i = 0; i < ROWS; i++)
+      for (int at = end[i] + WIDTH; at < end[ROWS + i]; at += WIDTH) store(cells + at, Vector<T>{});
+#pragma GCC unroll 32
+  for (int i = 0; i < 2 * ROWS; i++) store(cells + end[i], Vector<T>{});
+}
+
 // A row's bounds are the hull of its sources' bounds, cut at the wall. Lanes run over rows.
-void bound_rows(const Sweep& sweep) {
-  using Bounds = Vector<int>;
-  constexpr int WIDTH = Lanes<int>::count;
-  int* __restrict lo = sweep.lo;
-  int* __restrict hi = sweep.hi;
-  const double scale = 1 / sweep.stride, wall = sweep.wall + 0.5, wall_step = sweep.wall_step;
-  const int first = sweep.first, last = sweep.last;
-  for (int j = first, end = first + (last - first + WIDTH - 1) / WIDTH * WIDTH; j < end; j++)
-    lo[j] = int((wall + j * wall_step) * scale);
-  const Source *const sources = sweep.sources, *const end = sources + sweep.count;
-  for (int j = first; j < last; j += WIDTH) {
-    Bounds low = Bounds{} + EMPTY, high = Bounds{} - EMPTY;
+template <class T> void bound_rows(Plane& plane, const Source* sources, int count, int first, int last, Line wall) {
+  constexpr int ROWS = Lanes<int>::count;
+  typedef double Reals __attribute__((vector_size(2 * VECTOR_BYTES)));
+  const Source* const end = sources + count;
+  T* const cells = reinterpret_cast<T*>(plane.cells);
+  int *const los = plane.lo, *const his = plane.hi;
+  const bool used = plane.first < plane.last;
+  const int from = used ? least(first, plane.first) : first, to = used ? most(last, plane.last) : last;
+  Bounds rows;
+  for (int i = 0; i < ROWS; i++) rows[i] = from + i;
+  for (i64 j = from; j < to; j += ROWS, rows += ROWS) {
+    Bounds lo = Bounds{} + EMPTY, hi = Bounds{} - EMPTY;
     for (const Source* source = sources; source < end; source++) {
-      low = least(low, load(source->lo + j) - source->shift);
-      high = most(high, load(source->hi + j) - source->shift);
+      lo = least(lo, load(source->lo + j) - source->shift);
+      hi = most(hi, load(source->hi + j) - source->shift);
     }
-    low = most(low, load(lo + j));
-    store(lo + j, low < high ? low : Bounds{} + EMPTY);
-    store(hi + j, low < high ? high : Bounds{} - EMPTY);
+    const Bounds wanted = (rows >= first) & (rows < last);
+    const Reals lowest = __builtin_convertvector(wanted & rows, Reals) * wall.slope + wall.start;
+    lo = most(lo, __builtin_convertvector(lowest, Bounds));
+    const Bounds live = wanted & (lo < hi);
+    lo = live ? lo : Bounds{} + EMPTY, hi = live ? hi : Bounds{} - EMPTY;
+    if (cells) clear_stale(cells, load(los + j), load(his + j), lo, hi);
+    store(los + j, lo), store(his + j, hi);
   }
+  while (first < last && los[first] == EMPTY) first++;
+  while (first < last && los[last - 1] == EMPTY) last--;
+  plane.first = first, plane.last = last;
+}
+
+// Neighbouring lanes are added in pairs, which cannot overflow, and the pairs in wider lanes.
+template <class T> inline u32 sum_lanes(Vector<T> values, u32 modulus) {
+  Pairs wide = Pairs(values);
+  if (sizeof(T) == 2) wide = Pairs((Words(values) >> 16) + (Words(values) & 0xffff));
+  wide = (wide >> 32) + (wide & 0xffffffff);
+  u64 sum = 0;
+  for (int i = 0; i < Lanes<u64>::count; i++) sum += wide[i];
+  return u32(sum % modulus);
 }
 
 // A balanced tree keeps the chain of dependent additions short.
@@ -51,117 +92,93 @@ template <class T, int COUNT> inline Vector<T> add_sources(const T* const* from,
                    p);
 }
 
-// The plane last held a neighbour, whose rows seldom stick out of the new ones by more than a vector.
-template <class T> inline void clear_stale(T* cells, i64 lo, i64 hi, i64 stale_lo, i64 stale_hi) {
-  constexpr int WIDTH = Lanes<T>::count;
-  if (__builtin_expect((stale_lo + WIDTH < lo) | (stale_hi > hi + WIDTH) | (lo >= hi), 0)) {
-    for (i64 at = stale_lo; at < stale_hi; at += WIDTH) store(cells + at, Vector<T>{});
-  } else {
-    store(cells + least(stale_lo, lo), Vector<T>{});
-    store(cells + most(stale_hi - WIDTH, lo), Vector<T>{});
-  }
-}
+constexpr int PASS_SOURCES = 10;  // more pointers would not stay in registers
+constexpr int ROWS_AHEAD = 3;     // to prefetch: rows are too short for the hardware to do it
 
-// How far to prefetch: rows are too short for the hardware to do it.
-inline i64 rows_ahead(const Sweep& sweep) { return i64(4 * sweep.wall_step / sweep.stride); }
-
-template <class T> inline u32 sum_lanes(Vector<T> values, u32 modulus) {
-  u64 sum = 0;
-  for (int i = 0; i < Lanes<T>::count; i++) sum += values[i];
-  return u32(sum % modulus);
-}
+template <class T> struct Pass {
+  const T* from[PASS_SOURCES];
+  T* cells;
+  const int *lo, *hi;
+  i64 rows, ahead;
+  u32 modulus;
+};
 
 // Planes are zero outside their rows, and a step is one offset for a whole plane, so the loop has no masks and a row
-// no pointers of its own. Cost: COUNT loads, 3 COUNT operations and a store a vector; two more stores a row.
-template <class T, int COUNT, bool CLEAR> u32 add_pass(const Sweep& sweep, const T* const* sources) {
+// no pointers of its own. Cost: 3 COUNT instructions a vector, and 3 more for the total.
+template <class T, int COUNT, bool WITH_TOTAL> __attribute__((noinline)) u32 add_pass(const Pass<T>& given) {
   constexpr int WIDTH = Lanes<T>::count;
-  const T* from[COUNT];
-  for (int s = 0; s < COUNT; s++) from[s] = sources[s];
-  T* const cells = static_cast<T*>(sweep.cells);
-  const int *const los = sweep.lo, *const his = sweep.hi;
-  const int *const stale_los = sweep.stale_lo, *const stale_his = sweep.stale_hi;
-  const Vector<T> p = Vector<T>{} + T(sweep.modulus);
-  const i64 ahead = rows_ahead(sweep);
+  const Pass<T> pass = given;  // no store can change a copy, so it stays in registers
+  const Vector<T> p = Vector<T>{} + T(pass.modulus);
   Vector<T> total{};
-  for (i64 j = sweep.first, last = sweep.last; j < last; j++) {
-    const i64 lo = los[j], hi = his[j];
-    if constexpr (CLEAR) clear_stale(cells, lo, hi, stale_los[j], stale_his[j]);
-    for (i64 at = lo; at < hi; at += WIDTH) {
-      // Steps are sorted, so where there are many, neighbours read the same lines.
-      for (int s = 0; s < COUNT; s += COUNT > 5 ? 3 : 1) __builtin_prefetch(from[s] + at + ahead);
-      __builtin_prefetch(cells + at + ahead);
-      Vector<T> sum = add_sources<T, COUNT>(from, at, p);
-      store(cells + at, sum);
-      total = add_mod(total, sum, p);
+  auto add_at = [&](i64 at) {
+    const Vector<T> sum = add_sources<T, COUNT>(pass.from, at, p);
+    store(pass.cells + at, sum);
+    if (WITH_TOTAL) total = add_mod(total, sum, p);
+  };
+  for (i64 j = 0; j < pass.rows; j++)
+    for (i64 at = pass.lo[j], hi = pass.hi[j]; at < hi; at += WIDTH) {
+      // Steps are sorted, so these three are in different planes if any are. Once a cache line is enough.
+      __builtin_prefetch(pass.from[0] + at + pass.ahead);
+      if (COUNT > 2) __builtin_prefetch(pass.from[COUNT / 2] + at + pass.ahead);
+      __builtin_prefetch(pass.from[COUNT - 1] + at + pass.ahead);
+      add_at(at);
+      if (VECTOR_BYTES < 64 && at + WIDTH < hi) add_at(at += WIDTH);
     }
-  }
-  return sum_lanes<T>(total, sweep.modulus);
+  return WITH_TOTAL ? sum_lanes<T>(total, pass.modulus) : 0;
 }
 
-constexpr int MAX_LAZY_SOURCES = 512;
-constexpr u32 MIN_LAZY_MODULUS = 1 << 28;
-
-// For many sources and a large modulus: one pass, a cache line at a time, that reduces once. The sum is known modulo
-// 2^32, and the high halves of its terms tell the multiple of p to take off, or one less. Cost: 2 operations a source.
-u32 add_lazily(const Sweep& sweep) {
-  constexpr int WIDTH = Lanes<u32>::count, LINE = MAX_VECTOR_BYTES / VECTOR_BYTES;
-  const int count = sweep.count;
-  const u32* from[MAX_LAZY_SOURCES];
-  for (int s = 0; s < count; s++) from[s] = static_cast<const u32*>(sweep.sources[s].cells);
-  u32* const cells = static_cast<u32*>(sweep.cells);
-  const Words p = Words{} + sweep.modulus;
-  const float scale = 65536.0f / float(sweep.modulus);
-  const i64 ahead = rows_ahead(sweep);
-  Words total{};
-  for (int j = sweep.first; j < sweep.last; j++) {
-    const i64 lo = sweep.lo[j], hi = sweep.hi[j];
-    clear_stale(cells, lo, hi, sweep.stale_lo[j], sweep.stale_hi[j]);
-    for (i64 at = lo; at < hi; at += LINE * WIDTH) {
-      Words low[LINE], high[LINE];
-      for (int k = 0; k < LINE; k++)
-        low[k] = count % 2 ? load(from[0] + at + k * WIDTH) : Words{}, high[k] = low[k] >> 16;
-      for (int s = count % 2; s < count; s += 2) {
-        __builtin_prefetch(from[s] + at + ahead);
-        for (int k = 0; k < LINE; k++) {
-          const Words pair = load(from[s] + at + k * WIDTH) + load(from[s + 1] + at + k * WIDTH);
-          low[k] += pair, high[k] += pair >> 16;
-        }
-      }
-      __builtin_prefetch(cells + at + ahead);
-      for (int k = 0; k < LINE; k++) {
-        const auto share = __builtin_convertvector(Vector<int>(high[k]), Vector<float>) * scale - 0.01f;
-        const Words rest = low[k] - Words(__builtin_convertvector(share, Vector<int>)) * p, sum = least(rest, rest - p);
-        store(cells + at + k * WIDTH, sum);
-        total = add_mod(total, sum, p);
-      }
-    }
-  }
-  return sum_lanes<u32>(total, sweep.modulus);
-}
-
-constexpr int PASS_SOURCES = 8;  // more pointers would not stay in registers
-
-template <class T, bool CLEAR, int COUNT = PASS_SOURCES>
-u32 add_pass_of(int count, const Sweep& sweep, const T* const* from) {
+template <class T, bool WITH_TOTAL, int COUNT = PASS_SOURCES> u32 add_pass_of(int count, const Pass<T>& pass) {
   if constexpr (COUNT > 1)
-    if (count < COUNT) return add_pass_of<T, CLEAR, COUNT - 1>(count, sweep, from);
-  return add_pass<T, COUNT, CLEAR>(sweep, from);
+    if (count < COUNT) return add_pass_of<T, WITH_TOTAL, COUNT - 1>(count, pass);
+  return add_pass<T, COUNT, WITH_TOTAL>(pass);
 }
 
 // Further passes take the new plane itself as their first source.
-template <class T> u32 add_rows(const Sweep& sweep) {
-  if (sweep.count > PASS_SOURCES && sweep.count <= MAX_LAZY_SOURCES && sweep.modulus >= MIN_LAZY_MODULUS)
-    return add_lazily(sweep);
-  u32 total = 0;
-  for (int next = 0; next < sweep.count;) {
-    const bool again = next > 0;
-    const T* from[PASS_SOURCES] = {static_cast<const T*>(sweep.cells)};
-    int count = again;
-    while (count < PASS_SOURCES && next < sweep.count)
-      from[count++] = static_cast<const T*>(sweep.sources[next++].cells);
-    total = again ? add_pass_of<T, false>(count, sweep, from) : add_pass_of<T, true>(count, sweep, from);
+template <class T>
+u32 add_rows(const Plane& plane, const Source* sources, int count, int pitch, u32 modulus, bool with_total) {
+  Pass<T> pass{{},
+               reinterpret_cast<T*>(plane.cells),
+               plane.lo + plane.first,
+               plane.hi + plane.first,
+               plane.last - plane.first,
+               i64(ROWS_AHEAD) * pitch,
+               modulus};
+  for (int next = 0; next < count; pass.from[0] = pass.cells) {
+    int taken = next > 0;
+    while (taken < PASS_SOURCES && next < count) pass.from[taken++] = static_cast<const T*>(sources[next++].cells);
+    if (with_total && next == count) return add_pass_of<T, true>(taken, pass);
+    add_pass_of<T, false>(taken, pass);
   }
-  return total;
+  return 0;
+}
+
+template <class T> void trim_rows(const Plane& plane, Line one, Line other, bool folding, u32 modulus) {
+  T* const cells = reinterpret_cast<T*>(plane.cells);
+  int *const lo = plane.lo, *const hi = plane.hi;
+  const Vector<T> p = Vector<T>{} + T(modulus);
+  for (int j = plane.first, last = plane.last; j < last; j++) {
+    const int end = int(least(one.start + j * one.slope, other.start + j * other.slope)), old_end = hi[j];
+    if (old_end <= end) continue;
+    if (cells) {
+      Vector<T> sum{};
+      int at = end - folding;
+      do {
+        sum = add_mod(sum, load(cells + at), p);
+        store(cells + at, Vector<T>{});
+      } while ((at += Lanes<T>::count) < old_end);
+      if (folding) cells[end - 1] = T(sum_lanes<T>(sum, modulus));
+    }
+    const bool empty = !folding && lo[j] >= end;
+    lo[j] = empty ? EMPTY : least(lo[j], end - 1), hi[j] = empty ? -EMPTY : end;
+  }
+}
+
+template <class T> void move_cells(void* target, void* source, int count, u32 modulus) {
+  T *const to = static_cast<T*>(target), *const from = static_cast<T*>(source);
+  for (int i = 0; i < count; i += Lanes<T>::count) {
+    store(to + i, add_mod(load(to + i), load(from + i), Vector<T>{} + T(modulus)));
+    store(from + i, Vector<T>{});
+  }
 }
 
 // Shoup's product: the high word of value * quotient is floor(value * factor / p), or 1 less.
@@ -185,19 +202,10 @@ void scale_each(u32* values, const u32* factors, const u32* quotients, int count
     store(values + i, multiply(load(values + i), load(factors + i), load(quotients + i), Words{} + modulus));
 }
 
-// One endless row of a five-step model: the additions of add_pass without any bookkeeping.
-u32 add_rate(u32* cells, int count, int repeats, u32 modulus) {
-  const int length = count / 4 - 4 * Lanes<u32>::count, none[] = {EMPTY, -EMPTY};
-  int bounds[] = {0, length};
-  const u32* from[] = {cells + count / 4, cells + count / 4 + 1, cells + count / 2, cells + count / 2 + 2,
-                       cells + 3 * (count / 4) + 1};
-  const Sweep sweep{nullptr, 5, 0, 1, 0, 0, 1, bounds, bounds + 1, none, none + 1, cells, modulus};
-  for (int i = 0; i < repeats; i++) add_pass<u32, 5, false>(sweep, from);
-  return u32(length);
-}
+template <class T> constexpr PlaneLoops PLANE_LOOPS{bound_rows<T>, add_rows<T>, trim_rows<T>, move_cells<T>};
 
 constexpr Simd loops(const char* name) {
-  return Simd{name, VECTOR_BYTES, bound_rows, add_rows<u16>, add_rows<u32>, add_multiple, scale_each, add_rate};
+  return Simd{name, VECTOR_BYTES, PLANE_LOOPS<u16>, PLANE_LOOPS<u32>, add_multiple, scale_each};
 }
 
 }  // namespace

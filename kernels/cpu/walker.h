@@ -1,7 +1,7 @@
-// Counts the walks of one plan modulo one number, a plane at a time.
+// Counts the walks of one plan modulo one number. walker.cpp orders the work, fill.cpp makes one plane, and
+// snapshot.cpp takes grids out and in.
 #pragma once
 #include <atomic>
-#include <memory>
 #include <vector>
 
 #include "planes.h"
@@ -16,10 +16,16 @@ struct Work {
   i64 planes = 0, rows = 0, cells = 0;
 };
 
+// Steps whose sum is made once, and read through several offsets (dy, dz): see gpuwalks/counting/bundles.py.
+struct Bundle {
+  int step_count, offset_count;
+  const int *steps, *offsets;
+};
+
 class Walker {
  public:
-  // `packed` is a Plan of at least three axes, then its steps. Modulus 0 follows the bounds alone, to measure work.
-  Walker(const int* packed, u32 modulus, const Simd& simd);
+  // `packed` is a Plan of at least three axes. Modulus 0 follows the bounds alone, to measure work.
+  Walker(std::vector<int> packed, u32 modulus, const Simd& simd);
 
   void advance(int length, int threads, int depth);  // `depth` steps share a pass over memory
   void cancel() { cancelled = true; }                // from any thread; the walker is of no use afterwards
@@ -28,35 +34,43 @@ class Walker {
   void restore(int length, const Snapshot& grid);
   i64 planes_made() const { return pool.made(); }
 
-  const Plan plan;
+  const std::vector<int> packed;
+  const Plan& plan;
   std::vector<u32> totals;
   Work work;
 
  private:
   struct Level;
+  struct Sum;
   struct Worker;
 
+  void start();
   void run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& claimed, int depth);
   bool try_slab(Worker& worker, Level& before, Level& level);
-  void fill_plane(Worker& worker, const Level& before, Level& level, i64 entry);
-  template <class T> void trim(Plane& plane, const Level& level) const;
-  void erase_rows(Plane& plane, int from, int to) const;
-  u32 sum_at_end(const Plane& plane) const;
-  u32 value(const Plane& plane, int address) const;
-  int address_below(const Plane& plane, int row, i64 z) const;
 
-  const std::vector<int> steps;
+  void fill_plane(Worker& worker, const Level& before, Level& level, i64 entry);
+  void fill_plane(Worker& worker, const Level& before, Level& level, i64 entry, int outer);
+  void add_source(Sum& sum, const Plane& plane, int from_y, int from_z) const;
+  bool bound(const Sum& sum, const Level& level, int y0, int z0, int ceiling) const;
+  u32 add_up(const Sum& sum, bool with_total) const;
+  void move_row(Plane& plane, int from, int to) const;
+  Line line(const Plane& plane, i64 height, int slope) const;
+  void trim_rows(Plane& plane, const Span& span, const int* room) const;
+  u32 sum_at_end(const Plane& plane) const;
+
+  int address_below(const Plane& plane, int row, i64 height) const;  // of the highest cell that is not above it
+  u32 value(const Plane& plane, int address) const;
+
   const u32 modulus;
-  const Simd& simd;
   const int outer;
   const Axis &y, &z;
   const int shear;
   const Layout layout;
+  const PlaneLoops& loops;
+  std::vector<Bundle> bundles;
+  Bundle unbundled;
   PlanePool pool;
   std::vector<Plane*> grid;
   std::atomic<int> reached{0};
   std::atomic<bool> cancelled{false};
 };
-
-// A modulus of up to 15 bits gets twice the lanes.
-inline int cell_bytes_for(u32 modulus) { return modulus && modulus <= 1u << 15 ? 2 : 4; }

@@ -1,0 +1,48 @@
+// What the parts of the walker share.
+#pragma once
+#include "walker.h"
+
+// The planes after n steps. A slab is the planes with one slot on the first axis; slabs are filled in order.
+struct Walker::Level {
+  int n = 0;
+  bool trimmed = true;
+  Span spans[MAX_AXES];
+  std::vector<Plane*> table;
+  i64 slab_size = 1;
+  std::atomic<int> filled{0};
+  int released = 0;
+  u64 total = 0;
+
+  void open(const Plan& plan, int steps_taken) {
+    n = steps_taken;
+    for (int k = 0; k < plan.axes; k++) spans[k] = span_at(plan, k, n);
+    slab_size = table_size(spans + 1, plan.axes - 3);
+  }
+  int slabs() const { return spans[0].slots; }
+};
+
+// A plane in the making.
+struct Walker::Sum {
+  Plane* plane = nullptr;
+  std::vector<Source> sources;
+  int first = EMPTY, last = 0;  // the rows that the sources can feed
+
+  void clear() { sources.clear(), first = EMPTY, last = 0; }
+};
+
+struct Walker::Worker {
+  Sum whole;
+  std::vector<Sum> partial;   // one for each bundle
+  std::vector<Plane*> spare;  // planes in this core's cache
+  Work work;
+};
+
+inline int Walker::address_below(const Plane& plane, int row, i64 height) const {
+  const i64 rise = height - plane.z0 - i64(row) * shear;
+  return int(row * layout.pitch + (z.stride == 1 ? rise : (rise - residue(rise, z.stride)) / z.stride));
+}
+
+inline u32 Walker::value(const Plane& plane, int address) const {
+  if (layout.cell_bytes == 2) return reinterpret_cast<const u16*>(plane.cells)[address];
+  return reinterpret_cast<const u32*>(plane.cells)[address];
+}

@@ -1,0 +1,98 @@
+#include "planes.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <new>
+
+// Memory full of zeros. Planes are mostly margin and dead cells, so a finished count erases its rows and leaves some
+// chunks for the next: the system would clear every page again.
+class PlanePool::Chunks {
+ public:
+#ifdef __SANITIZE_ADDRESS__
+  // One allocation a plane, so that AddressSanitizer guards each.
+  static Chunk take(size_t bytes, bool) { return Chunk{new char[bytes](), bytes}; }
+  static void give(Chunk chunk) {
+    if (*chunk.memory || std::memcmp(chunk.memory, chunk.memory + 1, chunk.bytes - 1)) std::abort();
+    delete[] chunk.memory;
+  }
+#else
+  static Chunk take(size_t bytes, bool first) {
+    const size_t size = (most(bytes, least(8 * bytes, 128 * SIZE)) + SIZE - 1) / SIZE * SIZE;
+    if (std::lock_guard<std::mutex> lock(mutex); size == SIZE && count) return Chunk{kept[--count], SIZE};
+    void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+    // Huge pages spare the page faults and TLB misses of rows that lie far apart. Tiny grids would waste theirs.
+    if (!first || size > SIZE) madvise(memory, size, MADV_HUGEPAGE);
+#endif
+    return Chunk{static_cast<char*>(memory), size};
+  }
+  static void give(Chunk chunk) {
+    std::unique_lock<std::mutex> lock(mutex);
+    if (chunk.bytes == SIZE && count < KEPT) {
+      kept[count++] = chunk.memory;
+    } else {
+      lock.unlock();
+      munmap(chunk.memory, chunk.bytes);
+    }
+  }
+
+ private:
+  static constexpr size_t SIZE = 2 << 20, KEPT = 48;
+  static inline std::mutex mutex;
+  static inline char* kept[KEPT];
+  static inline size_t count = 0;
+#endif
+};
+
+PlanePool::~PlanePool() {
+  for (Plane& plane : planes) {
+    erase(plane);
+    std::fill_n(plane.lo - layout.row_margin, 2 * layout.bound_count(), 0);
+  }
+  for (Chunk chunk : chunks) Chunks::give(chunk);
+}
+
+Plane* PlanePool::take() {
+  std::lock_guard<std::mutex> lock(mutex);
+  if (!spare.empty()) {
+    Plane* plane = spare.back();
+    spare.pop_back();
+    return plane;
+  }
+  const i64 bounds = layout.bound_count(), cell_bytes = with_cells ? layout.cells() * layout.cell_bytes : 0;
+  char* memory = zeroed(size_t(cell_bytes + 2 * bounds * i64(sizeof(int)) + 63) / 64 * 64);
+  int* lo = reinterpret_cast<int*>(memory + cell_bytes);
+  char* cells = with_cells ? memory + layout.row_margin * layout.pitch * layout.cell_bytes : nullptr;
+  planes.push_back(Plane{cells, lo + layout.row_margin, lo + bounds + layout.row_margin, 0, 0, 0, 0});
+  std::fill_n(lo, bounds, EMPTY);
+  std::fill_n(lo + bounds, bounds, -EMPTY);
+  return &planes.back();
+}
+
+void PlanePool::give(Plane* plane) {
+  std::lock_guard<std::mutex> lock(mutex);
+  spare.push_back(plane);
+}
+
+void PlanePool::erase(Plane& plane) const {
+  for (int j = plane.first; j < plane.last; j++) {
+    if (plane.cells && plane.lo[j] < plane.hi[j])
+      std::memset(plane.cells + plane.lo[j] * layout.cell_bytes, 0,
+                  size_t((plane.hi[j] - plane.lo[j]) * layout.cell_bytes));
+    plane.lo[j] = EMPTY, plane.hi[j] = -EMPTY;
+  }
+  plane.last = plane.first;
+}
+
+char* PlanePool::zeroed(size_t bytes) {
+  if (chunks.empty() || used + bytes > chunks.back().bytes) {
+    chunks.push_back(Chunks::take(bytes, chunks.empty()));
+    used = 0;
+  }
+  used += bytes;
+  return chunks.back().memory + used - bytes;
+}
