@@ -15,7 +15,7 @@ struct Layout {
   i64 rows, row_margin, pitch, cell_bytes;
   i64 most_cells;  // addresses must fit an int, and stay exact in bound_rows' doubles
 
-  Layout(const Plan& plan, u32 modulus) : cell_bytes(modulus && modulus <= 1u << 15 ? 2 : 4) {
+  Layout(const Plan& plan, u32 modulus) : cell_bytes(is_narrow(modulus) ? 2 : 4) {
     const Axis &y = plan.axis[plan.axes - 2], &z = plan.axis[plan.axes - 1];
     const i64 lanes = MAX_VECTOR_BYTES / cell_bytes;
     rows = (i64(y.top) + y.up) / y.stride + 1;

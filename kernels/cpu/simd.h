@@ -23,8 +23,8 @@ struct Line {  // gives row j the address floor(start + j slope), which is not n
   double start, slope;
 };
 
-// For one width of cell.
-struct PlaneLoops {
+// For one width of residue.
+struct Loops {
   // Gives the plane those of the rows [first, last) that are live from `wall` up. Also clears what it held, unless
   // add_rows will overwrite that.
   void (*bound_rows)(Plane&, const Source*, int count, int first, int last, Line wall);
@@ -32,16 +32,19 @@ struct PlaneLoops {
   // Ends each row before the lower of two lines. The rest is dropped, or folded onto the last cell.
   void (*trim_rows)(const Plane&, Line, Line, bool folding, u32 p);
   void (*move_cells)(void* to, void* from, int count, u32 p);  // adds them, and leaves zeros
+  // The next two may run one vector past `count`. A quotient is floor(2^width factor / p), or 1 less.
+  void (*add_multiple)(void* to, const void* from, int count, u32 factor, u32 quotient, u32 p);
+  void (*scale_each)(void* values, const void* factors, const void* quotients, int count, u32 p);
 };
 
 struct Simd {
   const char* name;
   int bytes;
-  PlaneLoops narrow, wide;  // 16 and 32 bits
-  // The next two may run one vector past `count`. A quotient is floor(2^32 factor / p), or 1 less.
-  void (*add_multiple)(u32* to, const u32* from, int count, u32 factor, u32 quotient, u32 p);
-  void (*scale_each)(u32* values, const u32* factors, const u32* quotients, int count, u32 p);
+  Loops narrow, wide;  // 16 and 32 bits
 };
+
+// A modulus of up to 15 bits gets twice the lanes.
+SHARED bool is_narrow(u32 modulus) { return modulus && modulus <= 1u << 15; }
 
 // What this CPU can run, the widest first, ending with a null pointer.
 const Simd* const* supported_simd();

@@ -9,6 +9,7 @@ template <class T> struct Lanes {
   static constexpr int count = VECTOR_BYTES / sizeof(T);
 };
 template <class T> using Vector = typename Lanes<T>::Vector;
+using Halves = Vector<u16>;
 using Words = Vector<u32>;
 using Pairs = Vector<u64>;
 
@@ -181,31 +182,41 @@ template <class T> void move_cells(void* target, void* source, int count, u32 mo
   }
 }
 
-// Shoup's product: the high word of value * quotient is floor(value * factor / p), or 1 less.
-inline Words multiply(Words value, Words factor, Words quotient, Words p) {
-  Pairs even = WIDENING_PRODUCT(Pairs(value), Pairs(quotient));
-  Pairs odd = WIDENING_PRODUCT(Pairs(value) >> 32, Pairs(quotient) >> 32);
+inline Halves high_product(Halves a, Halves b) { return HIGH_PRODUCT(a, b); }
+inline Words high_product(Words a, Words b) {
+  Pairs even = WIDENING_PRODUCT(Pairs(a), Pairs(b));
+  Pairs odd = WIDENING_PRODUCT(Pairs(a) >> 32, Pairs(b) >> 32);
   const auto is_odd = Words(Pairs{} + (1ull << 32)) != 0;  // a constant, so this is one blend
-  Words rest = value * factor - (is_odd ? Words(odd) : Words(even >> 32)) * p;
+  return is_odd ? Words(odd) : Words(even >> 32);
+}
+
+// Shoup's product: the high half of value * quotient is floor(value * factor / p), or 1 less.
+template <class V> inline V multiply(V value, V factor, V quotient, V p) {
+  const V rest = value * factor - high_product(value, quotient) * p;
   return least(rest, rest - p);
 }
 
-void add_multiple(u32* to, const u32* from, int count, u32 factor, u32 quotient, u32 modulus) {
-  const Words p = Words{} + modulus, factors = Words{} + factor, quotients = Words{} + quotient;
+template <class T>
+void add_multiple(void* target, const void* source, int count, u32 factor, u32 quotient, u32 modulus) {
+  T* const to = static_cast<T*>(target);
+  const T* const from = static_cast<const T*>(source);
+  const Vector<T> p = Vector<T>{} + T(modulus), factors = Vector<T>{} + T(factor),
+                  quotients = Vector<T>{} + T(quotient);
 #pragma GCC unroll 2
-  for (int i = 0; i < count; i += Lanes<u32>::count)
+  for (int i = 0; i < count; i += Lanes<T>::count)
     store(to + i, add_mod(load(to + i), multiply(load(from + i), factors, quotients, p), p));
 }
 
-void scale_each(u32* values, const u32* factors, const u32* quotients, int count, u32 modulus) {
-  for (int i = 0; i < count; i += Lanes<u32>::count)
-    store(values + i, multiply(load(values + i), load(factors + i), load(quotients + i), Words{} + modulus));
+template <class T> void scale_each(void* values, const void* factors, const void* quotients, int count, u32 modulus) {
+  for (int i = 0; i < count; i += Lanes<T>::count) {
+    auto at = [i](const void* array) { return load(static_cast<const T*>(array) + i); };
+    store(static_cast<T*>(values) + i, multiply(at(values), at(factors), at(quotients), Vector<T>{} + T(modulus)));
+  }
 }
 
-template <class T> constexpr PlaneLoops PLANE_LOOPS{bound_rows<T>, add_rows<T>, trim_rows<T>, move_cells<T>};
+template <class T>
+constexpr Loops LOOPS{bound_rows<T>, add_rows<T>, trim_rows<T>, move_cells<T>, add_multiple<T>, scale_each<T>};
 
-constexpr Simd loops(const char* name) {
-  return Simd{name, VECTOR_BYTES, PLANE_LOOPS<u16>, PLANE_LOOPS<u32>, add_multiple, scale_each};
-}
+constexpr Simd loops(const char* name) { return Simd{name, VECTOR_BYTES, LOOPS<u16>, LOOPS<u32>}; }
 
 }  // namespace

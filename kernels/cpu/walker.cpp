@@ -22,7 +22,7 @@ Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd)
       z(plan.axis[outer + 1]),
       shear(y.shear[outer + 1]),
       layout(plan, modulus),
-      loops(layout.cell_bytes == 2 ? simd.narrow : simd.wide),
+      loops(is_narrow(modulus) ? simd.narrow : simd.wide),
       unbundled{plan.steps, 0, steps_of(plan), nullptr},
       pool(layout, modulus != 0) {
   if (layout.cells() >= layout.most_cells) throw std::bad_alloc();

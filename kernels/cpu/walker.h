@@ -66,7 +66,7 @@ class Walker {
   const Axis &y, &z;
   const int shear;
   const Layout layout;
-  const PlaneLoops& loops;
+  const Loops& loops;
   std::vector<Bundle> bundles;
   Bundle unbundled;
   PlanePool pool;
