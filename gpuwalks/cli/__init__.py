@@ -1,5 +1,6 @@
 """The command line. It turns every expected failure into one line and an exit status."""
 
+import gc
 import logging
 import os
 import re
@@ -41,5 +42,7 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are small, and idle BLAS threads spin
     logging.basicConfig(format="gpuwalks: %(message)s")
+    gc.set_threshold(200_000)  # the libraries make many lasting objects, and few cycles
     status = run(sys.argv[1:])
+    gc.freeze()  # spares a last collection on the way out
     sys.exit(_fail("interrupted", 1) if status == 130 else status)

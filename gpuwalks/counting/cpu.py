@@ -80,7 +80,10 @@ class CpuBackend:
             _require_addressable(run.plan, run.job.modulus)
         pool = ThreadPoolExecutor(at_once)
         try:
-            pending = {pool.submit(run.count, self.threads // at_once, watch.checkpoint): run for run in runs}
+            # The runs of a last, short round share the threads of the whole pool.
+            last_round = len(runs) % at_once
+            shares = [at_once] * (len(runs) - last_round) + [last_round] * last_round
+            pending = {pool.submit(run.count, self.threads // n, watch.checkpoint): run for run, n in zip(runs, shares)}
             while pending:
                 for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     yield pending.pop(future).job, future.result()
