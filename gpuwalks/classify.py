@@ -21,7 +21,7 @@ from gpuwalks.models.group import walk_group
 from gpuwalks.models.model import Model
 from gpuwalks.models.walls import effective_dimension
 from gpuwalks.modular import primes
-from gpuwalks.result import NO_EQUATION, Result
+from gpuwalks.result import ALGEBRAIC, NO_EQUATION, Result, solution_of
 from gpuwalks.sieves.match import match_fresh_count, match_held_back
 from gpuwalks.sieves.sieve import Sieve
 
@@ -96,4 +96,4 @@ def guess(terms: Iterable[Rational], offset: int = 0, *, budget: float = DEFAULT
 def analysed(result: Result, budget: float) -> Result:
     if result.verdict == NO_EQUATION:
         return result
-    return replace(result, **analyse(result._solution, result.algebraic, result.verdict == "algebraic", budget))
+    return replace(result, **analyse(solution_of(result), result.algebraic, result.verdict == ALGEBRAIC, budget))

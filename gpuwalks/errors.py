@@ -15,6 +15,11 @@ def excerpt(value: object, width: int = 40) -> str:
     return repr(text if len(text) <= width else text[: width - 3] + "...")
 
 
+def first_line(error: BaseException) -> str:
+    """What a library's error says, for a one-line message."""
+    return next((line for line in str(error).splitlines() if any(c.isalpha() for c in line)), type(error).__name__)
+
+
 def require_integer(value: object, name: str, least: int, most: int | None = None) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise InputError(f"{name} must be a whole number, not {excerpt(value)}")

@@ -62,15 +62,9 @@ class Result:
     missing: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
-    @property
-    def _solution(self) -> Solution:
-        if self.differential is None or self.recurrence is None or self.initial_terms is None:
-            raise InputError("no equation was found for this sequence")
-        return Solution(self.differential, self.recurrence, self.initial_terms, self.offset)
-
     def predict(self, count: int) -> list[Rational]:
         """The first `count` terms according to the guessed equations."""
-        return [to_python(term) for term in self._solution.terms(require_integer(count, "the number of terms", 0))]
+        return [to_python(term) for term in solution_of(self).terms(require_integer(count, "the number of terms", 0))]
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {"format": FORMAT, **({"model": self.model.to_dict()} if self.model else {})}
@@ -111,3 +105,9 @@ class Result:
         from gpuwalks.formats.page import result_fragment
 
         return result_fragment(self)
+
+
+def solution_of(result: Result) -> Solution:
+    if result.differential is None or result.recurrence is None or result.initial_terms is None:
+        raise InputError("no equation was found for this sequence")
+    return Solution(result.differential, result.recurrence, result.initial_terms, result.offset)

@@ -15,6 +15,7 @@ from gpuwalks.algebra.algebraic import from_bivariate
 from gpuwalks.analysis.budget import Deadline
 from gpuwalks.analysis.curves import describe_curve
 from gpuwalks.analysis.factors import factorize
+from gpuwalks.result import solution_of
 
 
 def test_the_two_closed_forms_of_the_paper():
@@ -120,7 +121,7 @@ def test_planted_rational_curves(seed):
         inverse = (inverse - x(inverse).truncate(known) + fmpq_poly([0, 1])).truncate(known)
     result = gpuwalks.guess(y(inverse).coeffs()[:78], budget=0)
     assert result.algebraic == equation
-    assert_parametrizes(describe_curve(equation, result._solution, Deadline())["parametrization"], equation)
+    assert_parametrizes(describe_curve(equation, solution_of(result), Deadline())["parametrization"], equation)
 
 
 @pytest.mark.parametrize("degree", [2, 3, 4, 5])
@@ -144,7 +145,7 @@ def test_shifted_and_scaled_series(scale, offset):
 def test_j_invariant_in_3d():
     result = gpuwalks.pipeline("00000000001010001000100000", budget=0)
     assert result.terms[:6] == (1, 1, 4, 11, 32, 110)
-    assert describe_curve(result.algebraic, result._solution, Deadline())["j_invariant"] == "1728"
+    assert describe_curve(result.algebraic, solution_of(result), Deadline())["j_invariant"] == "1728"
 
 
 def test_the_rest_stands_when_a_budget_runs_out():

@@ -129,3 +129,10 @@ def test_the_spare_prime_notices_a_wrong_residue():
 def test_a_count_too_large_is_refused(options):
     with pytest.raises(gpuwalks.InputError, match=r"needs about .* and .* is available"):
         count("simple-3d", 100_000, **{"device": "cpu", **options})
+
+
+def test_long_steps_fit_or_are_refused_by_name():
+    steps = [(3000, 3000), (-2999, 0), (0, -3001), (1, 0), (0, 1)]
+    assert count(steps, 4, device="cpu") == [sum(ends.values()) for ends in brute_force(gpuwalks.model(steps), 4)]
+    with pytest.raises(gpuwalks.InputError, match="planes of"):
+        count([(10_000, 10_000), (-9999, 0), (0, -9999), (1, 0), (0, 1)], 3, device="cpu")

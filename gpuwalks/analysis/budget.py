@@ -11,10 +11,6 @@ class NotFound(Exception):
     """An analysis has no answer. The message says why, for the report."""
 
 
-class OutOfTime(NotFound):
-    pass
-
-
 def check_budget(seconds: float) -> None:
     if not isinstance(seconds, int | float) or not seconds >= 0:
         raise InputError("the budget must be a number of seconds, 0 or more")
@@ -28,4 +24,4 @@ class Deadline:
 
     def check(self) -> None:
         if time.monotonic() >= self._end:
-            raise OutOfTime(f"the budget of {self.seconds:g} s ran out" if self.seconds else "skipped")
+            raise NotFound(f"the budget of {self.seconds:g} s ran out" if self.seconds else "skipped")

@@ -66,9 +66,8 @@ class Continuation:
     def _from_origin(self, point: acb, rate: float, bits: int) -> list[acb]:
         chart = Chart(self.rows, acb(0), acb(1), valuation(self.rows[-1]), point)
         path = chart.bound_path(self.deadline)
-        length = int(max(float(path[0]) + 20, (bits + 40 + 4 * chart.order) * log(2) / rate)) + len(
-            self.solution.initial
-        )
+        for_accuracy = (bits + 40 + 4 * chart.order) * log(2) / rate
+        length = int(max(float(path[0]) + 20, for_accuracy)) + len(self.solution.initial)
         turn = complex(point / abs(point))
         # Each multiplication by a complex ball turns a rectangle, and so widens it.
         with ctx.workprec(ctx.prec + int(length * log2(abs(turn.real) + abs(turn.imag)))):

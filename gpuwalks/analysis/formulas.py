@@ -9,7 +9,8 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from gpuwalks.algebra.differential import DifferentialOperator
-from gpuwalks.algebra.polynomials import X, expanded_text, factored_text, irreducible_factors, primitive
+from gpuwalks.algebra.numbers import to_flint
+from gpuwalks.algebra.polynomials import X, expanded_text, factored_text, primitive
 from gpuwalks.analysis.budget import NotFound
 from gpuwalks.analysis.factors import twisted
 from gpuwalks.analysis.puiseux import Puiseux, solve_at_zero
@@ -112,8 +113,4 @@ def first_order_powers(top: fmpz_poly, bottom: fmpz_poly) -> Powers:
     points = operator.singular_points()
     if not all(point.rational for point in points):
         raise NotFound("a factor of order 1 has a solution that is not a product of rational powers")
-    exponents = [point.exponents[0] for point in points[:-1]]
-    return [
-        (base, fmpq(e.numerator, e.denominator))
-        for base, e in zip(irreducible_factors(operator.polynomials[1]), exponents)
-    ]
+    return [(point.factor, fmpq(to_flint(point.exponents[0]))) for point in points[:-1]]

@@ -15,7 +15,7 @@ _WINDOW = [(-dy, -dz) for dy in range(3) for dz in range(3)]
 _FEWEST_STEPS, _MOST_STEPS = 9, 200
 _MOST_BUNDLES = 4
 _PASS_COST = 3  # of one more pass over a plane, in additions
-_PASS_TERMS = 10  # as in kernels/cpu/simd_loops.h
+_PASS_TERMS = 10  # as in kernels/cpu/plane_loops.h
 
 
 class Bundle(NamedTuple):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gpuwalks import _native
-from gpuwalks.errors import GpuwalksError, InputError
+from gpuwalks.errors import GpuwalksError, InputError, first_line
 
 COMPILE_OPTIONS = ("--std=c++17",)
 
@@ -16,10 +16,6 @@ def kernel_source() -> str:
     """The CUDA source as one text, because CuPy's cache does not notice changes in included headers."""
     folder = Path(_native.__file__).parent / "kernels"
     return "".join((folder / name).read_text() for name in ("modular.h", "lattice.h", "walk.cu"))
-
-
-def first_line(error: BaseException) -> str:
-    return next((line for line in str(error).splitlines() if any(c.isalpha() for c in line)), type(error).__name__)
 
 
 def load_cupy() -> Any:

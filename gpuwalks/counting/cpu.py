@@ -11,7 +11,6 @@ from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, core_count, r
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.packing import Plan, end_points
 from gpuwalks.counting.plan import make_plan
-from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
 
@@ -29,12 +28,6 @@ def _bytes_needed(plan: Plan, modulus: int, threads: int) -> float:
     )
 
 
-def _require_addressable(plan: Plan, modulus: int) -> None:
-    cells, _, limit = _native.plane_shape(plan.packed, modulus)
-    if cells >= limit:
-        raise InputError(f"this count needs planes of {cells:,} cells; the limit on the CPU is {limit:,}")
-
-
 class _Run:
     """One job. Other threads may read its progress and cancel it."""
 
@@ -44,6 +37,7 @@ class _Run:
 
     def count(self, threads: int, checkpoint: Checkpoint | None) -> Residues:
         modulus, last = self.job.modulus, self.job.terms - 1
+        self.plan.require_addressable(modulus)
         threads = min(threads, max(1, self.plan.slots[0] // (4 * _DEPTH)))
         packed, *grid = (checkpoint and checkpoint.load_grid(modulus)) or [self.plan.packed]
         walker = self.walker = _native.Walker(packed, modulus, simd.variant())
@@ -76,8 +70,6 @@ class CpuBackend:
         spread = max(1, self.threads // len(runs))
         needed = max(_bytes_needed(run.plan, run.job.modulus, spread) for run in runs)
         at_once = min(self.threads, len(runs), require_memory(needed * (3 if watch.checkpoint else 1)))
-        for run in runs:
-            _require_addressable(run.plan, run.job.modulus)
         pool = ThreadPoolExecutor(at_once)
         try:
             # The runs of a last, short round share the threads of the whole pool.
@@ -99,7 +91,7 @@ class CpuBackend:
     def grids(self, model: Model, terms: int, moduli: Sequence[int]) -> Iterator[Grid]:
         plan = make_plan(model, terms, with_endpoints=True)
         require_memory(len(moduli) * (_bytes_needed(plan, moduli[0], 1) + 100 * plan.cells))
-        _require_addressable(plan, moduli[0])
+        plan.require_addressable(moduli[0])
         walkers = [_native.Walker(plan.packed, modulus, simd.variant()) for modulus in moduli]
         for length in range(terms):
             for walker in walkers:

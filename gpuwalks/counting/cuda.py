@@ -17,7 +17,7 @@ from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.cuda_batch import Batch, Card, estimated_bytes
 from gpuwalks.counting.packing import end_points
 from gpuwalks.counting.plan import make_plan
-from gpuwalks.errors import GpuwalksError, InputError
+from gpuwalks.errors import GpuwalksError, InputError, first_line
 from gpuwalks.models import parse
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues, primes
@@ -36,7 +36,7 @@ def _translated(number: int) -> Iterator[None]:
     except GpuwalksError:
         raise
     except Exception as error:
-        raise GpuwalksError(f"GPU {number} failed: {cards.first_line(error)}") from error
+        raise GpuwalksError(f"GPU {number} failed: {first_line(error)}") from error
 
 
 @cache

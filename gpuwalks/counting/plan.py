@@ -8,6 +8,7 @@ from math import prod
 
 from flint import fmpz_mat
 
+from gpuwalks import _native
 from gpuwalks.counting.axes import Axis, orthant_axes
 from gpuwalks.counting.packing import MAX_AXES, Plan, pack
 from gpuwalks.errors import InputError
@@ -63,7 +64,7 @@ def _try(axes: Sequence[Axis], sinks: bool, step_count: int, terms: int, trial_t
     for k in sunk:
         near[k] = replace(near[k], end=0)
     trial = pack(near, step_count, min(terms, trial_terms), shortcuts=True)
-    if prod(trial.slots[:-2]) > 10**7 or prod(trial.slots[-2:]) > 10**8:
+    if prod(trial.slots[:-2]) > 10**7 or _native.plane_shape(trial.packed, 0)[0] > 10**8:
         return _Trial(float("inf"), axes, False)
     planes, rows, cells, held = trial.work()
     scale = terms / trial.terms

@@ -13,7 +13,7 @@ from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.errors import InputError
 from gpuwalks.formats.svg import Plot, figure
 from gpuwalks.models.model import Model, axis_names
-from gpuwalks.result import Result
+from gpuwalks.result import Result, solution_of
 
 _HEAT_LENGTH = {1: 60, 2: 48, 3: 30, 4: 14, 5: 10, 6: 8}
 _HEAT_BINS = 50
@@ -78,7 +78,7 @@ def convergence_figure(result: Result) -> str | None:
         rho, alpha = arb(growth["rho_decimal"]), float(Fraction(growth["alpha"]))
         ratios = [
             (n, float(arb(term) / (rho**n * arb(n) ** alpha * log(n) ** growth["beta"])))
-            for n, term in enumerate(result._solution.terms(_PLOTTED_TERMS), result.offset)
+            for n, term in enumerate(solution_of(result).terms(_PLOTTED_TERMS), result.offset)
             if n > 1
         ]
     kappas = list(map(float, growth["kappa"]))

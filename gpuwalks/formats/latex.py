@@ -42,8 +42,8 @@ def breakable(mathematics: str) -> str:
     return f"\\begin{{flushleft}}$\\displaystyle\n{mathematics}\n$\\end{{flushleft}}"
 
 
-def equation(found: Equation, condition: str = "") -> str:
-    return breakable("\n".join(found.latex_summands()) + " = 0" + condition)
+def equation(found: Equation) -> str:
+    return breakable("\n".join(found.latex_summands()) + " = 0")
 
 
 def growth(asymptotics: Mapping[str, Any], kappa: str = r"\kappa") -> str:

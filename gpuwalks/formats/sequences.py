@@ -8,10 +8,10 @@ from typing import Any
 from gpuwalks.errors import InputError, excerpt
 from gpuwalks.formats.numbers import Field, problem, require_whole_last
 from gpuwalks.formats.tables import Terms, from_endpoints, from_fields, from_lines, from_pairs, from_rows
-from gpuwalks.guessing.series import MAX_GIVEN
+from gpuwalks.guessing.series import check_term_count
 from gpuwalks.models.steps import plain
 
-_MAX_NUMBERS = 8 * MAX_GIVEN  # room for indices, denominators and end points
+_NUMBERS_PER_TERM = 8  # room for indices, denominators and end points
 _MODULAR = "these terms are residues modulo a number; guessing needs exact terms, so count without --mod"
 _NO_COMMENT = re.compile(r"^#,|#(DIV/0!|N/A|VALUE!|NUM!|REF!|NAME\?)")  # a header, spreadsheets' errors
 _ELLIPSIS = re.compile(r"[,\s]*\.\.\.+\s*(?=[\]})]?[~;]?\s*$)")
@@ -28,8 +28,7 @@ def read_sequence(text: str, identifier: str | None = None) -> Terms:
         return _internal_format(text, identifier)
     if re.search(r"^ *A[0-9]{6} +,", text, re.M):
         return _stripped(text, identifier)
-    if max(text.count("\n"), text.count(",")) > _MAX_NUMBERS:
-        raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms")
+    check_term_count(1 + max(text.count("\n"), text.count(",")) // _NUMBERS_PER_TERM)
     if opening_lines := re.match(r'((?:[ \t]*(?:(?:```|//|#).*)?\n)*)[ \t]*(?:\[\s*)?\{\s*"', text):
         skipped = opening_lines[1]
         return _from_json("\n" * skipped.count("\n") + text[len(skipped) :].rstrip("`\n "), identifier)

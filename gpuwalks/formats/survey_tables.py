@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from gpuwalks.formats import latex, phrases
-from gpuwalks.models.model import format_point
+from gpuwalks.models.model import format_steps
 from gpuwalks.models.steps import unit_steps
 
 FORMAT = 1
@@ -34,7 +34,7 @@ def cells(entry: Entry) -> dict[str, str]:
     growth, curve, group = entry["asymptotics"] or {}, entry["curve"] or {}, entry["group"]
     kappas = [exact or digits for exact, digits in zip(growth.get("kappa_exact", ()), growth.get("kappa", ()))]
     return {
-        "steps": " ".join(map(format_point, entry["model"]["steps"])),
+        "steps": format_steps(entry["model"]["steps"]),
         "label": "; ".join(entry["labels"]),
         "terms": ", ".join(entry["terms"]),
         "step_sets": str(entry["step_sets"]),
@@ -103,14 +103,13 @@ def as_table(summary: Entry, entries: Iterable[Entry], failures: Sequence[Entry]
         ])  # fmt: skip
     yield "\nSizes: order, degree. rev.: the reversed steps have an equation. form: genus, or orders of factors.\n"
     for failure in failures:
-        steps = " ".join(map(format_point, failure["steps"]))
-        yield f"failed {failure['failures']} times: {steps}: {failure['error']}\n"
+        yield f"failed {failure['failures']} times: {format_steps(failure['steps'])}: {failure['error']}\n"
 
 
 def _pictogram(steps: Sequence[Sequence[int]]) -> str:
     """As in the paper: a 3 by 3 block of dots for each z."""
     if not _bits(steps):
-        return latex.escape(" ".join(map(format_point, map(tuple, steps))))
+        return latex.escape(format_steps(map(tuple, steps)))
     blocks = []
     for layer in [[]] if len(steps[0]) == 2 else [[-1], [0], [1]]:
         dots = [[r"\bullet" if [x, y, *layer] in steps else r"\cdot" for x in (-1, 0, 1)] for y in (1, 0, -1)]

@@ -9,7 +9,7 @@ from typing import Any
 
 from gpuwalks.errors import InputError, excerpt
 from gpuwalks.formats.numbers import GROUPED, Field, looks_numeric, problem, read_number, require_unrounded
-from gpuwalks.guessing.series import MAX_GIVEN
+from gpuwalks.guessing.series import MAX_GIVEN, check_term_count
 
 Row = tuple[int, list[str]]  # a line number and its fields
 
@@ -25,8 +25,7 @@ class Terms:
 
 
 def from_fields(fields: Sequence[Field], offset: int = 0, note: str | None = None) -> Terms:
-    if not 0 < len(fields) <= MAX_GIVEN:
-        raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms" if fields else "there are no terms")
+    check_term_count(len(fields))
     values = [read_number(field) for field in fields]
     require_unrounded(fields)
     return Terms(values, offset, note)

@@ -28,10 +28,14 @@ class Series(Protocol):
         """Exact terms: all that there are, or where they must be computed, at least so many."""
 
 
+def check_term_count(count: int) -> None:
+    if not 0 < count <= MAX_GIVEN:
+        raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms" if count else "there are no terms")
+
+
 class GivenSeries:
     def __init__(self, terms: list[Any], offset: int = 0) -> None:
-        if not 0 < len(terms) <= MAX_GIVEN:
-            raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms" if terms else "there are no terms")
+        check_term_count(len(terms))
         self.terms, self.offset, self.length, self.searched = terms, offset, len(terms), MAX_SEARCHED
         support = [k for k, term in enumerate(terms) if term != 0]
         self._screened = support[2 * MAX_SEARCHED] if len(support) > 2 * MAX_SEARCHED else len(terms)

@@ -1,6 +1,7 @@
 """A walk model: steps, start, region and end."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,6 +43,10 @@ def format_point(point: Point) -> str:
     return f"({','.join(map(str, point))})"
 
 
+def format_steps(steps: Iterable[Point]) -> str:
+    return " ".join(map(format_point, steps))
+
+
 @dataclass(frozen=True)
 class Model:
     """Walks from `start` that stay in `region` and finish at `end`, where None is a free coordinate.
@@ -60,7 +65,7 @@ class Model:
 
     @property
     def steps_text(self) -> str:
-        return " ".join(map(format_point, self.steps))
+        return format_steps(self.steps)
 
     @property
     def end_text(self) -> str:

@@ -10,10 +10,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from gpuwalks.counting import cards
 from gpuwalks.counting.backend import core_count
 from gpuwalks.counting.devices import Device, parse_device
-from gpuwalks.errors import GpuwalksError
+from gpuwalks.errors import GpuwalksError, first_line
 from gpuwalks.models import families
 from gpuwalks.result import NO_EQUATION
 from gpuwalks.surveys import store, tasks
@@ -75,7 +74,7 @@ class _Survey:
                 elif len(task.items) > 1:
                     again.extend(_Task([item]) for item in task.items)
                 else:
-                    cause = "its worker died" if isinstance(error, BrokenExecutor) else cards.first_line(error)
+                    cause = "its worker died" if isinstance(error, BrokenExecutor) else first_line(error)
                     fail(task.items[0][0], cause, task.tries == TRIES)
                     again.extend([replace(task, tries=task.tries + 1)] * (task.tries < TRIES))
                     done += task.tries == TRIES

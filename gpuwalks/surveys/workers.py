@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from gpuwalks.counting import cards
 from gpuwalks.counting.devices import Device, parse_device, pick_backend
-from gpuwalks.errors import GpuwalksError, InputError
+from gpuwalks.errors import GpuwalksError, InputError, first_line
 
 
 class Workers(Protocol):
@@ -84,7 +84,7 @@ class DaskWorkers:
         try:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {cards.first_line(error)}") from None
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {first_line(error)}") from None
         self._executor = self._client.get_executor(pure=False)
         if not self._client.nthreads():
             logging.getLogger("gpuwalks").warning("waiting for a worker to join %s", address)
@@ -92,7 +92,7 @@ class DaskWorkers:
         try:
             gpus = self._client.run(cards.any_present).values()
         except Exception as error:
-            raise GpuwalksError(f"the Dask workers cannot run gpuwalks: {cards.first_line(error)}") from None
+            raise GpuwalksError(f"the Dask workers cannot run gpuwalks: {first_line(error)}") from None
         self.has_gpu = parse_device(device) not in ("cpu", "numpy") and any(gpus)
 
     def capacity(self) -> int:

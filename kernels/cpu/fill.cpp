@@ -47,8 +47,9 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
   level.table[size_t(entry)] = &plane;
 
   const bool counted = modulus && at_end(plan, outer, point), all_cells = y.end == FREE && z.end == FREE;
-  if (modulus) level.total += add_up(worker.whole, counted && all_cells);
-  if (!modulus) {
+  if (modulus) {
+    level.total += add_up(worker.whole, counted && all_cells);
+  } else {
     worker.work.planes++;
     worker.work.rows += plane.last - plane.first;
     for (int j = plane.first; j < plane.last; j++)

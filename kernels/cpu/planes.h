@@ -7,20 +7,20 @@
 #include "../lattice.h"
 #include "simd.h"
 
-constexpr int TRIM_EVERY = 8;  // steps between trims of the rows' tops, which cost as much as a vector a row
-
 // Row j holds y = y0 + j stride_y. Its cell z has the address j pitch + (z - z0 - j shear) / stride_z, which is
 // linear on the lattice. The margins are zeros that reads through a step, and whole vectors, may run into.
 struct Layout {
   i64 rows, row_margin, pitch, cell_bytes;
-  i64 most_cells;  // addresses must fit an int, and stay exact in bound_rows' doubles
+  i64 most_cells;  // addresses must fit an int, and stay exact in the doubles of a Line
+  int trim_every;  // steps. A trim costs as much as a vector a row, so it waits until it takes off about that much.
 
   Layout(const Plan& plan, u32 modulus) : cell_bytes(is_narrow(modulus) ? 2 : 4) {
     const Axis &y = plan.axis[plan.axes - 2], &z = plan.axis[plan.axes - 1];
     const i64 lanes = MAX_VECTOR_BYTES / cell_bytes;
     rows = (i64(y.top) + y.up) / y.stride + 1;
-    row_margin = (i64(y.up) + y.down) / y.stride + 2;
-    pitch = (z.top + (TRIM_EVERY + 1) * i64(z.up) + z.down) / z.stride + 4 + lanes;
+    row_margin = most(y.up, y.down) / y.stride + 2;
+    trim_every = int(least<i64>(8, 1 + 14 * i64(z.stride) / most(1, z.up + z.down)));
+    pitch = (z.top + (trim_every + 1) * i64(z.up) + z.down) / z.stride + 4 + lanes;
     pitch = ((pitch + lanes - 1) / lanes | 1) * lanes;  // an odd number of cache lines spreads rows over the sets
     most_cells = least<i64>(EMPTY / 2, (i64(1) << 49) / z.stride);
   }

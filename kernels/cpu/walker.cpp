@@ -42,7 +42,7 @@ void Walker::advance(int length, int threads, int depth) {
   std::vector<Level> levels(size_t(length - reached + 1));
   for (size_t i = 0; i < levels.size(); i++) {
     levels[i].open(plan, reached + int(i));
-    levels[i].trimmed = !modulus || (length - levels[i].n) % TRIM_EVERY == 0;
+    levels[i].trimmed = !modulus || (length - levels[i].n) % layout.trim_every == 0;
   }
   levels[0].table = std::move(grid);
   levels[0].filled = levels[0].slabs();

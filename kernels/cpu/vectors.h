@@ -1,0 +1,23 @@
+// Vectors of VECTOR_BYTES, in the extension that GCC and Clang share.
+#pragma once
+#include "simd.h"
+
+namespace {
+
+template <class T> struct Lanes {
+  typedef T Vector __attribute__((vector_size(VECTOR_BYTES)));
+  static constexpr int count = VECTOR_BYTES / sizeof(T);
+};
+template <class T> using Vector = typename Lanes<T>::Vector;
+using Halves = Vector<u16>;
+using Words = Vector<u32>;
+using Pairs = Vector<u64>;
+
+template <class T> inline Vector<T> load(const T* from) {
+  Vector<T> value;
+  __builtin_memcpy(&value, from, sizeof value);
+  return value;
+}
+template <class T> inline void store(T* to, Vector<T> value) { __builtin_memcpy(to, &value, sizeof value); }
+
+}  // namespace
