@@ -1,4 +1,6 @@
 import random
+import threading
+import time
 from math import comb
 
 import numpy as np
@@ -136,3 +138,18 @@ def test_long_steps_fit_or_are_refused_by_name():
     assert count(steps, 4, device="cpu") == [sum(ends.values()) for ends in brute_force(gpuwalks.model(steps), 4)]
     with pytest.raises(gpuwalks.InputError, match="planes of"):
         count([(10_000, 10_000), (-9999, 0), (0, -9999), (1, 0), (0, 1)], 3, device="cpu")
+
+
+def test_a_cancelled_count_leaves_clean_memory_for_the_next():
+    model = gpuwalks.model(random.Random(1).sample(unit_steps(3), 15))
+    expected = count("simple-3d", 90, modulus=PRIME, device="numpy")
+    for length in (20, 60, 100):
+        walker = _native.Walker(forced_plan(model, 300).packed, PRIME, simd.variant())
+        runner = threading.Thread(target=walker.advance, args=(300, 3, 2))
+        runner.start()
+        while walker.length < length and runner.is_alive():
+            time.sleep(0.001)
+        walker.cancel()
+        runner.join()
+        del walker, runner
+        assert count("simple-3d", 90, modulus=PRIME, device="cpu") == expected
