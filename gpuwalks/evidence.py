@@ -58,8 +58,9 @@ def with_equations(series: Series, found: Equations, match: Callable[[AlgebraicE
         likely = vanishes or curvature.passed is None
         algebraic = found.find_algebraic(MAX_ALGEBRAIC_TERMS if likely else _BRIEF_ALGEBRAIC_TERMS)
 
-    terms = series.exact(max(free_indices(operator, offset), default=offset) + 1 - offset)
-    open_terms = [*free_indices(operator, offset), *found.recurrence.undetermined(offset)]
+    free = free_indices(operator, offset)
+    terms = series.exact(max(free, default=offset) + 1 - offset)
+    open_terms = [*free, *found.recurrence.undetermined(offset)]
     solution = Solution(operator, found.recurrence, _shown(terms, len(terms[:2000])), offset)
     weighed = _terms_within_reach(solution, terms, terms_weighed(operator) + _leading_zeros(terms))
     initial = _terms_within_reach(solution, terms, max(open_terms, default=offset) + 1 - offset)

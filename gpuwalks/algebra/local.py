@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
 
-from gpuwalks.algebra.numbers import Rational, to_python
+from gpuwalks.algebra.numbers import Rational, to_flint, to_python
 from gpuwalks.algebra.polynomials import X, expanded_text, falling_factorials, rational_roots, split_off, valuation
 from gpuwalks.modular import primes
 
@@ -46,7 +46,7 @@ class SingularPoint:
             "regular": self.regular,
             "rational": self.rational,
             "indicial": self.indicial and expanded_text(fmpz_poly(list(self.indicial)), "t"),
-            "exponents": [str(fmpq(e.numerator, e.denominator)) for e in self.exponents],
+            "exponents": [str(to_flint(e)) for e in self.exponents],
         }
 
 

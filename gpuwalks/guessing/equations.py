@@ -75,10 +75,11 @@ def find_equations(series: Series) -> Equations | NoEquation:
 def rule_out(residues: Residues, prime: int) -> NoEquation | None:
     """A quick test for surveys, for which a small prime will do. None means that the sequence needs a closer look."""
     core = Core.of(residues, 0)
-    fits, excluded = scan(core.take(residues), prime)
-    return (
-        None if fits or len(core.take(residues)) < _FEW_TERMS else NoEquation(_excluded(excluded, core), len(residues))
-    )
+    inner = core.take(residues)
+    if len(inner) < _FEW_TERMS:
+        return None
+    fits, excluded = scan(inner, prime)
+    return None if fits else NoEquation(_excluded(excluded, core), len(residues))
 
 
 def _excluded(found: Excluded, core: Core) -> Excluded:

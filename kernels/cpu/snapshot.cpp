@@ -6,14 +6,15 @@
 // One cell for each set of sinks.
 void Walker::start() {
   Snapshot cells;
-  for (int sunk = 0; sunk < 1 << plan.axes; sunk++) {
-    int point[MAX_AXES], sinks = 0;
+  int sinks = 0;
+  for (int k = 0; k < plan.axes; k++) sinks |= (plan.axis[k].end == SINK) << k;
+  for (int sunk = 0; sunk <= sinks; sunk++) {
+    if (sunk & ~sinks) continue;
+    int point[MAX_AXES];
     for (int k = 0; k < plan.axes; k++) {
       const Axis& axis = plan.axis[k];
-      sinks |= (axis.end == SINK) << k;
-      point[k] = (sunk & sinks) >> k & 1 ? in_sink(axis, axis.start) : axis.start;
+      point[k] = sunk >> k & 1 ? in_sink(axis, axis.start) : axis.start;
     }
-    if (sunk & ~sinks) continue;
     cells.rows.insert(cells.rows.end(), point, point + plan.axes);
     cells.rows.push_back(1);
     cells.values.push_back(start_weight(plan, plan.axes, point) > 0 ? 1 : modulus - 1);
