@@ -9,15 +9,16 @@ from gpuwalks.algebra.precision import own_precision
 from gpuwalks.budget import DEFAULT_BUDGET, Deadline, NotFound, check_budget, seconds_for_evidence
 from gpuwalks.counting.count import MAX_TERMS
 from gpuwalks.counting.devices import Device, pick_backend
+from gpuwalks.counting.exact import usable_primes
 from gpuwalks.counting.series import WalkSeries
 from gpuwalks.errors import InputError, require_integer
 from gpuwalks.guessing.equations import find_equations, nothing_but_exclusions
 from gpuwalks.guessing.outcomes import Equations, NoEquation
 from gpuwalks.guessing.series import MAX_GIVEN, GivenSeries
 from gpuwalks.models import parse
+from gpuwalks.models.arrival import why_no_arrival
 from gpuwalks.models.model import Model
-from gpuwalks.models.walls import effective_dimension
-from gpuwalks.modular import primes
+from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.result import NO_EQUATION, SHOWN_TERMS, Result
 from gpuwalks.sieves.match import first_failure, match_fresh_count, match_held_back
 from gpuwalks.stages.analyses import analysed
@@ -38,6 +39,9 @@ def pipeline(
     start: parse.Start = None,
     end: parse.End = None,
     region: parse.Region = None,
+    avoid: parse.Avoid = None,
+    length: str | None = None,
+    every: int | None = None,
     device: Device = "auto",
     threads: int | None = None,
     budget: float = DEFAULT_BUDGET,
@@ -48,7 +52,7 @@ def pipeline(
     <AlgebraicEquation of order 6 and degree 8>
     """
     check_budget(budget)
-    walks = parse.model(model, start=start, end=end, region=region)
+    walks = parse.model(model, start=start, end=end, region=region, avoid=avoid, length=length, every=every)
     return run_pipeline(WalkSeries(walks, terms, pick_backend(device, threads)), budget)
 
 
@@ -76,7 +80,8 @@ def classify_walks(series: WalkSeries, budget: float = DEFAULT_BUDGET) -> Result
             found = nothing_but_exclusions(series, str(reason))
     result = without_equation(series.exact(SHOWN_TERMS), 0, found)
     if series.length < series.horizon:
-        note = f"The search ended before the walks had felt the whole model, which takes some {series.horizon:,} steps."
+        needed = f"{series.horizon:,} {series.unit}"
+        note = f"The search ended before the walks had felt the whole model, which takes some {needed}."
         result = replace(result, notes=(*result.notes, note))
     return of_model(result, series.model)
 
@@ -89,11 +94,12 @@ def _confirmed(series: WalkSeries, found: Equations, seconds: float) -> Result:
         if far > MAX_TERMS or series.expected_seconds(far) > seconds:
             raise NotFound(_too_far(series, far))
         count = far
-    prime = next(primes(_FRESH_PRIME_BITS))
+    prime = next(usable_primes(series.model, _FRESH_PRIME_BITS))
     try:
         [fresh] = series.residues([prime], count)
     except InputError:  # for want of memory
         raise NotFound(_too_far(series, count)) from None
+    assert fresh is not None
     if (place := first_failure(found.differential, found.recurrence, fresh, prime)) is not None:
         raise NotFound(f"An equation was rejected: it fails at a({place}), counted afresh. Search more terms.")
     nature = decide_nature(found, seconds, {prime: fresh})
@@ -103,14 +109,17 @@ def _confirmed(series: WalkSeries, found: Equations, seconds: float) -> Result:
 
 def _too_far(series: WalkSeries, count: int) -> str:
     return (
-        f"An equation fits all {series.length:,} terms, but is withheld: the walks take some {series.horizon:,} steps "
-        f"to feel the whole model, and the {count:,} terms that would test it are beyond the budget or the memory."
+        f"An equation fits all {series.length:,} terms, but is withheld: the walks take some {series.horizon:,} "
+        f"{series.unit} to feel the whole model, and the {count:,} terms that would test it are beyond the budget or "
+        "the memory."
     )
 
 
 def of_model(result: Result, model: Model) -> Result:
     """With all that needs no budget. An equation that contradicts a theorem is dropped."""
     dimension = effective_dimension(model)
+    if reason := why_no_arrival(model):
+        result = replace(result, notes=(reason, *result.notes))
     return with_theory(replace(result, model=model, group=walk_group(model), effective_dimension=dimension))
 
 

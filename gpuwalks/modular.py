@@ -1,6 +1,9 @@
 """Word-size primes, Chinese remainders, and integers too long for `int` and `str`."""
 
-from collections.abc import Iterator, Sequence
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import count
 from math import prod
 
 import numpy as np
@@ -19,6 +22,14 @@ def primes(bits: int = 31) -> Iterator[int]:
     return (candidate for candidate in range(2**bits - 1, 2, -2) if fmpz(candidate).is_prime())
 
 
+def prime_unrelated_to(numbers: Iterable[int]) -> int:
+    """One of 61 bits. Large numbers could be built to agree modulo a fixed prime, so they choose it by their digest."""
+    if not (large := sorted(number for number in numbers if number >= 2**20)):
+        return 2**61 - 1
+    first = 2**60 + 2 * int.from_bytes(hashlib.sha256(repr(large).encode()).digest()[:7]) + 1
+    return next(candidate for candidate in count(first, 2) if fmpz(candidate).is_prime())
+
+
 def chinese_remainder(residues: Sequence[Residues], moduli: Sequence[int]) -> list[int]:
     """The least non-negative integers with the given residues; `residues[i]` is modulo `moduli[i]`.
 
@@ -32,6 +43,15 @@ def chinese_remainder(residues: Sequence[Residues], moduli: Sequence[int]) -> li
     units = [product // p * pow(int(product // p % p), -1, p) for p in moduli]
     combined = fmpz_mat([units]) * fmpz_mat([row.tolist() for row in residues])
     return [int(value % product) for value in combined.entries()]
+
+
+def residue_of(number: int | Fraction, modulus: int) -> int:
+    """The denominator must be coprime to the modulus."""
+    return number.numerator * pow(number.denominator, -1, modulus) % modulus
+
+
+def fraction_text(number: int | Fraction) -> str:
+    return decimal(number.numerator) + (f"/{decimal(number.denominator)}" if number.denominator > 1 else "")
 
 
 def decimal(number: int) -> str:

@@ -150,6 +150,11 @@ class ModelJson(TypedDict):
     end: str
     region: str
     dimension: int
+    # These are there only where the model uses them.
+    weights: NotRequired[list[str]]
+    avoid: NotRequired[str]
+    length: NotRequired[str]
+    every: NotRequired[int]
 
 
 class EquationJson(TypedDict):

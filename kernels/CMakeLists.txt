@@ -7,8 +7,8 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE
-  cpu/module.cpp cpu/walker.cpp cpu/fill.cpp cpu/snapshot.cpp cpu/planes.cpp cpu/order_basis.cpp cpu/simd.cpp
-  cpu/simd_portable.cpp)
+  cpu/module.cpp cpu/walker.cpp cpu/fill.cpp cpu/zones.cpp cpu/snapshot.cpp cpu/planes.cpp cpu/order_basis.cpp
+  cpu/simd.cpp cpu/simd_portable.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 # Only these two files get instruction-set flags, so the wheel runs on any CPU of its architecture.
@@ -20,4 +20,4 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpuwalks)
-install(FILES modular.h lattice.h packed.cu dense.h list_chunks.cu add_chunks.cu DESTINATION gpuwalks/kernels)
+install(FILES modular.h lattice.h rules.h packed.cu dense.h list_chunks.cu add_chunks.cu DESTINATION gpuwalks/kernels)

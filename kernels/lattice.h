@@ -19,7 +19,7 @@ constexpr int FREE = -1, SINK = -2;
 constexpr int NO_CUT = 1 << 30;  // more room than any axis has
 
 // gpuwalks/counting/planning/packing.py writes a flat array of ints: a Plan, its steps, its cuts and its bundles. Each
-// of the last two lists starts with its length.
+// of the last two lists starts with its length. The tables of rules.h come last.
 struct Axis {
   int start, drift;
   int up, down;  // the longest step each way
@@ -30,9 +30,18 @@ struct Axis {
   int shear[MAX_AXES];  // the later coordinates of this axis' basis vector
 };
 
+struct Rules {
+  int weighted;  // so many steps, the last ones, are multiplied by a factor
+  // Whether steps take several ticks. Axis 0 then counts the ticks that a walk has waited: one step raises it by 1, and
+  // the others bring it back to 0.
+  int delayed;
+  int holes, finish, tally;  // where their tables begin, in ints from the start of the plan; 0 for none
+};
+
 struct Plan {
-  int axes, terms, steps;
+  int axes, terms, steps;  // `terms` is the number of ticks, with that of the start
   Axis axis[MAX_AXES];
+  Rules rules;
 };
 
 struct Cut {  // no step takes more than `rate` off these axes together
@@ -41,6 +50,8 @@ struct Cut {  // no step takes more than `rate` off these axes together
 
 SHARED const int* steps_of(const Plan& plan) { return reinterpret_cast<const int*>(&plan + 1); }
 SHARED const int* cuts_of(const Plan& plan) { return steps_of(plan) + plan.steps * plan.axes; }
+
+SHARED bool is_waiting(const Plan& plan, const int* point) { return plan.rules.delayed && point[0]; }
 
 // The live coordinates of one axis after some number of steps.
 struct Span {
@@ -152,13 +163,14 @@ template <class Visit> SHARED void for_each_source(const Plan& plan, const int* 
                                                    const Span* spans, int outer, const int* point, Visit visit) {
   // `image` runs like an odometer, by whole periods, through the points that land on `point`.
   auto lowest = [&](int k) { return point[k] < wall_of(plan.axis[k]) ? point[k] % plan.axis[k].period : point[k]; };
+  const bool waiting = is_waiting(plan, point);
   int image[MAX_AXES];
   for (int k = 0; k < outer; k++) image[k] = lowest(k);
   for (bool more = true; more;) {
     for (int s = 0; s < count; s++) {
       const int* step = steps + s * plan.axes;
       i64 entry = 0;
-      bool inside = true;
+      bool inside = !waiting || step[0] > 0;
       for (int k = 0; k < outer && inside; k++) {
         int from = image[k] - step[k];
         inside = from >= before[k].floor && from <= before[k].ceiling;

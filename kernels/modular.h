@@ -5,8 +5,10 @@
 // Static, so that a copy built for one instruction set never replaces another's at link time.
 #ifdef __CUDACC__
 #define SHARED static __device__ __forceinline__
+#define MEMBER __device__ __forceinline__
 #else
 #define SHARED static inline
+#define MEMBER __attribute__((always_inline))
 #endif
 
 typedef unsigned short u16;

@@ -8,9 +8,7 @@ from gpuwalks.cli.commands import app
 from gpuwalks.cli.output import note
 from gpuwalks.errors import InputError, excerpt
 
-_CHECKED_COMMANDS = ("count", "pipeline", "survey", "guess")
 _COMMANDS_WITH_A_MODEL = ("count", "pipeline")
-_PLANNED = ("--avoid", "--length", "--every")
 
 _MODEL_WITH_MINUS = re.compile(r"-(?:[^-a-zA-Z]|[xyzutXYZ].)")  # -1,1 or -x+1, but not -n or --end
 _MINUS = "\N{MINUS SIGN}"  # models may be written with it, and Typer takes it for no option
@@ -19,37 +17,30 @@ _MINUS = "\N{MINUS SIGN}"  # models may be written with it, and Typer takes it f
 def prepared(arguments: list[str]) -> list[str]:
     """The arguments for Typer. Steps such as -1,1 get a typographic minus sign; the values of options stay.
 
-    Raises InputError for an option that is only planned.
-
     >>> prepared(["count", "-1,1", "--start", "-2"])
     ['count', '−1,1', '--start', '-2']
     """
-    if not arguments or arguments[0] not in _CHECKED_COMMANDS:
+    if not arguments or arguments[0] not in _COMMANDS_WITH_A_MODEL:
         return arguments
     command, *rest = arguments
     known, with_value = _options_of(command)
-    takes_model = command in _COMMANDS_WITH_A_MODEL
     marked = [command]
     runs: list[list[str]] = [[]]  # the words between the options
     is_value, all_known = False, True
     for argument in rest:
         if is_value:
             is_value = False
-        elif takes_model and _MODEL_WITH_MINUS.match(argument):
+        elif _MODEL_WITH_MINUS.match(argument):
             argument = _MINUS + argument[1:]
             runs[-1].append(argument)
         elif not argument.startswith("-"):
             runs[-1].append(argument)
         elif argument != "--":
-            name = _option_name(argument)
-            if name not in known:
-                if name in _PLANNED:
-                    raise InputError(f"{name} is not supported yet")
-                all_known = False
+            all_known = all_known and _option_name(argument) in known
             is_value = argument in with_value
             runs.append([])
         marked.append(argument)
-    if takes_model and all_known:  # else Typer has the better message
+    if all_known:  # else Typer has the better message
         _note_split_model([" ".join(words) for words in runs if words])
     return marked
 

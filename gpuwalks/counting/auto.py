@@ -43,7 +43,7 @@ def _give_up(error: GpuwalksError) -> None:
 
 def _additions(model: Model, terms: int) -> float:
     plan = make_plan(model, terms)
-    return plan.cells * terms * max(1, plan.additions)
+    return plan.cells * plan.terms * max(1, plan.additions)
 
 
 def cpu_seconds(jobs: Sequence[Job], threads: int) -> float:
@@ -61,7 +61,9 @@ def card_seconds(jobs: Sequence[Job]) -> float:
         is_dense = dense_plan(model, terms, False) is not None
         rate, step = (_DENSE_ADDITIONS, _DENSE_STEP_SECONDS) if is_dense else (_PACKED_ADDITIONS, _PACKED_STEP_SECONDS)
         batches = len(list(lane_groups(range(primes))))
-        seconds += batches * (_BATCH_SECONDS + terms * step) + _additions(model, terms) * primes / rate
+        seconds += (
+            batches * (_BATCH_SECONDS + make_plan(model, terms).terms * step) + _additions(model, terms) * primes / rate
+        )
     return seconds
 
 

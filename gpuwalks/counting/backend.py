@@ -23,7 +23,11 @@ Grid = tuple[NDArray[np.int64], Sequence[Residues]]  # end points, and their cou
 class Job:
     model: Model
     terms: int
-    modulus: int  # 2 to MAX_MODULUS
+    modulus: int  # 2 to MAX_MODULUS, and coprime to the denominators of the weights
+
+    def picked(self, totals: Residues, tallies: Residues) -> Residues:
+        """The terms, from what the kernels give: a total for each tick, and tallies where the plan has them."""
+        return tallies if len(tallies) else np.ascontiguousarray(totals[:: self.model.every])
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Backend(Protocol):
         """The terms of each job, as they are finished. Jobs may differ in model, in modulus or in both."""
 
     def grids(self, model: Model, terms: int, moduli: Sequence[int]) -> Iterator[Grid]:
-        """For each length, the points where walks may end. Some of them may have the count zero."""
+        """For each tick, points where walks may end. Some may have the count zero, or miss a tie or a union."""
 
 
 def require_memory(needed: float, available: float | None = None, where: str = "memory") -> int:

@@ -17,10 +17,12 @@ from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
 from gpuwalks.result_parts import ModelJson
 
-FORMAT = 2
+FORMAT = 3
 
 _DEFAULT_SECONDS = 60  # between saves of a grid: the work that a crash can lose, against the time spent writing
 _FILES = ("count.npz", "prime-*.npz", "grid-*.npz")
+_NONE = np.zeros(0, np.uint32)
+_RULES_AT, _RULES_INTS = 243, 5  # where a plan has gained its rules in format 3
 _log = logging.getLogger("gpuwalks")
 
 
@@ -28,9 +30,11 @@ class SavedGrid(NamedTuple):
     """A count that is under way. The names of the fields are those of the arrays in its file."""
 
     plan: NDArray[np.int32]  # packed; the count resumes with this, whatever plan would be chosen for it anew
-    totals: Residues  # the terms so far
+    totals: Residues  # one for each tick so far
     rows: NDArray[np.int32]  # with the values, a walker's snapshot
     values: Residues
+    weights: Residues = _NONE  # of the plan's weighted steps
+    tallies: Residues = _NONE  # the terms so far, if the plan has a tally
 
 
 class _Header(TypedDict):
@@ -89,7 +93,7 @@ class Checkpoint:
 
     def load_grid(self, modulus: int) -> SavedGrid | None:
         arrays = self._read(self.folder / f"grid-{modulus}.npz")
-        return None if arrays is None else SavedGrid(*(arrays[name] for name in SavedGrid._fields))
+        return None if arrays is None else SavedGrid(**arrays)
 
     def save_grid(self, modulus: int, *parts: NDArray[Any]) -> None:
         """`parts` are the fields of a SavedGrid."""
@@ -120,6 +124,8 @@ class Checkpoint:
             return None
         if found["format"] == 1 and "plan" in arrays:
             arrays["plan"] = np.append(arrays["plan"], np.zeros(2, np.int32))  # it has no cuts and no bundles
+        if found["format"] <= 2 and "plan" in arrays:
+            arrays["plan"] = np.insert(arrays["plan"], _RULES_AT, np.zeros(_RULES_INTS, np.int32))
         return arrays
 
     def _require_same_count(self, found: _Header) -> None:

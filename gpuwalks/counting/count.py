@@ -1,27 +1,35 @@
 """Exact and modular terms from any back end."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain
-from math import log2
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate, chain, islice, repeat
+from math import gcd
+from operator import mul
 from pathlib import Path
 
-import numpy as np
-
-from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Job, Watch, require_memory
+from gpuwalks.counting.backend import UNWATCHED, Backend, Grid, Job, Watch, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.devices import Device, pick_backend
-from gpuwalks.counting.planning.axes import bits_bound
+from gpuwalks.counting.exact import Lifting, bits_bound, require_room
+from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
-from gpuwalks.errors import GpuwalksError, InputError, require_integer
+from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.models import parse
-from gpuwalks.models.model import Model, Point
-from gpuwalks.modular import Residues, chinese_remainder, primes
+from gpuwalks.models.arrival import why_no_arrival
+from gpuwalks.models.loops import LengthRange
+from gpuwalks.models.model import Model, Weight
+from gpuwalks.models.point_sets import EVERYWHERE, PointSet, contains
+from gpuwalks.models.space import Point, format_point
+from gpuwalks.modular import Residues, decimal, residue_of
 
 DEFAULT_TERMS = 30
 MAX_TERMS = 10**7
 
 _ENTRY_BYTES = 200  # about what an end point and its count take in a dict
-_FEW_BITS = 1e8  # exact terms with fewer in all need no look at the free memory
+_RESIDUE_BYTES = 8  # in an array of Python's or NumPy's
+
+_log = logging.getLogger("gpuwalks")
 
 
 def count(
@@ -31,31 +39,38 @@ def count(
     start: parse.Start = None,
     end: parse.End = None,
     region: parse.Region = None,
+    avoid: parse.Avoid = None,
+    length: str | None = None,
+    every: int | None = None,
     modulus: int | None = None,
     endpoints: bool = False,
     device: Device = "auto",
     threads: int | None = None,
     checkpoint: str | Path | None = None,
-) -> list[int] | list[dict[Point, int]]:
+) -> list[Weight] | list[dict[Point, Weight]]:
     """The numbers of walks of length 0 to terms - 1, exactly or modulo any `modulus` from 2 up.
 
-    With `endpoints`, each entry maps the end points to their non-zero counts. Raises InputError for a bad model or
-    option, and for a count that cannot fit in memory.
+    With weights, a term is the weight of the walks, and a Fraction where that is not whole. With `endpoints`, each
+    entry maps the end points to their non-zero counts. Raises InputError for a bad model or option, for an infinite
+    term, and for a count that cannot fit in memory.
 
     >>> count([(-1, 0), (0, -1), (1, 1)], terms=5)
     [1, 1, 3, 7, 17]
     >>> count("kreweras", terms=3, endpoints=True)[2]
     {(0, 1): 1, (1, 0): 1, (2, 2): 1}
+    >>> count("1/2*(1) 1/2*(-1)", terms=3, end="origin", every=2)
+    [1, Fraction(1, 4), Fraction(1, 8)]
     """
-    walks = parse.model(model, start=start, end=end, region=region)
+    walks = parse.model(model, start=start, end=end, region=region, avoid=avoid, length=length, every=every)
     check_options(terms, modulus, endpoints, checkpoint)
     backend = pick_backend(device, threads)
+    check_model(walks, terms, modulus)
     if endpoints:
-        if all(value is None for value in walks.end):  # the list holds every length
+        if walks.end_points == EVERYWHERE and not walks.length:  # the list holds every length
             require_memory(_ENTRY_BYTES * terms * make_plan(walks, int(terms), with_endpoints=True).cells)
         return list(count_endpoints(walks, terms, modulus, backend))
     store = None if checkpoint is None else Checkpoint(Path(checkpoint), walks, terms)
-    return count_terms(walks, terms, modulus, backend, Watch(checkpoint=store))
+    return noted(walks, count_terms(walks, terms, modulus, backend, Watch(checkpoint=store)), modulus)
 
 
 def check_options(terms: int, modulus: int | None, endpoints: bool, checkpoint: object) -> None:
@@ -66,58 +81,94 @@ def check_options(terms: int, modulus: int | None, endpoints: bool, checkpoint: 
         raise InputError("checkpoints keep terms, not end points: leave out --checkpoint or --endpoints")
 
 
-def count_terms(model: Model, terms: int, modulus: int | None, backend: Backend, watch: Watch = UNWATCHED) -> list[int]:
+def check_model(model: Model, terms: int, modulus: int | None) -> None:
+    """Refuses what cannot be counted before any file is made, and logs why all terms are 0 where that is known."""
+    for step, weight in model.weights if modulus else ():
+        if (factor := gcd(weight.denominator, int(modulus or 1))) > 1:
+            raise InputError(
+                f"the modulus shares the factor {excerpt(decimal(factor))[1:-1]} with the denominator of "
+                f"{weight}, the weight of {format_point(step)}; give another, or count exactly"
+            )
+    frame_of(model, int(terms))
+    if reason := why_no_arrival(model):
+        _log.warning("%s", reason[0].lower() + reason[1:-1])
+
+
+def noted(model: Model, terms: list[Weight], modulus: int | None) -> list[Weight]:
+    """Logs that exact terms are all 0, unless `check_model` has said so."""
+    if modulus is None and not any(terms) and not why_no_arrival(model):
+        _log.warning("no walk of these lengths reaches the end, so all %s terms are 0", f"{len(terms):,}")
+    return terms
+
+
+def count_terms(
+    model: Model, terms: int, modulus: int | None, backend: Backend, watch: Watch = UNWATCHED
+) -> list[Weight]:
     """The terms of a model whose options are already checked. Primes that a checkpoint holds are not counted again."""
-    moduli = _moduli(model, int(terms), modulus)
+    terms, modulus = int(terms), modulus and int(modulus)
+    if (weight := frame_of(model, terms).free_weight) is not None:
+        return _powers(model, weight, terms, modulus)
+    if why_no_arrival(model):
+        return [0] * terms
+    lifting = Lifting(model, terms, modulus)
     found: dict[int, Residues | None] = {
-        p: watch.checkpoint.load_prime(p) if watch.checkpoint else None for p in moduli
+        p: watch.checkpoint.load_prime(p) if watch.checkpoint else None for p in lifting.moduli
     }
-    jobs = [Job(model, int(terms), p) for p, residues in found.items() if residues is None]
+    jobs = [Job(model, terms, p) for p, residues in found.items() if residues is None]
     for job, residues in backend.residues(jobs, watch):
         found[job.modulus] = residues
         if watch.checkpoint:
             watch.checkpoint.save_prime(job.modulus, residues)
-    return _lift([residues for residues in found.values() if residues is not None], moduli, modulus)
+    return lifting.lifted([residues for residues in found.values() if residues is not None], range(terms))
+
+
+def _powers(model: Model, weight: Weight, terms: int, modulus: int | None) -> list[Weight]:
+    """Of the weight of `every` free steps."""
+    if modulus:
+        ratio = pow(residue_of(weight, modulus), model.every, modulus)
+        return list(accumulate(repeat(ratio, terms - 1), lambda term, _: term * ratio % modulus, initial=1))
+    require_room(terms, bits_bound(model, terms) / _RESIDUE_BYTES)  # no residues are kept
+    whole = weight if weight.denominator > 1 else int(weight)
+    return list(accumulate(repeat(whole**model.every, terms - 1), mul, initial=1))
 
 
 def count_endpoints(
     model: Model, terms: int, modulus: int | None, backend: Backend, watch: Watch = UNWATCHED
-) -> Iterator[dict[Point, int]]:
+) -> Iterator[dict[Point, Weight]]:
     """The polynomial of each length in turn. A count that is too large is refused here, before any output."""
-    moduli = _moduli(model, int(terms), modulus)
-    grids = backend.grids(model, int(terms), moduli)
-    first = next(grids)
+    terms = int(terms)
+    lifting = Lifting(model, terms, modulus and int(modulus))
+    if model.length:
+        return iter(_by_length(model, terms, lifting, backend.grids(model, terms, lifting.moduli)))
+    grids = backend.grids(replace(model, every=1), (terms - 1) * model.every + 1, lifting.moduli)
+    first, ends = next(grids), _untested_end(model)
 
-    def polynomials() -> Iterator[dict[Point, int]]:
-        for length, (points, residues) in enumerate(chain([first], grids)):
-            counts = zip(map(tuple, points.tolist()), _lift(residues, moduli, modulus))
-            yield {point: number for point, number in sorted(counts) if number}
-            watch.progress((length / terms) ** (model.dimension + 1))
+    def polynomials() -> Iterator[dict[Point, Weight]]:
+        for index, (points, residues) in enumerate(islice(chain([first], grids), 0, None, model.every)):
+            counts = zip(map(tuple, points.tolist()), lifting.lifted(residues, [index] * len(points)))
+            yield {point: number for point, number in sorted(counts) if number and contains(ends, point)}
+            watch.progress((index / terms) ** (model.dimension + 1))
 
     return polynomials()
 
 
-def _moduli(model: Model, terms: int, modulus: int | None) -> list[int]:
-    """The modulus itself if the kernels take it; else primes enough for exact terms, and a spare."""
-    if modulus is not None and modulus <= MAX_MODULUS:
-        return [int(modulus)]
-    bits = bits_bound(model, terms)
-    if terms * bits > _FEW_BITS:
-        require_memory(terms * bits * 2)  # 48 bytes a residue, on its way through Python and FLINT
-    supply, moduli = primes(), []
-    while bits > 0:
-        moduli.append(next(supply))
-        bits -= log2(moduli[-1])
-    return [*moduli, next(supply)]
+def _untested_end(model: Model) -> PointSet:
+    """A back end's grids need only keep to the fixed coordinates of the end."""
+    return replace(model, end=(None,) * model.dimension).end_points
 
 
-def _lift(residues: Sequence[Residues], moduli: Sequence[int], modulus: int | None) -> list[int]:
-    """The counts from their residues for `_moduli`. Raises GpuwalksError if the spare prime disagrees."""
-    if len(moduli) == 1 or not len(residues[0]):
-        return residues[0].tolist()
-    exact = chinese_remainder(residues[:-1], moduli[:-1])
-    if not np.array_equal([value % moduli[-1] for value in exact], residues[-1]):
-        raise GpuwalksError(
-            "the spare prime contradicts the others, which points to faulty hardware; no terms are given"
-        )
-    return exact if modulus is None else [value % int(modulus) for value in exact]
+def _by_length(model: Model, terms: int, lifting: Lifting, grids: Iterator[Grid]) -> list[dict[Point, Weight]]:
+    """A term may have walks of any number of ticks, so none is complete before the last."""
+    assert model.length
+    lengths, ends = LengthRange(model.length, (terms - 1) * model.every, model.every), _untested_end(model)
+    found: list[dict[Point, Weight]] = [{} for _ in range(terms)]
+    for points, residues in grids:
+        kept = {}
+        for column, point in enumerate(map(tuple, points.tolist())):
+            if (index := lengths.term_of(point)) is not None and contains(ends, point):
+                kept[column] = found[index], point
+        numbers = lifting.lifted([row[list(kept)] for row in residues], [0] * len(kept))
+        for (counts, point), number in zip(kept.values(), numbers):
+            total = counts.get(point, 0) + number
+            counts[point] = total % lifting.modulus if lifting.modulus else total
+    return [{point: number for point, number in sorted(counts.items()) if number} for counts in found]

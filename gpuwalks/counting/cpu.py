@@ -6,9 +6,6 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from math import prod
 
-import numpy as np
-from numpy.typing import NDArray
-
 from gpuwalks import _native, simd
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, core_count, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
@@ -38,7 +35,7 @@ def _bytes_needed(plan: Plan, modulus: int, threads: int) -> float:
     slabs_in_flight = min(plan.slots[0], 3 * _DEPTH * threads)
     held = plan.plane_share * planes * (1 + slabs_in_flight / plan.slots[0])
     table_bytes = 8 * planes * (_DEPTH * threads + 1)  # each step under way has a pointer for each plane
-    return (held + 1) * plane_bytes + table_bytes + _TERM_BYTES * plan.terms
+    return (held + 1) * plane_bytes + table_bytes + plan.packed.nbytes + _TERM_BYTES * plan.terms
 
 
 class _Run:
@@ -54,11 +51,11 @@ class _Run:
         if checkpoint:
             walker = self._count_and_save(threads, checkpoint)
         else:
-            walker = self._open(self.plan.packed)
-            if self._should_go_on(walker):
-                walker.advance(self.job.terms - 1, threads, _DEPTH)
+            walker = self.walker = self.plan.walker(self.job.modulus)
+            if not self.stop.is_set():
+                walker.advance(self.plan.terms - 1, threads, _DEPTH)
         self.walker = None  # so that its grid is freed
-        return walker.totals()
+        return self.job.picked(walker.totals(), walker.tallies())
 
     def progress(self) -> float:
         """The share that is done of a count that is under way; 0 before and after."""
@@ -69,27 +66,22 @@ class _Run:
         if walker := self.walker:
             walker.cancel()
 
-    def _open(self, packed: NDArray[np.int32]) -> _native.Walker:
-        self.walker = _native.Walker(packed, self.job.modulus, simd.variant())
-        return self.walker
-
-    def _should_go_on(self, walker: _native.Walker) -> bool:
-        return walker.length < self.job.terms - 1 and not self.stop.is_set()
-
     def _count_and_save(self, threads: int, checkpoint: Checkpoint) -> _native.Walker:
         """Resumes from the checkpoint's grid if it has one, and saves the grid whenever that is due."""
         saved = checkpoint.load_grid(self.job.modulus)
-        packed = saved.plan if saved else self.plan.packed
-        walker = self._open(packed)
+        packed, weights = (
+            (saved.plan, saved.weights) if saved else (self.plan.packed, self.plan.factors(self.job.modulus))
+        )
+        walker = self.walker = _native.Walker(packed, self.job.modulus, simd.variant(), weights)
         if saved:
-            walker.restore(saved.totals, saved.rows, saved.values)
+            walker.restore(saved.totals, saved.rows, saved.values, saved.tallies)
         del saved  # a whole copy of the grid
-        saved_at = time.monotonic()
-        while self._should_go_on(walker):
+        last, saved_at = len(walker.totals()) - 1, time.monotonic()
+        while walker.length < last and not self.stop.is_set():
             walker.advance(walker.length + _BLOCKS_A_LEG * _DEPTH * threads, threads, _DEPTH)
-            if time.monotonic() - saved_at >= checkpoint.seconds and self._should_go_on(walker):
+            if time.monotonic() - saved_at >= checkpoint.seconds and walker.length < last and not self.stop.is_set():
                 totals = walker.totals()[: walker.length + 1]
-                checkpoint.save_grid(self.job.modulus, packed, totals, *walker.snapshot())
+                checkpoint.save_grid(self.job.modulus, packed, totals, *walker.snapshot(), weights, walker.tallies())
                 saved_at = time.monotonic()
         return walker
 
@@ -116,7 +108,7 @@ class CpuBackend:
     def residues(self, jobs: Sequence[Job], watch: Watch = UNWATCHED) -> Iterator[tuple[Job, Residues]]:
         stop = threading.Event()
         runs = [_Run(job, stop) for job in jobs]
-        if sum(prod(run.plan.slots) * run.job.terms for run in runs) < _BRIEF:
+        if sum(prod(run.plan.slots) * run.plan.terms for run in runs) < _BRIEF:
             yield from ((run.job, run.count(1, None)) for run in runs)
             return
         at_once = self._runs_at_once(runs, watch)
@@ -147,8 +139,8 @@ class CpuBackend:
         plan = make_plan(model, terms, with_endpoints=True)
         require_memory(len(moduli) * (_bytes_needed(plan, moduli[0], 1) + _END_POINT_BYTES * plan.cells))
         plan.require_addressable(moduli[0])
-        walkers = [_native.Walker(plan.packed, modulus, simd.variant()) for modulus in moduli]
-        for length in range(terms):
+        walkers = [plan.walker(modulus) for modulus in moduli]
+        for length in range(plan.terms):
             for walker in walkers:
                 walker.advance(length, 1, 1)
             snapshots = [walker.snapshot() for walker in walkers]

@@ -1,63 +1,94 @@
 """The plain recurrence on the model itself. It shares nothing with the plan, so it can judge the other back ends."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from math import prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, require_memory
-from gpuwalks.models.model import Model, orthant
-from gpuwalks.modular import Residues
+from gpuwalks.models.clock import clock_of
+from gpuwalks.models.model import Model
+from gpuwalks.models.point_sets import Comparison, Intersection, PointSet
+from gpuwalks.models.space import Wall, orthant
+from gpuwalks.modular import Residues, residue_of
 
 _Ints = NDArray[np.int64]
 
 _WORKING_BOXES = 3  # that a step needs beside those that are kept
+_LARGEST_HEIGHT = 2**62  # beyond it, heights are Python's integers
 
 
-def _ends(model: Model, terms: int, modulus: int) -> Iterator[tuple[_Ints, _Ints]]:
-    """For each length, the lowest corner of a box and the walks that finish at each of its points.
+def _ends(model: Model, most_steps: int, modulus: int) -> Iterator[tuple[_Ints, _Ints]]:
+    """For each number of steps, the lowest corner of a box and the walks that finish at each of its points.
 
     >>> from gpuwalks import model
-    >>> [box.tolist() for _, box in _ends(model("motzkin"), terms=4, modulus=101)]
+    >>> [box.tolist() for _, box in _ends(model("motzkin"), most_steps=3, modulus=101)]
     [[1], [1, 1], [2, 2, 1], [4, 5, 3, 1]]
     """
-    steps = np.array(model.steps)
+    steps = np.array(list(model.weighted_steps))
+    weights = [residue_of(weight, modulus) for weight in model.weighted_steps.values()]
     has_wall = np.array([wall in model.region for wall in orthant(model.dimension)])
+    landings, ends = model.landing_points, model.end_points
     corner, box = np.array(model.start), np.ones((1,) * model.dimension, dtype=np.int64)
-    for n in range(terms):
+    for n in range(most_steps + 1):
         if n:
-            corner, box = _take_step(corner, box, steps, has_wall)
-            box = box % modulus
-        coordinates = [axis + a for axis, a in zip(np.indices(box.shape, sparse=True), corner)]
-        for wall in model.region:
-            box *= sum(factor * axis for factor, axis in zip(wall.normal, coordinates) if factor) + wall.offset >= 0
-        finished = box
-        for axis, value in zip(coordinates, model.end):
-            if value is not None:
-                finished = finished * (axis == value)
-        yield corner, finished
+            corner, box = _take_step(corner, box, steps, weights, modulus, has_wall)
+            box *= _mask(landings, corner, box.shape)
+        yield corner, box * _mask(ends, corner, box.shape)
 
 
-def _take_step(corner: _Ints, box: _Ints, steps: _Ints, has_wall: NDArray[np.bool_]) -> tuple[_Ints, _Ints]:
+def _take_step(
+    corner: _Ints, box: _Ints, steps: _Ints, weights: Sequence[int], modulus: int, has_wall: NDArray[np.bool_]
+) -> tuple[_Ints, _Ints]:
     """The corner and box one step later, without the negative part of each coordinate that has a wall."""
     low, high = steps.min(axis=0), steps.max(axis=0)
     grown = np.zeros(box.shape + (high - low), dtype=np.int64)
-    for shift in steps - low:
-        grown[tuple(slice(a, a + size) for a, size in zip(shift, box.shape))] += box
+    for shift, weight in zip(steps - low, weights):
+        place = tuple(slice(a, a + size) for a, size in zip(shift, box.shape))
+        grown[place] += box if weight == 1 else box * weight % modulus
     outside = np.where(has_wall, np.maximum(0, -(corner + low)), 0)
-    return corner + low + outside, grown[tuple(slice(a, None) for a in outside)]
+    return corner + low + outside, grown[tuple(slice(a, None) for a in outside)] % modulus
 
 
-def _require_room(model: Model, terms: int, boxes: int) -> None:
+def _heights(form: Wall, corner: _Ints, shape: tuple[int, ...]) -> NDArray[Any]:
+    """It broadcasts to the shape of the box."""
+    lowest = form.height(tuple(corner.tolist()))
+    largest = abs(lowest) + sum(abs(factor) * (size + 1) for factor, size in zip(form.normal, shape))
+    axes = np.indices(shape, sparse=True)
+    kind = np.int64 if largest < _LARGEST_HEIGHT else object
+    return np.asarray(lowest + sum(factor * axis.astype(kind) for factor, axis in zip(form.normal, axes) if factor))
+
+
+def _mask(points: PointSet, corner: _Ints, shape: tuple[int, ...]) -> Any:
+    if isinstance(points, Comparison):
+        heights = _heights(points.form, corner, shape)
+        return heights >= 0 if points.relation == ">=" else (heights == 0) == (points.relation == "=")
+    masks = (_mask(part, corner, shape) for part in points.parts)
+    return (
+        reduce(np.logical_and, masks, True) if isinstance(points, Intersection) else reduce(np.logical_or, masks, False)
+    )
+
+
+def _require_room(model: Model, most_steps: int, boxes: int) -> None:
     """Raises InputError unless so many boxes of the last length fit in memory."""
     sides = []
     for moves, start, wall in zip(zip(*model.steps), model.start, orthant(model.dimension)):
-        side = (terms - 1) * (max(moves) - min(moves))
+        side = most_steps * (max(moves) - min(moves))
         if wall in model.region:
-            side = min(side, start + terms * max(0, *moves))
+            side = min(side, start + (most_steps + 1) * max(0, *moves))
         sides.append(side + 1)
     require_memory(8 * (_WORKING_BOXES + boxes) * prod(sides))
+
+
+def _add_by_length(totals: _Ints, model: Model, corner: _Ints, box: _Ints) -> None:
+    assert model.length
+    live = np.nonzero(box)
+    lengths = np.broadcast_to(_heights(model.length, corner, box.shape), box.shape)[live]
+    wanted = (lengths % model.every == 0) & (lengths >= 0) & (lengths < len(totals) * model.every)
+    np.add.at(totals, (lengths[wanted] // model.every).astype(np.int64), box[live][wanted])
 
 
 class NumpyBackend:
@@ -65,17 +96,22 @@ class NumpyBackend:
 
     def residues(self, jobs: Sequence[Job], watch: Watch = UNWATCHED) -> Iterator[tuple[Job, Residues]]:
         for done, job in enumerate(jobs):
-            _require_room(job.model, job.terms, 1)
-            totals = []
-            for n, (_, box) in enumerate(_ends(job.model, job.terms, job.modulus)):
-                # Row by row, so that no sum outgrows 64 bits.
-                totals.append(int((box.sum(axis=-1) % job.modulus).sum()) % job.modulus)
-                watch.progress((done + (n / job.terms) ** (job.model.dimension + 1)) / len(jobs))
-            yield job, np.array(totals, dtype=np.uint32)
+            model, most_steps = job.model, clock_of(job.model, job.terms).most_steps
+            _require_room(model, most_steps, 1)
+            totals = np.zeros(job.terms, np.int64)
+            for n, (corner, box) in enumerate(_ends(model, most_steps, job.modulus)):
+                if model.length:
+                    _add_by_length(totals, model, corner, box)
+                    totals %= job.modulus
+                elif n % model.every == 0:  # row by row, so that no sum outgrows 64 bits
+                    totals[n // model.every] = (box.sum(axis=-1) % job.modulus).sum() % job.modulus
+                watch.progress((done + (n / (most_steps + 1)) ** (model.dimension + 1)) / len(jobs))
+            yield job, totals.astype(np.uint32)
 
     def grids(self, model: Model, terms: int, moduli: Sequence[int]) -> Iterator[Grid]:
-        _require_room(model, terms, 3 * len(moduli))
-        for boxes in zip(*(_ends(model, terms, modulus) for modulus in moduli)):
+        most_steps = clock_of(model, terms).most_steps
+        _require_room(model, most_steps, 3 * len(moduli))
+        for boxes in zip(*(_ends(model, most_steps, modulus) for modulus in moduli)):
             live = np.nonzero(np.any([box for _, box in boxes], axis=0))
             corner, _ = boxes[0]  # the same for every modulus
             yield np.transpose(live) + corner, [box[live].astype(np.uint32) for _, box in boxes]

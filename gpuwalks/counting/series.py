@@ -1,21 +1,24 @@
 """A model's terms on demand, in the form that the guesser asks for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from math import inf
 from typing import Any
 
-from flint import fmpz
+import numpy as np
+from flint import fmpq, fmpz
+from numpy.typing import NDArray
 
 from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Job, Watch
 from gpuwalks.counting.count import count_terms
-from gpuwalks.counting.planning.axes import orthant_axes
+from gpuwalks.counting.exact import usable_primes
+from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, require_integer
-from gpuwalks.models.horizon import horizon
+from gpuwalks.models.horizon import first_contact, horizon
 from gpuwalks.models.model import Model
-from gpuwalks.models.walls import first_contact
 from gpuwalks.modular import Residues, primes
 
 MAX_SEARCH_LENGTH = 100_000
@@ -25,8 +28,10 @@ _SEARCHED = {1: 1000, 2: 1000, 3: 400, 4: 120, 5: 56, 6: 36}
 _HORIZONS = 4  # one to feel the model, up to two to guess from, and one to hold back
 _MAX_DEFAULT_LENGTH = 16_000  # the guesser extends no series further
 _DEFAULT_SECONDS = 3.0  # for one prime, where the default grows to meet the horizon; lifting takes dozens
+_MOST_SHORTENING, _FEWEST_SEARCHED = 4, 12  # where holes, lengths or `every` make the usual length slow
 _FULL_SEARCH = 2000  # the cost of trying every shape is cubic: a second here
 _ADDITIONS_A_SECOND = 4e9  # on one core
+_MOST_SKIPPED = 32  # primes; a sum of weights has no more factors of this size
 _LONG_WALK = 10**6  # terms for which a far wall matters too
 
 
@@ -49,14 +54,19 @@ class WalkSeries:
 
     def __init__(self, model: Model, terms: int | None, backend: Backend, watch: Watch = UNWATCHED) -> None:
         self.model, self.backend, self.watch = model, backend, watch
-        axes, _ = orthant_axes(model, _LONG_WALK)
-        dimension = min(model.dimension, max(3, len(axes)))  # only above 3 do needless walls buy more terms
+        self.unit = "terms" if model.length or model.every > 1 else "steps"  # of the horizon, for messages
+        dimension = model.dimension
+        if dimension > 3:  # only then do needless walls buy more terms
+            dimension = min(dimension, max(3, len(frame_of(replace(model, length=None, every=1), _LONG_WALK).axes)))
         usual = _SEARCHED[dimension]
+        if not model.is_convex or model.length or model.every > 1:
+            usual = self._quick_length(usual, least=usual // (_MOST_SHORTENING * model.every) + _FEWEST_SEARCHED)
         if terms is None:
             self.length = self._default_length(usual)
             self.searched = min(self.length, _FULL_SEARCH)
         else:
             self.searched = self.length = check_search_length(terms)
+        frame_of(model, self.length)  # refuses an infinite term
         self._require_contact()
         self.reach = self.length
         self.affordable = min(self.length, usual * 3 // 4)  # exact terms that take about a second
@@ -67,9 +77,10 @@ class WalkSeries:
         """Until they meet a wall the walks are free, and their terms fit the equation of free walks."""
         contact = first_contact(self.model)
         if self.length >= _HORIZONS and contact > max(2, self.length // _HORIZONS):
+            obstacle = "a wall" if self.model.is_convex else "a wall, a hole"
             raise InputError(
-                f"these walks take {contact:,} steps to meet a wall or their end, so {self.length:,} terms would "
-                f"suggest a false equation; search at least {_HORIZONS * contact:,}"
+                f"these walks take {contact:,} {self.unit} to meet {obstacle} or their end, so {self.length:,} terms "
+                f"would suggest a false equation; search at least {_HORIZONS * contact:,}"
             )
 
     @cached_property
@@ -78,10 +89,12 @@ class WalkSeries:
 
     def _default_length(self, usual: int) -> int:
         """More than is usual where the walks need it, as far as that is quick."""
-        length = min(_HORIZONS * self.horizon, _MAX_DEFAULT_LENGTH)
-        while length > usual and self.expected_seconds(length) > _DEFAULT_SECONDS:
+        return self._quick_length(min(_HORIZONS * self.horizon, _MAX_DEFAULT_LENGTH), least=usual)
+
+    def _quick_length(self, length: int, least: int) -> int:
+        while length > least and self.expected_seconds(length) > _DEFAULT_SECONDS:
             length = length * 7 // 8
-        return max(length, usual)
+        return max(length, least)
 
     def expected_seconds(self, count: int) -> float:
         """For one prime. It comes from the size of the grid, so it is the same on every machine and device."""
@@ -90,19 +103,40 @@ class WalkSeries:
             plan.require_addressable(MAX_MODULUS)
         except InputError:
             return inf
-        return plan.cells * count * max(1, plan.additions) / _ADDITIONS_A_SECOND
+        return plan.cells * plan.terms * max(1, plan.additions) / _ADDITIONS_A_SECOND
 
     def screen(self, attempt: int) -> tuple[int, Residues]:
-        prime = next(islice(primes(), attempt, None))
-        return prime, self.residues([prime], self.length)[0]
+        """Weights can add up to a multiple of the prime, so the zeros are compared with those of the bare steps."""
+        supply = islice(usable_primes(self.model), attempt * _MOST_SKIPPED, None)
+        for prime in islice(supply, _MOST_SKIPPED) if self.model.weights else islice(primes(), attempt, attempt + 1):
+            [residues] = self._counted(self.model, [prime], self.length)
+            if not self.model.weights or residues.all() or np.array_equal(residues != 0, self._support):
+                break
+        return prime, residues
 
-    def residues(self, moduli: Sequence[int], count: int) -> list[Residues]:
-        jobs = [Job(self.model, count, modulus) for modulus in moduli]
+    @cached_property
+    def _support(self) -> NDArray[np.bool_]:
+        [residues] = self._counted(replace(self.model, weights=()), [next(primes())], self.length)
+        return residues != 0
+
+    def residues(self, moduli: Sequence[int], count: int) -> list[Residues | None]:
+        """None for a prime that divides a denominator."""
+        defined = [modulus for modulus in moduli if self.model.denominator % modulus]
+        found = dict(zip(defined, self._counted(self.model, defined, count)))
+        return [found.get(modulus) for modulus in moduli]
+
+    def _counted(self, model: Model, moduli: Sequence[int], count: int) -> list[Residues]:
+        if frame_of(model, count).free_weight is not None:
+            return [np.array(count_terms(model, count, modulus, self.backend), np.uint32) for modulus in moduli]
+        jobs = [Job(model, count, modulus) for modulus in moduli]
         found = dict(self.backend.residues(jobs, self.watch))
         return [found[job] for job in jobs]
 
     def exact(self, at_least: int) -> list[Any]:
         count = max(at_least, self._fewest_exact)
         if len(self._exact) < count:
-            self._exact = [fmpz(term) for term in count_terms(self.model, count, None, self.backend, self.watch)]
+            counted = count_terms(self.model, count, None, self.backend, self.watch)
+            self._exact = [
+                fmpq(*term.as_integer_ratio()) if term.denominator > 1 else fmpz(int(term)) for term in counted
+            ]
         return self._exact

@@ -1,6 +1,11 @@
 """What a walk model is, how it is read, and what follows from its steps and walls before anything is counted.
 
-`model` has the types. `parse` and `steps` build a checked model from what users give, with the readers of `notation`.
-`walls` finds the steps and walls that matter, and `horizon` the length at which they have all shown; both rest on the
-exact linear programs of `inequalities`. `families` lists the step sets of a survey.
+space, point_sets, ends, model   the types
+parse, steps, notation/          a checked model from what users give
+walls, simplify                  the steps, walls and conditions that matter
+arrival                          whether no walk reaches the end
+clock, loops                     how long a count must run, or why a term is infinite
+horizon, landmarks, cycles       the length at which all of a model has shown
+inequalities                     the exact linear programs on which these rest
+families                         the step sets of a survey
 """

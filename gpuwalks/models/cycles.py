@@ -13,7 +13,7 @@ from math import comb, gcd
 import numpy as np
 from flint import fmpz_mat
 
-from gpuwalks.models.model import Point, Wall
+from gpuwalks.models.space import Point, Wall
 
 Subset = tuple[int, ...]  # of indices
 
@@ -30,7 +30,7 @@ def longest_cycle(steps: Sequence[Point], axes: Sequence[Wall]) -> int:
     Seen by d axes, any d + 1 steps have a relation. Where there are many sets of steps or axes, only a sample is
     tried, so the answer may be too small.
 
-    >>> from gpuwalks.models.model import orthant
+    >>> from gpuwalks.models.space import orthant
     >>> longest_cycle([(-1,), (5,)], orthant(1))
     6
     >>> longest_cycle([(-1, 0), (0, -1), (2, 3)], orthant(2))      # 2 west, 3 south, and the long step

@@ -16,7 +16,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 from gpuwalks.models.steps import unit_steps
 
 Masks = NDArray[np.int64]

@@ -4,34 +4,90 @@ Before that, the terms are those of a simpler model, and an equation that fits t
 
 A *tour* leads from the start to some walls in turn, and on to the end. It may take fractions of steps, so the shortest
 one is the answer of a linear program. The horizon is the longest of the tours that matter, with two corrections for
-whole steps: the *crawl*, where a long step may find no room, and the *cycles* of `cycles.py`.
+whole steps: the *crawl*, where a long step may find no room, and the *cycles* of `cycles.py`. Holes add a
+detour to each of their `landmarks`.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import permutations
-from math import ceil, gcd, prod
+from math import ceil, floor, gcd, prod
 
 from gpuwalks.models.cycles import longest_cycle
+from gpuwalks.models.ends import height_at_end
 from gpuwalks.models.inequalities import solve_inequalities
-from gpuwalks.models.model import Model, Point, Wall, orthant
+from gpuwalks.models.landmarks import directions, landmarks
+from gpuwalks.models.model import Model
+from gpuwalks.models.simplify import simplified
+from gpuwalks.models.space import Point, Wall
 from gpuwalks.models.walls import needed_walls, usable_steps
 
 _MOST_PAIRED_WALLS = 8  # each ordered pair costs a linear program; more walls are only toured one by one
 _CYCLES_ALLOWED = 2  # a whole walk may take one to get going, and one to land on its end
 
+_Stop = Sequence[Wall]  # a point that all these allow
+
 
 def horizon(model: Model) -> int:
-    """The length of a walk that meets every wall it can, crosses each strip and back, and reaches the end.
+    """The length of a walk that meets every wall and hole it can, crosses each strip and back, and reaches the end.
 
     Linear programs give the distances. Whole steps add about the longest cycle: -999 and 1000 act like -1 and 1 for
     1,999 steps. This is a scale, not a bound: it says how far an equation is tested, and proves nothing. It is 0 if no
-    step is usable, or no tour reaches the end.
+    step is usable, or no tour reaches the end. Its unit is the index of the terms.
 
     >>> from gpuwalks import model
     >>> horizon(model("-1,5", region="0<=x<=900", end="origin"))      # 180 steps up, 900 down, and two cycles of 6
     1092
     """
+    taken = horizon_in_steps(model)
+    if model.length:
+        fastest = max(abs(model.length.along(step)) for step in model.steps)
+        taken = taken * max(1, fastest) + abs(model.length.height(model.start))
+    return -(-taken // model.every)
+
+
+def first_contact(model: Model) -> int:
+    """An index below which the walks cannot yet have met one of their walls or holes, or reached their end.
+
+    >>> from gpuwalks import model
+    >>> first_contact(model("-3,1", start=30))      # ten steps of -3
+    10
+    """
+    model = simplified(model)
+    steps = sorted(set(usable_steps(model)))
+    lengths = [0]
+    for wall in needed_walls(model, steps):
+        lengths.append(_steps_to_cover(wall.height(model.start), [-wall.along(step) for step in steps]))
+    for plane in model.end_planes:
+        side = plane if plane.height(model.start) > 0 else -plane
+        lengths.append(_steps_to_cover(side.height(model.start), [-side.along(step) for step in steps]))
+    lengths += map(floor, _landmark_tours(model, steps, with_corners=False))  # a corner may not be part of the set
+    taken = max(lengths)
+    if model.length and steps:
+        slowest = min(map(model.length.along, steps))
+        taken = max(0, taken * slowest + model.length.height(model.start)) if slowest >= 0 else 0
+    return taken // model.every
+
+
+def _steps_to_cover(distance: int, moves: Sequence[int]) -> int:
+    """With the fastest move, rounded down. 0 if no move leads that way, since then there is nothing to wait for."""
+    fastest = max(moves, default=0)
+    return distance // fastest if fastest > 0 else 0
+
+
+def _landmark_tours(model: Model, steps: Sequence[Point], with_corners: bool = True) -> list[Fraction]:
+    tours = (_shortest_tour(model, steps, [mark]) for mark in landmarks(model, with_corners) if steps)
+    return [length for length in tours if length is not None]
+
+
+def _detours(model: Model, steps: Sequence[Point]) -> Fraction:
+    """To each landmark and back, as if a maze led past them all. Near a hole, only the shortest move may find room."""
+    longest_move = max(sum(map(abs, step)) for step in steps)
+    return 2 * longest_move * sum(_landmark_tours(model, steps), Fraction(0))
+
+
+def horizon_in_steps(model: Model) -> int:
+    model = simplified(model)
     steps = sorted(set(usable_steps(model)))
     if not steps:
         return 0
@@ -39,8 +95,8 @@ def horizon(model: Model) -> int:
     length, met = _longest_tour(model, steps, walls)
     if length is None:
         return 0
-    fixed = [axis for axis, value in zip(orthant(model.dimension), model.end) if value is not None]
-    axes = list(dict.fromkeys([*met, *fixed]))  # the directions in which the counts can feel a move
+    fixed = [Wall(plane.normal) for plane in model.end_planes]
+    axes = list(dict.fromkeys([*met, *fixed, *directions(model)]))  # those in which the counts can feel a move
     # Between several walls a long step may find no room, or only once, though fractions of it always do.
     short_steps = [step for step in steps if all(wall.along(step) >= -1 for wall in walls)]
     if len(walls) > 1 and len(short_steps) < len(steps):
@@ -48,7 +104,7 @@ def horizon(model: Model) -> int:
         short_tour, _ = _longest_tour(model, short_steps, walls)
         if short_tour is not None:
             length = max(length, short_tour)
-    return ceil(length) + _CYCLES_ALLOWED * longest_cycle(steps, axes)
+    return ceil(length + _detours(model, steps)) + _CYCLES_ALLOWED * longest_cycle(steps, axes)
 
 
 def _longest_tour(model: Model, steps: Sequence[Point], walls: Sequence[Wall]) -> tuple[Fraction | None, list[Wall]]:
@@ -62,35 +118,33 @@ def _longest_tour(model: Model, steps: Sequence[Point], walls: Sequence[Wall]) -
     direct = _shortest_tour(model, steps, [])
     if direct is None:
         return None, []
-    single = {wall: _shortest_tour(model, steps, [wall]) for wall in walls}
+    single = {wall: _shortest_tour(model, steps, [[-wall]]) for wall in walls}
     met = {wall: length for wall, length in single.items() if length is not None}
     lengths = [direct, sum(met.values(), Fraction(0))]
     starts_in_corner = all(wall.height(model.start) == 0 for wall in model.region)
     if not starts_in_corner and len(met) <= _MOST_PAIRED_WALLS:
         for first, second in permutations(met, 2):
-            both = _shortest_tour(model, steps, [first, second])
+            both = _shortest_tour(model, steps, [[-first], [-second]])
             if both is not None:
                 lengths += [both, _round_trip(steps, first, second)]
     return max(lengths), list(met)
 
 
-def _shortest_tour(model: Model, steps: Sequence[Point], stops: Sequence[Wall]) -> Fraction | None:
+def _shortest_tour(model: Model, steps: Sequence[Point], stops: Sequence[_Stop]) -> Fraction | None:
     """From the start to each stop in turn and on to the end, where fractions of steps count. None if there is none.
 
-    The unknowns are how often each leg takes each step. The region is convex, so only the ends of legs are tested.
+    The unknowns are how often each leg takes each step. Only the walls hold it back, so the ends of legs are tested.
 
     >>> from gpuwalks import model
     >>> walks = model("-2,1", start=5, end=4)
-    >>> _shortest_tour(walks, walks.steps, walks.region)      # 5/2 steps down to the wall, and 4 up
+    >>> _shortest_tour(walks, walks.steps, [[-walks.region[0]]])      # 5/2 steps down to the wall, and 4 up
     Fraction(13, 2)
     """
     legs = len(stops) + 1
     # Each demand is a leg, and an inequality that holds where the leg ends.
     demands = [(leg, wall) for leg in range(legs) for wall in model.region]
-    demands += [(leg, _at_most(stop, 0)) for leg, stop in enumerate(stops)]
-    for axis, value in zip(orthant(model.dimension), model.end):
-        if value is not None:
-            demands += [(legs - 1, Wall(axis.normal, -value)), (legs - 1, _at_most(axis, value))]
+    demands += [(leg, wall) for leg, stop in enumerate(stops) for wall in stop]
+    demands += [(legs - 1, side) for plane in model.end_planes for side in (plane, -plane)]
     rows, bounds = [], []
     for leg, wall in demands:  # this leg and the earlier ones lose no more height than the start has
         losses = [-wall.along(step) for step in steps]
@@ -106,7 +160,7 @@ def _round_trip(steps: Sequence[Point], first: Wall, second: Wall) -> Fraction:
 
     It is 0 if the walls make no strip, or the steps cross it in one direction only.
     """
-    if second.normal != _opposite(first.normal):
+    if second.normal != (-first).normal:
         return Fraction(0)
     moves = [first.along(step) for step in steps]
     fastest_up, fastest_down = max(moves), -min(moves)
@@ -123,6 +177,7 @@ def _crawl(model: Model, steps: Sequence[Point], walls: Sequence[Wall], axes: Se
     100 units, times the 3 heights that a strip too narrow for them can have.
 
     >>> from gpuwalks import model
+    >>> from gpuwalks.models.space import orthant
     >>> walks = model("(1,0) (10,2) (10,-2)", region="0<=y<=1", end="x=100")
     >>> _crawl(walks, walks.steps, walks.region, orthant(2))
     Fraction(300, 1)
@@ -138,7 +193,9 @@ def _distance(model: Model, steps: Sequence[Point], walls: Sequence[Wall], axes:
     target = tuple(here if there is None else there for here, there in zip(model.start, model.end))
     distance = 0
     for axis in axes:
-        here, there = axis.height(model.start), axis.height(target)
+        here, there = axis.height(model.start), height_at_end(axis, model.end_planes)
+        if there is None:
+            there = axis.height(target)
         unit = gcd(*map(axis.along, steps)) or 1
         if axis in walls:  # down to the wall or up from it, whichever is further
             distance += max(here, there) // unit
@@ -157,16 +214,7 @@ def _narrow_heights(model: Model, steps: Sequence[Point], walls: Sequence[Wall])
     for wall in walls:
         moves = [0, *map(wall.along, steps)]
         room = max(moves) - min(moves) - 1
-        if _shortest_tour(model, steps, [_at_most(wall, room)]) is None:
-            direction = max(wall.normal, _opposite(wall.normal))  # the same for both walls of a strip
+        if _shortest_tour(model, steps, [[wall.raised(-room)]]) is None:
+            direction = max(wall.normal, (-wall).normal)  # the same for both walls of a strip
             heights[direction] = room
     return prod(heights.values())
-
-
-def _at_most(wall: Wall, height: int) -> Wall:
-    """The wall that faces this one from the given height."""
-    return Wall(_opposite(wall.normal), height - wall.offset)
-
-
-def _opposite(normal: Point) -> Point:
-    return tuple(-factor for factor in normal)

@@ -2,20 +2,30 @@
 
 import logging
 from collections.abc import Iterable
-from typing import Any
+from fractions import Fraction
+from math import lcm
+from typing import Any, NamedTuple
 
 from gpuwalks.errors import InputError, excerpt
-from gpuwalks.models.model import MAX_DIMENSION, Point, format_point
+from gpuwalks.models.model import Weights
 from gpuwalks.models.notation.characters import normalized
-from gpuwalks.models.notation.limits import MAX_STEP_LENGTH, MAX_STEPS
+from gpuwalks.models.notation.limits import MAX_DIGITS, MAX_STEP_LENGTH, MAX_STEPS
 from gpuwalks.models.notation.messages import reading
 from gpuwalks.models.notation.objects import is_sympy, printed, step_tree
 from gpuwalks.models.notation.polynomials import read_polynomial
 from gpuwalks.models.notation.shapes import WeightedSteps, steps_of
 from gpuwalks.models.notation.step_text import read_step_text, unit_steps
 from gpuwalks.models.notation.tokens import Cursor
+from gpuwalks.models.space import MAX_DIMENSION, Point, format_point
 
-__all__ = ["log_notes", "read_steps", "unit_steps"]
+__all__ = ["StepSet", "log_notes", "read_steps", "step_set", "unit_steps"]
+
+
+class StepSet(NamedTuple):
+    """A model's `steps` and `weights`."""
+
+    steps: tuple[Point, ...]
+    weights: Weights = ()
 
 
 def log_notes(notes: Iterable[str]) -> None:
@@ -23,19 +33,19 @@ def log_notes(notes: Iterable[str]) -> None:
         logging.getLogger("gpuwalks").warning("%s", note)
 
 
-def read_steps(source: Any, notes: list[str]) -> tuple[Point, ...]:
-    """The steps, sorted, of any form in docs/models.md. A step of weight k is listed k times.
+def read_steps(source: Any, notes: list[str]) -> StepSet:
+    """The steps, sorted, of any form in docs/models.md.
 
     Where the source could mean other steps, `notes` gets a line that says how it is read. Raises InputError if it
     cannot be read, or is beyond a limit.
 
-    >>> read_steps("x + 2 + 1/x", [])
+    >>> read_steps("x + 2 + 1/x", []).steps
     ((-1,), (0,), (0,), (1,))
     """
     with reading("the step set", source):
         weighted = _weighted_steps(source, notes)
     _check_steps([step for step, _ in weighted])
-    return _as_colours(weighted)
+    return step_set(weighted)
 
 
 def _weighted_steps(source: Any, notes: list[str]) -> WeightedSteps:
@@ -64,16 +74,25 @@ def _check_steps(steps: list[Point]) -> None:
         raise InputError(f"a step is longer than the limit of {MAX_STEP_LENGTH:,}")
 
 
-def _as_colours(weighted: WeightedSteps) -> tuple[Point, ...]:
-    """A step of weight k, k times."""
-    steps: list[Point] = []
-    for step, weight in weighted:
-        if weight < 0 or weight.denominator != 1:
-            cause = "weights must be positive" if weight < 0 else "fractional weights are not supported yet"
-            raise InputError(f"the step {format_point(step)} has the weight {excerpt(weight)}; {cause}")
-        if len(steps) + weight > MAX_STEPS:
-            raise InputError(f"weights that add up to more than {MAX_STEPS:,} are not supported yet")
-        steps += [step] * int(weight)
-    if not steps:
+def step_set(weighted: WeightedSteps) -> StepSet:
+    """A step of weight k is listed k times, where that makes no more steps than may be listed."""
+    totals: dict[Point, Fraction] = {}
+    denominator = 1
+    for step, weight in sorted(weighted):
+        if weight < 0:
+            raise InputError(
+                f"the step {format_point(step)} has the weight {excerpt(weight)}; weights must be positive"
+            )
+        denominator = lcm(denominator, weight.denominator)
+        if denominator >= 10**MAX_DIGITS:
+            raise InputError(f"the common denominator of the weights has more than the limit of {MAX_DIGITS} digits")
+        if weight:
+            totals[step] = totals.get(step, 0) + weight
+    if not totals:
         raise InputError("the step set is empty")
-    return tuple(sorted(steps))
+    if any(weight.numerator >= 10**MAX_DIGITS for weight in totals.values()):
+        raise InputError(f"the weights of one step add up to more than the limit of {MAX_DIGITS} digits")
+    whole = {step: int(weight) for step, weight in totals.items() if weight.denominator == 1}
+    if len(whole) == len(totals) and sum(whole.values()) <= MAX_STEPS:
+        return StepSet(tuple(step for step, weight in whole.items() for _ in range(weight)))
+    return StepSet(tuple(totals), tuple((totals | whole).items()))

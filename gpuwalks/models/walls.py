@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from math import floor
 
-from gpuwalks.models.inequalities import solve_inequalities
-from gpuwalks.models.model import Model, Point, Wall
+from gpuwalks.models.inequalities import Maximum, maximise, solve_inequalities
+from gpuwalks.models.model import Model
+from gpuwalks.models.space import Point, Wall
 
 
 def usable_steps(model: Model) -> tuple[Point, ...]:
@@ -52,22 +53,13 @@ def needed_walls(model: Model, steps: Sequence[Point]) -> list[Wall]:
     return needed
 
 
-def effective_dimension(model: Model) -> int:
-    """How many walls it takes to confine the walks.
-
-    In an orthant this is the dimension of a model as in Bostan, Bousquet-Mélou, Kauers and Melczer, "On 3-dimensional
-    lattice walks confined to the positive octant".
-    """
-    return len(needed_walls(model, usable_steps(model)))
-
-
 def greatest_height(wall: Wall, region: Sequence[Wall]) -> int | None:
     """A bound on the height over `wall` inside the region, not always the least. None if there is no bound.
 
     If a non-negative mix of the region's normals cancels that of the wall, as in a strip, then the same mix of their
     heights adds up with the wall's height to a constant. None of these heights is negative.
 
-    >>> from gpuwalks.models.model import orthant
+    >>> from gpuwalks.models.space import orthant
     >>> triangle = [*orthant(2), Wall((-2, -1), 7)]      # 2x + y <= 7
     >>> greatest_height(Wall((1, 0)), triangle), greatest_height(Wall((1, 0)), orthant(2))
     (3, None)
@@ -83,25 +75,17 @@ def greatest_height(wall: Wall, region: Sequence[Wall]) -> int | None:
     return floor(wall.offset + sum(share * other.offset for share, other in zip(mix, region)))
 
 
-def first_contact(model: Model) -> int:
-    """A length below which the walks cannot yet have met one of their walls, or reached their end.
+def greatest_gain(
+    start: Point, steps: Sequence[Point], walls: Sequence[Wall], gains: Sequence[int], most_steps: int | None = None
+) -> Maximum | None:
+    """The most that steps with these gains add up to, if they lead to a point that the walls allow.
 
-    >>> from gpuwalks import model
-    >>> first_contact(model("-3,1", start=30))      # ten steps of -3
-    10
+    Fractions of steps count, and only the last point is tested. None if no steps lead there.
+
+    >>> greatest_gain((0, 0), [(1, 0), (0, 1)], [Wall((-2, -1), 7)], gains=[1, 0]).value      # x, where 2x + y <= 7
+    Fraction(7, 2)
     """
-    steps = usable_steps(model)
-    lengths = []
-    for wall in needed_walls(model, steps):
-        lengths.append(_steps_to_cover(wall.height(model.start), [-wall.along(step) for step in steps]))
-    for k, (here, there) in enumerate(zip(model.start, model.end)):
-        if there is not None:
-            sign = 1 if there > here else -1
-            lengths.append(_steps_to_cover(abs(there - here), [sign * step[k] for step in steps]))
-    return max(lengths, default=0)
-
-
-def _steps_to_cover(distance: int, moves: Sequence[int]) -> int:
-    """With the fastest move, rounded down. 0 if no move leads that way, since then there is nothing to wait for."""
-    fastest = max(moves, default=0)
-    return distance // fastest if fastest > 0 else 0
+    rows, bounds = [[-wall.along(step) for step in steps] for wall in walls], [wall.height(start) for wall in walls]
+    if most_steps is not None:
+        rows, bounds = [*rows, [1] * len(steps)], [*bounds, most_steps]
+    return maximise(rows, bounds, gains)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from gpuwalks.models.model import format_steps
+from gpuwalks.models.space import format_steps
 from gpuwalks.theory.census import CensusJson, FiniteJson
 
 _KINDS = ("Hadamard", "not Hadamard, orbit sum not zero", "not Hadamard, orbit sum zero")

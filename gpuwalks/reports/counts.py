@@ -3,15 +3,16 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from gpuwalks.models.model import Model, Point, axis_names
-from gpuwalks.modular import decimal
+from gpuwalks.models.model import Model, Weight
+from gpuwalks.models.space import Point, axis_names
+from gpuwalks.modular import decimal, fraction_text
 from gpuwalks.reports.streams import joined, open_object
 
 FORMAT = 1
 
 
-def write_terms(style: str, model: Model, terms: Sequence[int], modulus: int | None) -> Iterator[str]:
-    digits = map(decimal, terms)
+def write_terms(style: str, model: Model, terms: Sequence[Weight], modulus: int | None) -> Iterator[str]:
+    digits = map(fraction_text, terms)
     if style == "list":
         yield from joined(digits, ", ")
         yield "\n"
@@ -28,10 +29,10 @@ def write_terms(style: str, model: Model, terms: Sequence[int], modulus: int | N
 
 
 def write_endpoints(
-    style: str, model: Model, polynomials: Iterable[Mapping[Point, int]], lengths: int, modulus: int | None
+    style: str, model: Model, polynomials: Iterable[Mapping[Point, Weight]], lengths: int, modulus: int | None
 ) -> Iterator[str]:
     """A row for each length and end point. Each polynomial is written before the next is asked for."""
-    rows = ((n, point, decimal(count)) for n, counts in enumerate(polynomials) for point, count in counts.items())
+    rows = ((n, point, fraction_text(count)) for n, counts in enumerate(polynomials) for point, count in counts.items())
     names = ["n", *axis_names(model.dimension), "count"]
     if style == "list":
         yield "["

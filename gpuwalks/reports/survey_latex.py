@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from gpuwalks.reports import latex, phrases, theory_phrases
-from gpuwalks.reports.survey_tables import bits_of, cells, steps_text, summary_text, theory_summary_text
+from gpuwalks.reports.survey_tables import cells, entry_bits, model_text, summary_text, theory_summary_text
 from gpuwalks.result_parts import Asymptotics, Growth
 from gpuwalks.surveys.records import EntryJson, SummaryJson
 
@@ -27,7 +27,7 @@ def as_latex(summary: SummaryJson, entries: Iterable[EntryJson]) -> Iterator[str
 def _row(entry: EntryJson) -> str:
     row = cells(entry)
     columns = [
-        _pictogram(entry["model"]["steps"]) + " " + latex.escape(row["label"]),
+        _pictogram(entry) + " " + latex.escape(row["label"]),
         ", ".join(entry["terms"][:_SHOWN_TERMS]),
         row["group_order"],
         row["recurrence"] or "--",
@@ -41,10 +41,11 @@ def _row(entry: EntryJson) -> str:
     return " & ".join(columns) + r" \\[3pt]" + "\n"
 
 
-def _pictogram(steps: list[list[int]]) -> str:
+def _pictogram(entry: EntryJson) -> str:
     """As in Bostan and Kauers, Automatic classification of restricted lattice walks: 3 by 3 dots for each z."""
-    if not bits_of(steps):
-        return latex.escape(steps_text(steps))
+    if not entry_bits(entry):
+        return latex.escape(model_text(entry))
+    steps = entry["model"]["steps"]
     layers: list[list[int]] = [[]] if len(steps[0]) == 2 else [[-1], [0], [1]]
     blocks = []
     for layer in layers:

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypedDict
 
-from gpuwalks.models.model import format_steps
+from gpuwalks.models.space import format_steps
 from gpuwalks.models.steps import unit_steps
 from gpuwalks.reports import phrases, theory_phrases
 from gpuwalks.reports.streams import joined, open_object
@@ -84,7 +84,7 @@ def cells(entry: EntryJson) -> Cells:
     kappas = phrases.kappas(growth) if growth else []
     theory, law = entry.get("theory"), entry.get("growth")
     return {
-        "steps": steps_text(entry["model"]["steps"]),
+        "steps": model_text(entry),
         "label": "; ".join(entry["labels"]),
         "terms": ", ".join(entry["terms"]),
         "step_sets": str(entry["step_sets"]),
@@ -128,8 +128,12 @@ def _equation(entry: EntryJson) -> str:
     return theory_phrases.existence(theory) if theory else ""
 
 
-def steps_text(steps: list[list[int]]) -> str:
-    return format_steps(map(tuple, steps))
+def model_text(entry: EntryJson) -> str:
+    return entry.get("line") or format_steps(map(tuple, entry["model"]["steps"]))
+
+
+def entry_bits(entry: EntryJson) -> str | None:
+    return None if "line" in entry else bits_of(entry["model"]["steps"])
 
 
 def _size(equation: EquationJson | None) -> str:
@@ -195,7 +199,8 @@ def as_table(
     yield "A verdict with ? rests on the p-curvature.\n"
     yield theory_summary_text(summary) + "\n"
     for failure in failures:
-        yield f"failed {failure['failures']} times: {steps_text(failure['steps'])}: {failure['error']}\n"
+        model = failure.get("line") or format_steps(map(tuple, failure["steps"]))
+        yield f"failed {failure['failures']} times: {model}: {failure['error']}\n"
 
 
 def _table_line(texts: Iterable[str], widths: Iterable[int]) -> str:
@@ -213,7 +218,7 @@ def _table_row(entry: EntryJson) -> list[str]:
     if label := "".join(c for c in row["label"] if c.isprintable()):
         last += f"  # {label}"
     return [
-        bits_of(entry["model"]["steps"]) or row["steps"],
+        entry_bits(entry) or row["steps"],
         terms_that_fit,
         row["dimension"],
         row["group_order"],

@@ -14,7 +14,7 @@ from gpuwalks.closed_forms.curves import describe_curve
 from gpuwalks.closed_forms.factors import factorize
 from gpuwalks.closed_forms.transcendental import assemble, solve_order_two
 from gpuwalks.errors import InputError
-from gpuwalks.models.horizon import horizon
+from gpuwalks.models.horizon import horizon_in_steps
 from gpuwalks.result import ALGEBRAIC, NO_EQUATION, Result, solution_of
 from gpuwalks.result_parts import OWN_STAGES, Analysis, Missing
 from gpuwalks.stages.theorems import reconciled
@@ -66,7 +66,9 @@ def analysed(result: Result, budget: float) -> Result:
 def _input_bits(result: Result, solution: Solution) -> float:
     """For walks, the size of a count at the horizon: no part of the model is rarer than a single such walk."""
     if result.model:
-        return horizon(result.model) * log2(len(result.model.steps))
+        return horizon_in_steps(result.model) * log2(
+            max(result.model.denominator, sum(result.model.whole_weights.values()))
+        )
     return solution_bits(solution)
 
 

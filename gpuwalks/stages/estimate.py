@@ -8,16 +8,16 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
-from math import floor, log10
+from math import floor, gcd, inf, log10, nextafter
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpz
 
 from gpuwalks.asymptotics.digits import BITS, enclosed_digits, last_place
 from gpuwalks.asymptotics.fits import Range, fit_constant, fit_growth, shared_digits
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.counting.count import MAX_TERMS
-from gpuwalks.counting.planning.axes import bits_bound
+from gpuwalks.counting.exact import bits_bound
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
@@ -29,7 +29,7 @@ from gpuwalks.theory.growth import (
     alpha_range,
     lattice_period,
     period,
-    rho_range,
+    rho_ball,
     roles_of,
     terms_needed,
     tilted_walk,
@@ -90,8 +90,8 @@ def _kappas(walk: TiltedWalk, growth: Growth, counted: Sequence[Any], deadline: 
     if growth["alpha_decimal"] is None or len(counted) < terms_needed(walk, MAX_TERMS) or not any(counted):
         return None
     roles = roles_of(walk)
-    classes, spacing = period(walk, roles), lattice_period(walk)
-    if classes > _MOST_CLASSES or len(counted) < mixing_terms(walk, roles):
+    classes, spacing = (steps // gcd(steps, walk.every) for steps in (period(walk, roles), lattice_period(walk)))
+    if classes > _MOST_CLASSES or len(counted) * walk.every < mixing_terms(walk, roles):
         return None
     rho, alpha = _ball(growth["rho_decimal"]), _ball(growth["alpha_decimal"])
     reached = next(n for n, term in enumerate(counted) if term)
@@ -105,12 +105,16 @@ def _kappas(walk: TiltedWalk, growth: Growth, counted: Sequence[Any], deadline: 
     return kappas if set(kappas) - {"0", None} else None
 
 
+def _floats(ball: arb) -> Range:
+    return nextafter(float(ball.lower()), -inf), nextafter(float(ball.upper()), inf)
+
+
 def _ball(decimal: str) -> arb:
     return arb(0) if decimal == "0" else arb(decimal) + arb(0, float(last_place(decimal)))
 
 
 def _from_fit(walk: TiltedWalk, fit: _Fit) -> Estimate:
-    rho = shared_digits(rho_range(walk), fit.rho)
+    rho = shared_digits(_floats(rho_ball(walk)), fit.rho)
     if rho is None:
         raise NotFound(f"{fit.terms:,} terms confirm no digit of rho; that would take {_terms_text(walk, fit.terms)}")
     method = "a fit, as far as it agrees with the minimum of the step polynomial"
@@ -123,7 +127,7 @@ def _from_fit(walk: TiltedWalk, fit: _Fit) -> Estimate:
 
 def _from_transfer_matrix(walk: TiltedWalk, count_and_fit: Callable[[], _Fit], terms: int) -> Estimate:
     """rho is enclosed, and needs no terms. Nor does alpha, unless two walls are level: then it is only expected."""
-    rho = shared_digits(rho_range(walk))
+    rho = shared_digits(_floats(rho_ball(walk)))
     if rho is None:
         raise NotFound("the largest eigenvalue of the transfer matrix could not be enclosed")
     states = len(walk.section.states)
@@ -171,7 +175,10 @@ def _count_and_fit(model: Model, exact: Callable[[int], list[Any]], terms: int, 
         counted = exact(count)[:count]  # a cache may hold more, and the digits must not depend on that
     except (InputError, MemoryError) as reason:
         raise NotFound(f"the terms for a fit could not be counted: {str(reason) or 'out of memory'}") from None
-    rho, alpha = fit_growth(counted, deadline)
+    scale = fmpz(model.denominator) ** model.every  # the fit is made for whole numbers
+    rho, alpha = fit_growth([term * scale**n for n, term in enumerate(counted)], deadline)
+    if rho and scale > 1:
+        rho = _floats(arb(rho[0]).union(arb(rho[1])) / scale)
     return _Fit(count, rho, alpha, counted)
 
 
@@ -182,7 +189,7 @@ def _affordable_terms(model: Model, terms: int, deadline: Deadline) -> int:
         deadline.check()
         plan = make_plan(model, count)
         primes = bits_bound(model, count) / _PRIME_BITS + _EXTRA_PRIMES
-        additions = primes * count * plan.cells * (plan.additions + 1)
+        additions = primes * plan.terms * plan.cells * (plan.additions + 1)
         if additions <= allowed:
             return count
         # The cost grows at most like count^(dimension + 2). Plans take time too, so each try drops a twentieth or more.

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import TypedDict
 
-from flint import arb, ctx, fmpz_poly
+from flint import arb, ctx, fmpq_mat, fmpq_poly, fmpz_poly
 
 from gpuwalks.asymptotics.algebraic_numbers import algebraic_number
 from gpuwalks.asymptotics.digits import BITS, correct_digits, enclosed_digits
@@ -16,12 +16,14 @@ from gpuwalks.theory.exact.law import Exponent, Minimum, as_ball, exact_minimum,
 from gpuwalks.theory.exact.point import CriticalPoint
 from gpuwalks.theory.exact.strips import perron_root
 from gpuwalks.theory.forms import NoTheory
-from gpuwalks.theory.growth import TiltedWalk, alpha_range, rho_range, roles_of, tilted_walk
+from gpuwalks.theory.growth import TiltedWalk, alpha_range, per_term, rho_ball, roles_of, tilted_walk
 from gpuwalks.theory.level import Roles, roles_among
 from gpuwalks.theory.triangle.eigenvalue import eigenvalues
 
 TRIANGLE_DIGITS = 20
 
+_MOST_POWER_DEGREE, _MOST_POWER_BITS = 60, 10**5  # up to these, the polynomial of a power of rho takes under a second
+_MOST_FORMULA_BITS = 10_000  # Python prints no number of over 14,000
 _RHO = "rho is the minimum of the step polynomial (Garbit and Raschel, arXiv:1306.6761)"
 _PERRON = "rho is the least Perron root of the transfer matrix across the region"
 _EXPECTED = "alpha is expected from Denisov and Wachtel's formula, which is not proved for this case"
@@ -52,7 +54,8 @@ def growth_of(model: Model, deadline: Deadline, digits: int = TRIANGLE_DIGITS) -
             "status": "expected",
             "reason": "",
         }
-        growth["reason"] = f"{_PERRON if walk.forms.bounded else _RHO}."
+        power = f", to the power {walk.every}" if walk.every > 1 else ""
+        growth["reason"] = f"{_PERRON if walk.forms.bounded else _RHO}{power}."
         try:
             if walk.forms.bounded:
                 _add_for_strip(growth, walk, deadline)
@@ -64,8 +67,7 @@ def growth_of(model: Model, deadline: Deadline, digits: int = TRIANGLE_DIGITS) -
 
 
 def _enclosed_rho(walk: TiltedWalk) -> _Rho:
-    low, high = rho_range(walk)
-    decimal = enclosed_digits(arb(low).union(arb(high)))
+    decimal = enclosed_digits(rho_ball(walk))
     if decimal is None:
         raise NotFound("the minimum that gives rho could not be enclosed")
     return {"rho": None, "rho_decimal": decimal}
@@ -86,7 +88,7 @@ def _add_for_strip(growth: Growth, walk: TiltedWalk, deadline: Deadline) -> None
     if len(roles.level) < 2:
         _add_rational(growth, Fraction(-len(roles.level) - len(roles.tilted) - len(roles.confined), 2))
     if root := perron_root(walk, roles.confined, deadline.check):
-        growth["rho"], growth["rho_decimal"] = _formula(*root), correct_digits(root[1])
+        growth["rho"], growth["rho_decimal"] = _rho_formula(walk, *root), correct_digits(per_term(walk, root[1]))
     if len(roles.level) >= 2:
         low, high = alpha_range(walk, roles)
         growth["alpha_decimal"] = enclosed_digits(arb(low).union(arb(high)))
@@ -97,12 +99,12 @@ def _add_for_cone(growth: Growth, walk: TiltedWalk, deadline: Deadline, digits: 
     minimum = exact_minimum(walk, deadline.check)
     point = minimum.point
     rho = point.value(point.moment(), BITS) / point.value(point.scale, BITS)
-    growth["rho_decimal"] = correct_digits(rho)
+    growth["rho_decimal"] = correct_digits(per_term(walk, rho))
     try:
         exponent = _add_exponent(growth, walk, minimum)
     finally:  # after the digits, which cost far less
         if polynomial := minimal_polynomial(point, point.moment(), point.scale):
-            growth["rho"] = _formula(polynomial, rho)
+            growth["rho"] = _rho_formula(walk, polynomial, rho)
     if any(len(block) > 2 for block in exponent.shares):
         _add_with_triangle(growth, point, exponent, deadline, digits)
     elif exponent.shares:
@@ -125,6 +127,22 @@ def _add_exponent(growth: Growth, walk: TiltedWalk, minimum: Minimum) -> Exponen
 
 def _formula(polynomial: fmpz_poly, value: arb) -> str:
     return str(algebraic_number(polynomial, value).formula)
+
+
+def _rho_formula(walk: TiltedWalk, polynomial: fmpz_poly, rho: arb) -> str | None:
+    """`rho` is for one step with whole weights. Its power has the polynomial of the companion matrix's power."""
+    if (walk.denominator, walk.every) == (1, 1):
+        return _formula(polynomial, rho)
+    scaled, size = fmpq_poly(polynomial(fmpz_poly([0, walk.denominator]))), polynomial.degree()
+    if walk.every > 1:
+        if size * walk.every * scaled.numer().height_bits() > _MOST_POWER_BITS or size > _MOST_POWER_DEGREE:
+            return None
+        power = fmpq_poly([0, 1]) ** walk.every % scaled
+        rows = [power.left_shift(k) % scaled for k in range(size)]
+        scaled = fmpq_mat([[row[k] for k in range(size)] for row in rows]).minpoly()
+    if scaled.numer().height_bits() > _MOST_FORMULA_BITS:
+        return None
+    return _formula(scaled.numer(), per_term(walk, rho))
 
 
 def _add_rational(growth: Growth, alpha: Fraction) -> None:

@@ -19,6 +19,8 @@ def with_proof(result: Result, budget: float) -> Result:
     deadline = Deadline(budget, "proof")
     try:
         deadline.check()
+        if result.model and (result.model.length or not result.model.is_convex):
+            raise NotFound("no method covers holes, unions, or a length other than the number of steps")
         proof = prove(result.to_dict(), solution_of(result), deadline)
     except Refuted as reason:
         return without_equations(result, str(reason))

@@ -8,10 +8,10 @@ from itertools import islice
 
 from gpuwalks.modular import Residues
 from gpuwalks.surveys import tasks
-from gpuwalks.surveys.options import Options, Steps
+from gpuwalks.surveys.options import Options, Subject
 from gpuwalks.surveys.workers import POLL_SECONDS, Feeder, cause_of
 
-Counted = tuple[Steps, Residues | None]  # None leaves the count to the worker that guesses
+Counted = tuple[Subject, Residues | None]  # None leaves the count to the worker that guesses
 
 _BATCH = 16  # models to a task: enough to hide its way to the feeder, few enough to start the guessing soon
 _STOCK = 4 * _BATCH  # for each card; while so many wait for a worker, the cards rest
@@ -28,7 +28,7 @@ class CountedAhead:
 
     def __init__(
         self,
-        items: Iterator[tuple[int, Steps]],
+        items: Iterator[tuple[int, Subject]],
         options: Options,
         terms: int,
         feeders: Sequence[Feeder],
@@ -38,7 +38,7 @@ class CountedAhead:
         self._items, self._options, self._terms = items, options, terms
         self._patient, self._check = patient, check
         self._idle = deque(feeders)
-        self._busy: dict[Future[list[Residues | None]], tuple[Feeder, list[tuple[int, Steps]]]] = {}
+        self._busy: dict[Future[list[Residues | None]], tuple[Feeder, list[tuple[int, Subject]]]] = {}
         self._stock: deque[tuple[int, Counted]] = deque()
         self._most_stock = _STOCK * len(feeders)
 

@@ -3,22 +3,32 @@
 import hashlib
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from gpuwalks.counting.series import check_search_length, default_search_length
-from gpuwalks.errors import InputError, require_integer
+from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.files import read_text
 from gpuwalks.models import parse
-from gpuwalks.models.model import Model, Point, orthant
+from gpuwalks.models.clock import clock_of
+from gpuwalks.models.ends import End
+from gpuwalks.models.model import Model
 from gpuwalks.models.notation.points import common_end
-from gpuwalks.models.steps import log_notes, read_steps
+from gpuwalks.models.parse import TypedOptions
+from gpuwalks.models.space import Point, format_point, orthant
+from gpuwalks.models.steps import log_notes
 
 Steps = tuple[Point, ...]
-Listed = tuple[Steps, str]  # a user's model and its label
+Subject = Steps | Model  # bare steps start at the corner of the orthant, and have the end of the survey
+Listed = tuple[Subject, str]  # a user's model and its label
 
 _NOTES_SHOWN = 5  # a long list tends to repeat one doubt
+_FIRST_TERMS = 18  # a model with an infinite one among them is refused with its line
+_NO_OPTIONS = TypedOptions()
+_OPTION = re.compile(r"\s--([a-z]+)=?")
+_AROUND_A_VALUE = " \t\u00a0,;\"'“”‘’"  # quotes are welcome, but not needed
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|(DIV/0|VALUE|REF|NUM|NULL|SPILL)!|NAME\?)")
 
 
@@ -32,8 +42,8 @@ class Options:
     terms: int
     end: str
 
-    def model(self, steps: Steps) -> Model:
-        return Model(steps, (0,) * self.dim, parse.parse_end(self.end, self.dim), orthant(self.dim))
+    def model(self, subject: Subject) -> Model:
+        return subject if isinstance(subject, Model) else _in_corner(subject, self.dim, [self.end])
 
     def contradiction(self, given: "Options") -> str | None:
         """How the stored options differ from those of a command, as words to follow the name of the file.
@@ -46,11 +56,17 @@ class Options:
         for name, flag in (("dim", "--dim"), ("max_steps", "--max-steps"), ("terms", "-n"), ("end", "--end")):
             if getattr(self, name) != getattr(given, name):
                 return f"was made with {flag} {getattr(self, name)}, not {getattr(given, name)}"
-        return None if self.models == given.models else "was made with another list of models"
+        return (
+            None if self.models == given.models else "was made with another list of models, or other options for them"
+        )
 
 
-def read_models(path: Path) -> list[Listed]:
-    """One model a line. Text behind # is its label, or a comment where it stands alone.
+def _in_corner(steps: Steps, dimension: int, ends: Sequence[str]) -> Model:
+    return Model(steps, (0,) * dimension, common_end(ends, dimension).coordinates, orthant(dimension))
+
+
+def read_models(path: Path, typed: TypedOptions = _NO_OPTIONS) -> list[Listed]:
+    """One model a line, with any options, which count as if they followed `typed`. Text behind # is its label.
 
     Raises InputError, with the number of the line. Lines that could be read in another way are logged.
     """
@@ -60,7 +76,7 @@ def read_models(path: Path) -> list[Listed]:
         place = f"{path}, line {number}"
         doubts: list[str] = []
         try:
-            model = _read_line(line, doubts)
+            model = _read_line(line, typed, doubts)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if model is None:
@@ -79,10 +95,10 @@ def read_models(path: Path) -> list[Listed]:
     return listed
 
 
-def _read_line(line: str, doubts: list[str]) -> Listed | None:
+def _read_line(line: str, typed: TypedOptions, doubts: list[str]) -> Listed | None:
     """None for a line without a model. The separators that a spreadsheet leaves for empty cells are ignored.
 
-    >>> _read_line("W,S,NE,,  # Kreweras", [])
+    >>> _read_line("W,S,NE,,  # Kreweras", TypedOptions(), [])
     (((-1, 0), (0, -1), (1, 1)), 'Kreweras')
     """
     text, _, label = line.partition("#")
@@ -90,21 +106,73 @@ def _read_line(line: str, doubts: list[str]) -> Listed | None:
         raise InputError(f"{broken[0]} is a spreadsheet's error, not a step")
     if not text.strip(' \t\u00a0,;"') or re.fullmatch("sep=.", text):  # Excel's line that names the separator
         return None
-    return read_steps(text.strip().rstrip(",; \t"), doubts), label.strip()
+    steps, *pairs = _OPTION.split(text.strip().rstrip(",; \t"))
+    own = typed
+    for name, value in zip(pairs[::2], pairs[1::2]):
+        own = _with_option(own, name, value.strip(_AROUND_A_VALUE))
+    model = parse.model_from_options(steps.strip(_AROUND_A_VALUE) if pairs else steps, own, doubts)
+    clock_of(model, _FIRST_TERMS)
+    is_bare = model == _in_corner(model.steps, model.dimension, typed.end)
+    return model.steps if is_bare and not _is_general(typed.end, model.dimension) else model, label.strip()
+
+
+def _with_option(typed: TypedOptions, name: str, value: str) -> TypedOptions:
+    if name in ("start", "end", "region", "avoid"):
+        return replace(typed, **{name: (*getattr(typed, name), value)})  # type: ignore[arg-type]
+    if name == "length":
+        return replace(typed, length=value)
+    if name != "every":
+        raise InputError(f"a line may have --start, --end, --region, --avoid, --length and --every, not --{name}")
+    if not re.fullmatch("[0-9]{1,18}", value):
+        raise InputError(f"--every must be a whole number, not {excerpt(value)}")
+    return replace(typed, every=int(value))
+
+
+def _is_general(ends: Sequence[str], dimension: int) -> bool:
+    """Whether they do more than fix coordinates."""
+    end = common_end(ends, dimension)
+    return end != End(end.coordinates)
+
+
+def as_line(model: Model) -> str:
+    """As `read_models` takes it.
+
+    >>> as_line(parse.model("E,N", end="x=y", length="x"))
+    '(0,1) (1,0) --end "x-y=0" --length "x"'
+    """
+    data, usual = model.to_dict(), _in_corner(model.steps, model.dimension, ()).to_dict()
+    values = {name: value for name, value in data.items() if value != usual.get(name) and name != "weights"}
+    if "start" in values:
+        values["start"] = format_point(model.start)
+    options = (f"--{name} {value}" if name == "every" else f'--{name} "{value}"' for name, value in values.items())
+    return " ".join([model.steps_text, *options])
+
+
+def stored_form(subject: Subject) -> str:
+    return json.dumps(subject.to_dict() if isinstance(subject, Model) else subject)
+
+
+def subject_from(data: list[list[int]] | Mapping[str, Any]) -> Subject:
+    """From the JSON of `stored_form`."""
+    return tuple(map(tuple, data)) if isinstance(data, list) else parse.model_from_dict(data)
+
+
+def steps_of(subject: Subject) -> Steps:
+    return subject.steps if isinstance(subject, Model) else subject
 
 
 def _dimension(model: Listed) -> int:
-    steps, _ = model
-    return len(steps[0])
+    return len(steps_of(model[0])[0])
 
 
 def _may_be_one_model(listed: list[Listed]) -> bool:
     """Whether the lines look like the rows of a matrix: of one length, and some of them with no way up or down."""
     if len(listed) < 2 or _dimension(listed[0]) > 1:
         return False
-    if {len(steps) for steps, _ in listed} not in ({2}, {3}):
+    rows = [steps_of(subject) for subject, _ in listed]
+    if {len(steps) for steps in rows} not in ({2}, {3}):
         return False
-    return any(min(steps) >= (0,) or max(steps) <= (0,) for steps, _ in listed)
+    return any(min(steps) >= (0,) or max(steps) <= (0,) for steps in rows)
 
 
 def make_options(
@@ -127,14 +195,19 @@ def make_options(
     else:
         raise InputError("give --dim 2 or --dim 3, or a list with --models")
     terms = default_search_length(dim) if terms is None else check_search_length(terms)
-    fixed = common_end([end] if isinstance(end, str) else end, dim)
-    end_text = parse.model([(1,) * dim], end=fixed).end_text  # any steps of this dimension would do
+    ends = [end] if isinstance(end, str) else end
+    if not listed and _is_general(ends, dim):
+        raise InputError(
+            "the end of a family fixes coordinates, as in x=0; for other ends, list the models in --models"
+        )
+    region = ["none"] if listed else []  # the listed models are checked one by one
+    end_text = parse.model_from_options(format_point((1,) * dim), TypedOptions(end=ends, region=region), []).end_text
     return Options(dim, max_steps, digest, terms, end_text)
 
 
 def _digest(listed: list[Listed]) -> str:
-    """Of the steps alone: a list with other labels is the same survey."""
-    return hashlib.sha256(json.dumps([steps for steps, _ in listed]).encode()).hexdigest()
+    """Of the models alone: a list with other labels is the same survey."""
+    return hashlib.sha256(f"[{', '.join(stored_form(subject) for subject, _ in listed)}]".encode()).hexdigest()
 
 
 def _most_steps(dim: int, max_steps: int | None) -> int:

@@ -1,6 +1,6 @@
 """The shapes of what a survey reports. They are plain dicts at run time, and `report --format json` prints them."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from gpuwalks.result_parts import ResultJson
 
@@ -11,6 +11,7 @@ class EntryJson(ResultJson):
     step_sets: int  # how many give this sequence
     reversal_has_equation: bool | None  # None until the reversed steps are classified
     labels: list[str]
+    line: NotRequired[str]  # of --models, for a model with weights or options
 
 
 class SummaryJson(TypedDict):
@@ -38,3 +39,4 @@ class FailureJson(TypedDict):
     steps: list[list[int]]
     failures: int  # over all runs
     error: str
+    line: NotRequired[str]

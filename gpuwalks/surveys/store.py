@@ -11,15 +11,16 @@ from typing import Any
 from gpuwalks.budget import SKIPPED
 from gpuwalks.errors import GpuwalksError, InputError
 from gpuwalks.files import require_writable
+from gpuwalks.models.model import Model
 from gpuwalks.result import NO_EQUATION
 from gpuwalks.result_parts import ResultJson
 from gpuwalks.surveys.filters import IS_PROVED, Filters
 from gpuwalks.surveys.locks import no_locks, require_locks, sole_writer
-from gpuwalks.surveys.options import Options, Steps
+from gpuwalks.surveys.options import Options, Subject, as_line, steps_of, stored_form, subject_from
 from gpuwalks.surveys.records import EntryJson, FailureJson, SummaryJson
 from gpuwalks.surveys.tasks import Member
 
-FORMAT = 1
+FORMAT = 2  # which adds whole models to the column `steps`
 APPLICATION_ID = int.from_bytes(b"GPUW")
 
 _PAGE = 500  # rows in one read; a reader must not hold its lock for long
@@ -35,7 +36,7 @@ CREATE TABLE sequences (
     key BLOB NOT NULL UNIQUE,    -- a digest of the first terms
     step_sets INTEGER NOT NULL,  -- 0 for the reversal of a listed model
     trivial INTEGER NOT NULL,
-    steps TEXT NOT NULL,         -- this and the next four describe the member that is counted
+    steps TEXT NOT NULL,         -- this and the next four describe the member that is counted; a list, or a model
     size INTEGER NOT NULL,
     dimension INTEGER NOT NULL,
     cost INTEGER NOT NULL,
@@ -132,7 +133,7 @@ class Store:
         with self.db:
             self.db.execute("INSERT INTO chunks VALUES (?)", (chunk,))
             for member in members:
-                row = asdict(member) | {"steps": json.dumps(member.steps), "size": len(member.steps)}
+                row = vars(member) | {"steps": stored_form(member.steps), "size": len(steps_of(member.steps))}
                 self.db.execute(
                     """INSERT INTO sequences (key, step_sets, trivial, steps, size, dimension, cost, reversal)
                     VALUES (:key, 0, :trivial, :steps, :size, :dimension, :cost, :reversal) ON CONFLICT DO NOTHING""",
@@ -152,9 +153,9 @@ class Store:
         query = f"SELECT count(*) FROM sequences WHERE {selection.condition}"
         return self.db.execute(query, selection.values).fetchone()[0]
 
-    def steps_of(self, selection: Selection) -> Iterator[tuple[int, Steps]]:
+    def steps_of(self, selection: Selection) -> Iterator[tuple[int, Subject]]:
         for identifier, steps in self._column("steps", selection):
-            yield identifier, tuple(map(tuple, steps))
+            yield identifier, subject_from(steps)
 
     def results_of(self, selection: Selection) -> Iterator[tuple[int, ResultJson]]:
         return self._column("result", selection)
@@ -223,7 +224,13 @@ class Store:
 
     def failures(self) -> list[FailureJson]:
         rows = self.db.execute("SELECT steps, failures, error FROM sequences WHERE error IS NOT NULL ORDER BY id")
-        return [{"steps": json.loads(steps), "failures": failures, "error": error} for steps, failures, error in rows]
+        found: list[FailureJson] = []
+        for stored, failures, error in rows:
+            subject = subject_from(json.loads(stored))
+            found.append({"steps": [list(step) for step in steps_of(subject)], "failures": failures, "error": error})
+            if isinstance(subject, Model):
+                found[-1]["line"] = as_line(subject)
+        return found
 
     def entries(self, filters: Filters) -> Iterator[EntryJson]:
         """The finished sequences, by their number of steps."""
@@ -234,14 +241,17 @@ class Store:
             ORDER BY size, steps LIMIT {_PAGE}"""
         last = (-1, "")  # the size and steps after which the next page starts
         while rows := self.db.execute(query, (*last, *values)).fetchall():
-            for _, _, stored, step_sets, reversal_verdict, labels in rows:
+            for _, subject, stored, step_sets, reversal_verdict, labels in rows:
                 result: ResultJson = json.loads(stored)
-                yield {
+                entry: EntryJson = {
                     **result,
                     "step_sets": step_sets,
                     "reversal_has_equation": None if reversal_verdict is None else reversal_verdict != NO_EQUATION,
                     "labels": json.loads(labels),
                 }
+                if subject.startswith("{"):
+                    entry["line"] = as_line(self.options.model(subject_from(json.loads(subject))))
+                yield entry
             last = rows[-1][:2]
 
 

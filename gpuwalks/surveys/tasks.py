@@ -11,6 +11,7 @@ from gpuwalks.counting.backend import Job
 from gpuwalks.counting.count import count_terms
 from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.devices import Device, pick_backend
+from gpuwalks.counting.exact import usable_primes
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.series import WalkSeries
 from gpuwalks.errors import InputError
@@ -18,15 +19,16 @@ from gpuwalks.guessing.equations import rule_out
 from gpuwalks.models import families
 from gpuwalks.models.horizon import horizon
 from gpuwalks.models.model import Model
-from gpuwalks.models.walls import effective_dimension, usable_steps
-from gpuwalks.modular import Residues, primes
+from gpuwalks.models.simplify import effective_dimension
+from gpuwalks.models.walls import usable_steps
+from gpuwalks.modular import Residues
 from gpuwalks.result import SHOWN_TERMS, Result
 from gpuwalks.result_parts import ResultJson
 from gpuwalks.stages.analyses import analysed
 from gpuwalks.stages.evidence import without_equation
 from gpuwalks.stages.proof import with_proof
 from gpuwalks.stages.theorems import with_growth, with_theory
-from gpuwalks.surveys.options import Listed, Options, Steps
+from gpuwalks.surveys.options import Listed, Options, Steps, Subject, stored_form
 
 # Step sets with the same first terms count as one sequence. These four are part of the database format.
 _KEY_MODULUS = 2**31 - 1
@@ -43,7 +45,7 @@ class Member:
     """A step set, on its way into the class of its sequence."""
 
     key: bytes
-    steps: Steps
+    steps: Subject
     step_sets: int  # how many it stands for
     dimension: int  # the effective one
     cost: int  # of counting its first terms: cells times steps
@@ -62,9 +64,9 @@ def _digest(data: bytes) -> bytes:
     return hashlib.blake2b(data, digest_size=_KEY_BYTES).digest()
 
 
-def _own_digest(steps: Steps) -> bytes:
-    """For a step set that shares its sequence with no other."""
-    return _digest(repr(steps).encode())
+def _own_digest(subject: Subject) -> bytes:
+    """For a model that shares its sequence with no other."""
+    return _digest((stored_form(subject) if isinstance(subject, Model) else repr(subject)).encode())
 
 
 def _reach(model: Model) -> int:
@@ -129,9 +131,15 @@ def enumerate_family(options: Options, chunk: int) -> list[Member]:
 
 
 def enumerate_listed(options: Options, listed: Iterable[Listed]) -> list[Member]:
-    """Each model, and its reversal, which counts for no step set unless it is listed too."""
+    """Each model, and its reversal, which counts for no step set unless it is listed too.
+
+    A model with weights or options stands alone, and has no reversal.
+    """
     members = []
     for steps, label in listed:
+        if isinstance(steps, Model):
+            members.append(Member(_own_digest(steps), steps, 1, effective_dimension(steps), 0, False, b"", label))
+            continue
         try:
             reversal = _reversed_steps(options.model(steps))
             members += [_member(options, steps, 1, label), _member(options, reversal, 0)]
@@ -141,9 +149,10 @@ def enumerate_listed(options: Options, listed: Iterable[Listed]) -> list[Member]
     return members
 
 
-def _screening_job(options: Options, steps: Steps, terms: int) -> Job:
+def _screening_job(options: Options, steps: Subject, terms: int) -> Job:
     """A 15-bit prime doubles the CPU's lanes. It may let a false hit through, but never hides an equation."""
-    return Job(options.model(steps), terms, next(primes(15 if terms < _SMALL_PRIME_TERMS else 31)))
+    model = options.model(steps)
+    return Job(model, terms, next(usable_primes(model, 15 if terms < _SMALL_PRIME_TERMS else 31)))
 
 
 def open_device(device: Device) -> None:
@@ -151,7 +160,7 @@ def open_device(device: Device) -> None:
     pick_backend(device)
 
 
-def count_ahead(options: Options, batch: Sequence[Steps], terms: int, device: Device) -> list[Residues | None]:
+def count_ahead(options: Options, batch: Sequence[Subject], terms: int, device: Device) -> list[Residues | None]:
     """The terms that `classify` starts from; None for a model that is too large for the card, or better on a CPU."""
     jobs, backend = [_screening_job(options, steps, terms) for steps in batch], pick_backend(device, 1)
     if isinstance(backend, AutoBackend):
@@ -171,12 +180,15 @@ def count_ahead(options: Options, batch: Sequence[Steps], terms: int, device: De
     return [found.get(job) for job in jobs]
 
 
-def classify(options: Options, steps: Steps, terms: int, device: Device, counted: Residues | None = None) -> ResultJson:
+def classify(
+    options: Options, steps: Subject, terms: int, device: Device, counted: Residues | None = None
+) -> ResultJson:
     """One prime decides, and only a hit is counted again."""
     job, backend = _screening_job(options, steps, terms), pick_backend(device, 1)
-    if counted is None:
-        [(_, counted)] = backend.residues([job])
     series = WalkSeries(job.model, terms, backend)
+    if counted is None:
+        [counted] = series.residues([job.modulus], terms)
+    assert counted is not None
     ruled_out = rule_out(counted, job.modulus)
     if ruled_out is None:
         result = classify_walks(series)

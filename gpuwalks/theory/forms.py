@@ -8,8 +8,11 @@ from operator import mul
 
 from flint import fmpz_mat
 
+from gpuwalks.models.ends import height_at_end
 from gpuwalks.models.inequalities import solve_inequalities
-from gpuwalks.models.model import Model, Point, Wall, orthant
+from gpuwalks.models.model import Model
+from gpuwalks.models.simplify import simplified
+from gpuwalks.models.space import Point, Wall, is_whole_combination, rank
 from gpuwalks.models.walls import needed_walls, usable_steps
 
 MOST_STEPS = 400  # different ones; a pivot of the simplex method costs their square
@@ -80,10 +83,10 @@ class Forms:
 
 
 def all_forms(model: Model) -> Forms:
-    """The forms on all steps of the model, without the walls that others imply."""
-    weights = Counter(model.steps)
+    """The forms on all steps of a convex model, without the walls that others imply. The weights are made whole."""
+    weights = model.whole_weights
     walls = _heights_over(needed_walls(model, model.steps), list(weights), model.start)
-    return Forms(tuple(weights.values()), walls, _heights_over(_end_planes(model), list(weights), model.start))
+    return Forms(tuple(weights.values()), walls, _heights_over(model.end_planes, list(weights), model.start))
 
 
 def usable_forms(model: Model, check: Check) -> Forms:
@@ -100,8 +103,22 @@ def usable_forms(model: Model, check: Check) -> Forms:
         model = replace(model, steps=steps)
 
 
-def forms_of(model: Model, check: Check) -> Forms:
-    """The usable forms. Raises NoTheory unless each step can be used again and again."""
+def classical(model: Model) -> Model | None:
+    """The same walks between walls, to an end of planes, by their number of steps. No theorem here covers others."""
+    model = simplified(model)
+    return model if model.is_convex and not model.length else None
+
+
+def meets_lattice(forms: Forms, every: int = 1) -> bool:
+    """Whether whole steps, forwards or backwards, lead to the end in a multiple of `every`."""
+    steps = [*zip(*(end.moves for end in forms.ends), (1,) * len(forms.weights)), (*(0 for _ in forms.ends), every)]
+    return is_whole_combination([*(end.start for end in forms.ends), 0], steps)
+
+
+def forms_of(given: Model, check: Check) -> Forms:
+    """The usable forms. Raises NoTheory unless each step can be used again and again, and some terms are not 0."""
+    if (model := classical(given)) is None:
+        raise NoTheory("no theorem here covers holes, unions, or a length other than the number of steps")
     if len(set(model.steps)) > MOST_STEPS:
         raise NoTheory(f"growth is estimated for at most {MOST_STEPS} different steps")
     forms = usable_forms(model, check)
@@ -109,6 +126,10 @@ def forms_of(model: Model, check: Check) -> Forms:
         raise NoTheory("no walk can take a step and then reach the end")
     if any(forms.rare_steps):
         raise NoTheory("some steps can be taken only a bounded number of times, which the estimate does not cover")
+    if model.every > 1 and forms.ends and forms.bounded:
+        raise NoTheory("in a strip, it is not known which of the lengths that --every keeps reach the end")
+    if model.every > 1 and not meets_lattice(forms, model.every):
+        raise NoTheory(f"no walk reaches the end in a multiple of {model.every} steps")
     return forms
 
 
@@ -116,20 +137,15 @@ def _heights_over(walls: Sequence[Wall], steps: Sequence[Point], start: Point) -
     return tuple(Form(tuple(map(wall.along, steps)), wall.height(start)) for wall in walls)
 
 
-def _end_planes(model: Model) -> list[Wall]:
-    return [Wall(axis.normal, -value) for axis, value in zip(orthant(model.dimension), model.end) if value is not None]
-
-
 def _usable_both_ways(model: Model) -> tuple[Point, ...]:
     """The steps that are usable from the start, and also from the end when the walk is read backwards.
 
-    Backwards, only those walls count whose height the fixed coordinates of the end determine.
+    Backwards, only those walls count whose height the end determines.
     """
-    steps = usable_steps(model)
-    known = [wall for wall in model.region if all(end is not None for end, a in zip(model.end, wall.normal) if a)]
+    steps, planes = usable_steps(model), model.end_planes
+    known = [Wall(wall.normal, height) for wall in model.region if (height := height_at_end(wall, planes)) is not None]
     back = tuple(tuple(-value for value in step) for step in steps)
-    start = tuple(value or 0 for value in model.end)
-    kept = set(usable_steps(Model(back, start, (None,) * model.dimension, tuple(known))))
+    kept = set(usable_steps(Model(back, (0,) * model.dimension, (None,) * model.dimension, tuple(known))))
     return tuple(step for step, opposite in zip(steps, back) if opposite in kept)
 
 
@@ -146,10 +162,6 @@ def _unusable(forms: Forms, check: Check) -> list[bool]:
 
 def _cone_by_step(forms: Forms) -> list[list[int]]:
     return [[form.moves[k] for form in forms.cone] for k in range(len(forms.weights))]
-
-
-def rank(rows: Sequence[Sequence[int]]) -> int:
-    return fmpz_mat([list(row) for row in rows]).rank() if rows else 0
 
 
 def independent(forms: Sequence[Form], given: Sequence[Form]) -> list[Form]:

@@ -5,15 +5,19 @@ maps, which are told apart by their values at one random point modulo a large pr
 """
 
 import random
-from collections import Counter, deque
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, replace
 from itertools import combinations
 from math import factorial, prod
 
-from gpuwalks.models.model import Model, Point, orthant
+from gpuwalks.models.model import Model
+from gpuwalks.models.point_sets import EVERYWHERE
+from gpuwalks.models.simplify import simplified
+from gpuwalks.models.space import Point, orthant
 from gpuwalks.models.walls import usable_steps
+from gpuwalks.modular import prime_unrelated_to
+from gpuwalks.theory.orbit import reflect
 
-_PRIME = 2**61 - 1  # so large that different maps agree at a random point with negligible probability
 _MAX_ROTATION = 30  # the order of a product of two generators; 6 is the most that is known for unit weights
 _LEAST_ORBIT_LIMIT = 400  # in any dimension; a higher limit costs time only where the group is taken as infinite
 
@@ -36,44 +40,37 @@ def walk_group(model: Model) -> Group:
     >>> walk_group(model("N,S,E,W"))
     Group(order=4, orbit_sum_zero=False)
     """
-    steps, dimension = Counter(usable_steps(model)), model.dimension
+    model = simplified(model)
+    steps, dimension = replace(model, steps=usable_steps(model)).whole_weights, model.dimension
     moves = [{step[k] for step in steps} - {0} for k in range(dimension)]
-    if model.region != orthant(dimension) or any(along != {-1, 1} for along in moves):
+    if model.region != orthant(dimension) or model.shape != EVERYWHERE or any(along != {-1, 1} for along in moves):
         return Group()
 
-    generator = random.Random(0)
-    start = tuple(generator.randrange(2, _PRIME) for _ in range(dimension))
-    if not all(_rotation_returns(steps, start, *axes) for axes in combinations(range(dimension), 2)):
+    # The prime is so large that different maps agree at a random point with negligible probability.
+    generator, prime = random.Random(0), prime_unrelated_to(steps.values())
+    start = tuple(generator.randrange(2, prime) for _ in range(dimension))
+    if not all(_rotation_returns(steps, start, prime, *axes) for axes in combinations(range(dimension), 2)):
         return Group()
-    signs = _signed_orbit(steps, start)
+    signs = _signed_orbit(steps, start, prime)
     if signs is None:
         return Group()
     orbit_sum = 0
     for point, sign in signs.items():
-        orbit_sum += sign * prod(pow(x, a + 1, _PRIME) for x, a in zip(point, model.start))
-    return Group(len(signs), orbit_sum % _PRIME == 0)
+        orbit_sum += sign * prod(pow(x, a + 1, prime) for x, a in zip(point, model.start))
+    return Group(len(signs), orbit_sum % prime == 0)
 
 
-def _reflect(steps: Counter[Point], point: Point, axis: int) -> Point:
-    """Replaces the coordinate x by A/(B x), where A/x and B x are the steps down and up along the axis."""
-    sums = {-1: 0, 0: 0, 1: 0}
-    for step, colours in steps.items():  # the sums are multiplied by the other coordinates, to keep them whole
-        sums[step[axis]] += colours * prod(x ** (step[i] + 1) for i, x in enumerate(point) if i != axis)
-    image = sums[-1] * pow(sums[1] * point[axis], -1, _PRIME) % _PRIME
-    return (*point[:axis], image, *point[axis + 1 :])
-
-
-def _rotation_returns(steps: Counter[Point], start: Point, first: int, second: int) -> bool:
+def _rotation_returns(steps: dict[Point, int], start: Point, prime: int, first: int, second: int) -> bool:
     """Whether the product of two generators has a small order. Most infinite groups fail this cheap test."""
     point = start
     for _ in range(_MAX_ROTATION):
-        point = _reflect(steps, _reflect(steps, point, first), second)
+        point = reflect(steps, reflect(steps, point, first, prime), second, prime)
         if point == start:
             return True
     return False
 
 
-def _signed_orbit(steps: Counter[Point], start: Point) -> dict[Point, int] | None:
+def _signed_orbit(steps: dict[Point, int], start: Point, prime: int) -> dict[Point, int] | None:
     """Each image of `start`, with -1 to the fewest reflections that lead to it. None if there are too many."""
     dimension = len(start)
     limit = max(_LEAST_ORBIT_LIMIT, 3 * 2**dimension * factorial(dimension))  # room for the Weyl groups F4 and E6
@@ -81,7 +78,7 @@ def _signed_orbit(steps: Counter[Point], start: Point) -> dict[Point, int] | Non
     while waiting:
         point = waiting.popleft()
         for axis in range(dimension):
-            image = _reflect(steps, point, axis)
+            image = reflect(steps, point, axis, prime)
             if image not in signs:
                 signs[image] = -signs[point]
                 waiting.append(image)

@@ -19,10 +19,11 @@ from math import ceil
 from operator import add, sub
 
 import numpy as np
-from flint import fmpz_mat
+from flint import arb, fmpz_mat
 
 from gpuwalks.budget import Deadline, NotFound
-from gpuwalks.models.model import Model, Point
+from gpuwalks.models.model import Model
+from gpuwalks.models.space import Point
 from gpuwalks.theory.cones import correlations, harmonic_degree
 from gpuwalks.theory.forms import Form, Forms, NoTheory, forms_of, independent
 from gpuwalks.theory.level import Roles, roles
@@ -46,12 +47,15 @@ class TiltedWalk:
     end_heights: dict[Form, int]  # over the pinned walls
     point: Tilted  # the minimum, up to rounding
     probes: list[Tilted]  # on all sides of it
+    denominator: int = 1  # by which the model's weights are multiplied in `forms`
+    every: int = 1  # steps from one term to the next
 
 
 def tilted_walk(model: Model, deadline: Deadline) -> TiltedWalk:
     """Checks the hypotheses under which the minimum is rho, and finds it. Raises NotFound with the one that fails."""
     try:
-        return tilt(forms_of(model, deadline.check), deadline)
+        walk = tilt(forms_of(model, deadline.check), deadline)
+        return replace(walk, denominator=model.denominator, every=model.every)
     except NoTheory as reason:
         raise NotFound(str(reason)) from None
 
@@ -87,7 +91,19 @@ def _transfer_matrices(forms: Forms, section: Section) -> Family:
 
 
 def rho_range(walk: TiltedWalk) -> tuple[float, float]:
+    """For one step, with whole weights."""
     return enclose(walk.point, walk.probes)
+
+
+def per_term(walk: TiltedWalk, rho: arb) -> arb:
+    """From the growth in one step with whole weights."""
+    return (rho / walk.denominator) ** walk.every
+
+
+def rho_ball(walk: TiltedWalk) -> arb:
+    """From one term to the next."""
+    low, high = rho_range(walk)
+    return per_term(walk, arb(low).union(arb(high)))
 
 
 def roles_of(walk: TiltedWalk) -> Roles:
@@ -162,7 +178,7 @@ def _least_length(sums: Iterable[Point]) -> int:
 
 
 def terms_needed(walk: TiltedWalk, most: int) -> int:
-    """A length well past every time that the walk takes to feel a wall, its start, its end or its drift, or `most`.
+    """Terms well past every time that the walk takes to feel a wall, its start, its end or its drift; or `most`.
 
     Steps of 1 and -1 take some 10^2 steps to get from height 10 to the wall:
 
@@ -171,7 +187,7 @@ def terms_needed(walk: TiltedWalk, most: int) -> int:
     400
     """
     slowest = max([1.0, *_times_along_unbounded(walk), *_times_across_section(walk)])
-    return ceil(min(_RELAXATIONS * slowest, most))
+    return ceil(min(_RELAXATIONS * slowest / walk.every, most))
 
 
 def _times_along_unbounded(walk: TiltedWalk) -> Iterator[float]:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from flint import fmpz_poly
 
-from gpuwalks.theory.forms import Form, Forms, NoTheory, extreme, independent, rank, two_sided
+from gpuwalks.models.space import rank
+from gpuwalks.theory.forms import Form, Forms, NoTheory, extreme, independent, two_sided
 
 _MOST_DEGREE = 2000  # of the polynomials whose common divisor is taken; up to here that takes milliseconds
 

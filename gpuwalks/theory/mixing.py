@@ -8,7 +8,7 @@ from math import prod
 
 from flint import fmpz_mat
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 from gpuwalks.theory.growth import TiltedWalk
 from gpuwalks.theory.level import Roles
 

@@ -12,10 +12,9 @@ from math import prod
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 from gpuwalks.theory.projection import Projection
 
-PRIME = 2**61 - 1
 MOST_ROTATION = 6  # the curves 1 = tS form a rational elliptic surface, which has no torsion of higher order
 _MOST_ELEMENTS = 400  # with three walls, a finite group is one of reflections in space, and has at most 120
 _MOST_DEGREE = 100  # of the monomial whose orbit sum is expanded
@@ -30,7 +29,7 @@ class Element:
     sign: int
 
 
-def reflect(steps: dict[Point, int], point: Point, axis: int, prime: int = PRIME) -> Point:
+def reflect(steps: dict[Point, int], point: Point, axis: int, prime: int) -> Point:
     """Replaces x by A/(B x), where A/x and B x are the steps down and up. Raises ValueError if B is zero there."""
     sums = {-1: 0, 0: 0, 1: 0}
     for step, weight in steps.items():  # no exponent is negative, as the sums share a factor
@@ -41,7 +40,7 @@ def reflect(steps: dict[Point, int], point: Point, axis: int, prime: int = PRIME
 
 def some_point(walk: Projection) -> Point:
     generator = random.Random(0)
-    return tuple(generator.randrange(2, PRIME) for _ in range(walk.axes))
+    return tuple(generator.randrange(2, walk.prime) for _ in range(walk.axes))
 
 
 def has_long_rotation(walk: Projection) -> bool:
@@ -50,7 +49,7 @@ def has_long_rotation(walk: Projection) -> bool:
     for first, second in combinations(range(walk.walls), 2):
         point = start
         for _ in range(MOST_ROTATION):
-            point = reflect(steps, reflect(steps, point, first), second)
+            point = reflect(steps, reflect(steps, point, first, walk.prime), second, walk.prime)
             if point == start:
                 break
         else:
@@ -81,7 +80,7 @@ def _orbit_modulo_prime(walk: Projection) -> dict[Point, int] | None:
     while waiting and len(signs) <= _MOST_ELEMENTS:
         point = waiting.popleft()
         for axis in range(walk.walls):
-            image = reflect(steps, point, axis)
+            image = reflect(steps, point, axis, walk.prime)
             if image not in signs:
                 signs[image] = -signs[point]
                 waiting.append(image)
@@ -128,8 +127,8 @@ def orbit_sum_is_zero(walk: Projection, group: list[Element]) -> bool | None:
     """Of x^(a+1) y^(b+1) ..., for the start (a, b, ...). None if it seems so, but is too large to expand."""
     exponents = [height + 1 for height in walk.start]
     signs = _orbit_modulo_prime(walk) or {}
-    value = sum(sign * prod(pow(x, e, PRIME) for x, e in zip(point, exponents)) for point, sign in signs.items())
-    if len(signs) == len(group) and value % PRIME:
+    value = sum(sign * prod(pow(x, e, walk.prime) for x, e in zip(point, exponents)) for point, sign in signs.items())
+    if len(signs) == len(group) and value % walk.prime:
         return False
     if sum(exponents) > _MOST_DEGREE:
         return None

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import gcd
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
+from gpuwalks.modular import prime_unrelated_to
 from gpuwalks.theory.forms import Form, Forms, independent
 
 
@@ -28,6 +30,10 @@ class Projection:
     def has_group(self) -> bool:
         """The steps must go both ways over each wall, by 1."""
         return all({step[k] for step in self.steps} - {0} == {-1, 1} for k in range(self.walls))
+
+    @cached_property
+    def prime(self) -> int:
+        return prime_unrelated_to(self.steps.values())
 
     def forms(self) -> Forms:
         """With a free end."""

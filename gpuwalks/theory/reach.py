@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from itertools import islice
 from operator import add, ge
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 from gpuwalks.theory.forms import Check, Form, Forms, NoTheory
 from gpuwalks.theory.section import Section
 

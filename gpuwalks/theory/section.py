@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import add
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 from gpuwalks.theory.forms import Check, Forms, NoTheory
 
 MOST_STATES = 20_000  # a longer section has a smaller spectral gap, which perron.py's shift must stay far below

@@ -40,6 +40,13 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
     for (int i = 0; i < bundles[b].offset_count; i++)
       add_source(worker.whole, *worker.partial[b].plane, y0 - offsets[2 * i], z0 - offsets[2 * i + 1]);
   }
+  if (plan.rules.weighted)
+    for_each_source(plan, weighted_steps, plan.rules.weighted, before.spans, level.spans, outer, point,
+                    [&](i64 from, const int* step) {
+                      if (const Plane* source = before.table[size_t(from)])
+                        add_source(worker.whole, *source, y0 - step[outer], z0 - step[outer + 1],
+                                   &factors[size_t((step - weighted_steps) / plan.axes)]);
+                    });
   if (worker.whole.sources.empty()) return;
   if (worker.spare.empty()) worker.spare.push_back(pool.take());
   Plane& plane = *(worker.whole.plane = worker.spare.back());
@@ -47,7 +54,8 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
   worker.spare.pop_back();
   level.table[size_t(entry)] = &plane;
 
-  const bool counted = modulus && at_end(plan, outer, point), all_cells = y.end == FREE && z.end == FREE;
+  const bool counted = modulus && at_end(plan, outer, point);
+  const bool all_cells = y.end == FREE && z.end == FREE && !plan.rules.finish && !plan.rules.tally;
   if (modulus) {
     level.total += add_up(worker.whole, counted && all_cells);
   } else {
@@ -56,6 +64,10 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
     for (int j = plane.first; j < plane.last; j++)
       worker.work.cells += plane.lo[j] < plane.hi[j] ? plane.hi[j] - plane.lo[j] : 0;
   }
+  if (has_holes(plan, level.n, point)) {
+    const u64 cleared = clear_holes(plane, point);
+    if (counted && all_cells) level.total += modulus - cleared;
+  }
 
   // Rows below the wall go into the sink, and rows above the ceiling are folded down.
   for (int j = plane.first, wall = wall_of(y); j < plane.last && y0 + j * y.stride < wall; j++)
@@ -63,14 +75,14 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
   for (; y0 + (plane.last - 1) * y.stride > ys.ceiling; plane.last--)
     move_row(plane, plane.last - 1, plane.last - 1 - y.period / y.stride);
   if (level.trimmed) trim_rows(plane, level.spans[outer + 1], room);
-  if (counted && !all_cells) level.total += sum_at_end(plane);
+  if (counted && !all_cells) level.total += count_ends(plane, level.n, point, worker.tallies);
 }
 
 // The new plane's first cell reads the point (from_y, from_z) of `plane`.
-void Walker::add_source(Sum& sum, const Plane& plane, int from_y, int from_z) const {
+void Walker::add_source(Sum& sum, const Plane& plane, int from_y, int from_z, const Factor* factor) const {
   const int rows = (from_y - plane.y0) / y.stride, shift = address_below(plane, rows, from_z);
   const char* cells = modulus ? plane.cells + shift * layout.cell_bytes : nullptr;
-  sum.sources.push_back(Source{cells, plane.lo + rows, plane.hi + rows, shift});
+  sum.sources.push_back(Source{cells, plane.lo + rows, plane.hi + rows, shift, factor});
   sum.first = least(sum.first, plane.first - rows);
   sum.last = most(sum.last, plane.last - rows);
 }
@@ -91,7 +103,10 @@ bool Walker::bound(const Sum& sum, const Level& level, int y0, int z0, int ceili
 
 u32 Walker::add_up(const Sum& sum, bool with_total) const {
   const Plane& plane = *sum.plane;
-  return loops.add_rows(plane, sum.sources.data(), int(sum.sources.size()), int(layout.pitch), modulus, with_total);
+  const int count = int(sum.sources.size()), pitch = int(layout.pitch);
+  if (sum.sources.back().factor)
+    return loops.add_weighted_rows(plane, sum.sources.data(), count, pitch, multiplier, with_total);
+  return loops.add_rows(plane, sum.sources.data(), count, pitch, modulus, with_total);
 }
 
 // Adds a row onto one that is whole periods away, and empties it.
@@ -120,18 +135,4 @@ void Walker::trim_rows(Plane& plane, const Span& span, const int* room) const {
   const Line level = line(plane, ceiling + 1, 0);
   loops.trim_rows(plane, level, room[ALONG_BOTH] == NO_CUT ? level : line(plane, falling + 1, -y.stride),
                   last_folds(plan, span), modulus);
-}
-
-// The sum of the cells that are at the end, or in the sink, on each of the last two axes that has one.
-u32 Walker::sum_at_end(const Plane& plane) const {
-  u64 sum = 0;
-  const int first = most(plane.first, (y.end - plane.y0 + y.stride - 1) / y.stride);
-  const int last = y.end == FREE ? plane.last : least(plane.last, (goal_of(y) - plane.y0 + y.stride) / y.stride);
-  for (int j = first; j < last; j++) {
-    int lo = plane.lo[j], hi = plane.hi[j];
-    if (z.end != FREE)
-      lo = most(lo, address_below(plane, j, z.end - 1) + 1), hi = least(hi, address_below(plane, j, z.end) + 1);
-    for (int at = lo; at < hi; at++) sum += value(plane, at);
-  }
-  return u32(sum % modulus);
 }

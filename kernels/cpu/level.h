@@ -34,12 +34,17 @@ struct Walker::Worker {
   Sum whole;
   std::vector<Sum> partial;   // one for each bundle
   std::vector<Plane*> spare;  // planes in this core's cache
+  std::vector<u32> tallies;
   Work work;
 };
 
 inline int Walker::address_below(const Plane& plane, int row, i64 height) const {
   const i64 rise = height - plane.z0 - i64(row) * shear;
   return int(row * layout.pitch + (z.stride == 1 ? rise : (rise - residue(rise, z.stride)) / z.stride));
+}
+
+inline i64 Walker::height_at(const Plane& plane, int row, int address) const {
+  return (address - row * layout.pitch) * z.stride + plane.z0 + i64(row) * shear;
 }
 
 inline u32 Walker::value(const Plane& plane, int address) const {

@@ -47,13 +47,15 @@ NB_MODULE(_native, module) {
 
   nb::class_<Walker>(module, "Walker")
       .def("__init__",
-           [](Walker* self, Array<const int> packed, u32 modulus, const std::string& simd) {
-             new (self) Walker({packed.data(), packed.data() + packed.size()}, modulus, simd_named(simd));
+           [](Walker* self, Array<const int> packed, u32 modulus, const std::string& simd, Array<const u32> weights) {
+             new (self) Walker({packed.data(), packed.data() + packed.size()}, modulus, simd_named(simd),
+                               {weights.data(), weights.data() + weights.size()});
            })
       .def("advance", &Walker::advance, WithoutGil())
       .def("cancel", &Walker::cancel)
       .def_prop_ro("length", &Walker::length)
       .def("totals", [](const Walker& self) { return to_array(self.totals); })
+      .def("tallies", [](const Walker& self) { return to_array(self.tallies); })
       .def("work",
            [](const Walker& self) {
              return std::make_tuple(self.work.planes, self.work.rows, self.work.cells, self.planes_made());
@@ -63,7 +65,10 @@ NB_MODULE(_native, module) {
              Snapshot grid = self.snapshot();
              return std::make_pair(to_array(std::move(grid.rows)), to_array(std::move(grid.values)));
            })
-      .def("restore", [](Walker& self, Array<const u32> totals, Array<const int> rows, Array<const u32> values) {
+      .def("restore", [](Walker& self, Array<const u32> totals, Array<const int> rows, Array<const u32> values,
+                         Array<const u32> tallies) {
+        if (tallies.size() != self.tallies.size()) throw std::invalid_argument("the tallies do not fit the plan");
+        std::copy_n(tallies.data(), tallies.size(), self.tallies.begin());
         self.restore(int(totals.size()) - 1, Snapshot{{rows.data(), rows.data() + rows.size()},
                                                       {values.data(), values.data() + values.size()}});
         std::copy_n(totals.data(), totals.size(), self.totals.begin());

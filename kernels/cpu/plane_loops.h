@@ -87,15 +87,31 @@ template <class T> struct Pass {
   u32 modulus;
 };
 
+template <class T> Pass<T> pass_over(const Plane& plane, int pitch, u32 modulus) {
+  return Pass<T>{{},
+                 reinterpret_cast<T*>(plane.cells),
+                 plane.lo + plane.first,
+                 plane.hi + plane.first,
+                 plane.last - plane.first,
+                 i64(ROWS_AHEAD) * pitch,
+                 modulus};
+}
+
+template <class T, int COUNT> struct PlainSum {
+  Vector<T> operator()(const T* const* from, i64 at, Vector<T> p) const { return add_sources<T, COUNT>(from, at, p); }
+};
+
 // Planes are zero outside their rows, and a step is one offset for a whole plane, so the loop has no masks and a row
 // no pointers of its own. Cost: 3 COUNT instructions a vector, and 3 more for the total.
-template <class T, int COUNT, bool WITH_TOTAL> __attribute__((noinline)) u32 add_pass(const Pass<T>& given) {
+template <class T, int COUNT, bool WITH_TOTAL, class Sum>
+__attribute__((noinline)) u32 add_pass(const Pass<T>& given, const Sum& given_sum) {
   constexpr int WIDTH = Lanes<T>::count;
   const Pass<T> pass = given;  // no store can change a copy, so it stays in registers
+  const Sum sum_at = given_sum;
   const Vector<T> p = Vector<T>{} + T(pass.modulus);
   Vector<T> total{};
   auto add_at = [&](i64 at) {
-    const Vector<T> sum = add_sources<T, COUNT>(pass.from, at, p);
+    const Vector<T> sum = sum_at(pass.from, at, p);
     store(pass.cells + at, sum);
     if (WITH_TOTAL) total = add_mod(total, sum, p);
   };
@@ -114,19 +130,13 @@ template <class T, int COUNT, bool WITH_TOTAL> __attribute__((noinline)) u32 add
 template <class T, bool WITH_TOTAL, int COUNT = PASS_SOURCES> u32 add_pass_of(int count, const Pass<T>& pass) {
   if constexpr (COUNT > 1)
     if (count < COUNT) return add_pass_of<T, WITH_TOTAL, COUNT - 1>(count, pass);
-  return add_pass<T, COUNT, WITH_TOTAL>(pass);
+  return add_pass<T, COUNT, WITH_TOTAL>(pass, PlainSum<T, COUNT>{});
 }
 
 // Further passes take the new plane itself as their first source.
 template <class T>
 u32 add_rows(const Plane& plane, const Source* sources, int count, int pitch, u32 modulus, bool with_total) {
-  Pass<T> pass{{},
-               reinterpret_cast<T*>(plane.cells),
-               plane.lo + plane.first,
-               plane.hi + plane.first,
-               plane.last - plane.first,
-               i64(ROWS_AHEAD) * pitch,
-               modulus};
+  Pass<T> pass = pass_over<T>(plane, pitch, modulus);
   for (int next = 0; next < count; pass.from[0] = pass.cells) {
     int taken = next > 0;
     while (taken < PASS_SOURCES && next < count) pass.from[taken++] = static_cast<const T*>(sources[next++].cells);

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <vector>
 
-#include "../lattice.h"
+#include "../rules.h"
 #include "simd.h"
 
 // Row j holds y = y0 + j stride_y. Its cell z has the address j pitch + (z - z0 - j shear) / stride_z, which is

@@ -5,11 +5,12 @@
 namespace {
 
 inline Halves high_product(Halves a, Halves b) { return HIGH_PRODUCT(a, b); }
-inline Words high_product(Words a, Words b) {
-  Pairs even = WIDENING_PRODUCT(Pairs(a), Pairs(b));
-  Pairs odd = WIDENING_PRODUCT(Pairs(a) >> 32, Pairs(b) >> 32);
+inline Words high_halves(Pairs even, Pairs odd) {
   const auto is_odd = Words(Pairs{} + (1ull << 32)) != 0;  // a constant, so this is one blend
   return is_odd ? Words(odd) : Words(even >> 32);
+}
+inline Words high_product(Words a, Words b) {
+  return high_halves(WIDENING_PRODUCT(Pairs(a), Pairs(b)), WIDENING_PRODUCT(Pairs(a) >> 32, Pairs(b) >> 32));
 }
 
 // Shoup's product: the high half of value * quotient is floor(value * factor / p), or 1 less.

@@ -12,11 +12,23 @@ struct Plane {
   int first, last, y0, z0;
 };
 
+// A step's weight modulo p, in the forms that the loops multiply by.
+struct Factor {
+  u32 value, quotient;  // the quotient is floor(2^width value / p)
+  int scaled;           // 2^32 value, within p/2 of 0
+};
+
+struct Multiplier {
+  u32 modulus, inverse;  // of an odd modulus, modulo 2^32
+  Factor one;
+};
+
 // A plane seen through a step: row j and cell a of the new plane read lo[j], hi[j] and cells[a] here.
 struct Source {
   const void* cells;
   const int *lo, *hi;
   int shift;  // a cell's address in the source, less its address in the new plane
+  const Factor* factor = nullptr;
 };
 
 struct Line {  // gives row j the address floor(start + j slope), which is not negative
@@ -29,6 +41,7 @@ struct Loops {
   // add_rows will overwrite that.
   void (*bound_rows)(Plane&, const Source*, int count, int first, int last, Line wall);
   u32 (*add_rows)(const Plane&, const Source*, int count, int pitch, u32 p, bool with_total);
+  u32 (*add_weighted_rows)(const Plane&, const Source*, int count, int pitch, const Multiplier&, bool with_total);
   // Ends each row before the lower of two lines. The rest is dropped, or folded onto the last cell.
   void (*trim_rows)(const Plane&, Line, Line, bool folding, u32 p);
   void (*move_cells)(void* to, void* from, int count, u32 p);  // adds them, and leaves zeros

@@ -1,6 +1,7 @@
 #include <immintrin.h>
 #define VECTOR_BYTES 64
 #define WIDENING_PRODUCT(a, b) Pairs(_mm512_mul_epu32(__m512i(a), __m512i(b)))
+#define SIGNED_PRODUCT(a, b) Pairs(_mm512_mul_epi32(__m512i(a), __m512i(b)))
 #define HIGH_PRODUCT(a, b) Halves(_mm512_mulhi_epu16(__m512i(a), __m512i(b)))
 #include "simd_loops.h"
 

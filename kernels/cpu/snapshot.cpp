@@ -18,9 +18,15 @@ void Walker::start() {
     cells.rows.insert(cells.rows.end(), point, point + plan.axes);
     cells.rows.push_back(1);
     cells.values.push_back(start_weight(plan, plan.axes, point) > 0 ? 1 : modulus - 1);
-    totals[0] += at_end(plan, plan.axes, point);
   }
   restore(0, cells);
+
+  Level level;
+  level.open(plan, 0);
+  int point[MAX_AXES];
+  for (size_t entry = 0; modulus && entry < grid.size(); entry++)
+    if (grid[entry] && locate(plan, level.spans, outer, 0, i64(entry), point) && at_end(plan, outer, point))
+      totals[0] = add_mod(totals[0], count_ends(*grid[entry], 0, point, tallies), modulus);
 }
 
 Snapshot Walker::snapshot() const {
@@ -35,7 +41,7 @@ Snapshot Walker::snapshot() const {
     for (int j = plane.first; j < plane.last; j++) {
       if (plane.lo[j] >= plane.hi[j]) continue;
       point[outer] = plane.y0 + j * y.stride;
-      point[outer + 1] = int((plane.lo[j] - j * layout.pitch) * z.stride + plane.z0 + i64(j) * shear);
+      point[outer + 1] = int(height_at(plane, j, plane.lo[j]));
       result.rows.insert(result.rows.end(), point, point + plan.axes);
       result.rows.push_back(plane.hi[j] - plane.lo[j]);
       for (int at = plane.lo[j]; at < plane.hi[j]; at++) result.values.push_back(value(plane, at));

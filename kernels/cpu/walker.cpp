@@ -1,5 +1,6 @@
 // The order of the work: which thread fills which planes, and when they are free again.
 #include <exception>
+#include <stdexcept>
 #include <system_error>
 #include <thread>
 
@@ -10,12 +11,26 @@ namespace {
 constexpr size_t SPARE_PLANES = 8;
 constexpr int BURST = 8;  // slabs of one step in a row, which share most of their sources
 
+Factor factor_of(u32 weight, u32 modulus) {
+  if (!modulus) return Factor{};
+  const i64 scaled = i64((u64(weight) << 32) % modulus);
+  const u32 quotient = u32((u64(weight) << (is_narrow(modulus) ? 16 : 32)) / modulus);
+  return Factor{weight, quotient, int(2 * scaled > modulus ? scaled - modulus : scaled)};
+}
+
+Multiplier multiplier_of(u32 modulus) {
+  u32 inverse = modulus;  // right in 3 bits, and each of Newton's steps doubles them
+  for (int i = 0; i < 4; i++) inverse *= 2 - modulus * inverse;
+  return Multiplier{modulus, inverse, factor_of(1, modulus)};
+}
+
 }  // namespace
 
-Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd)
+Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd, const std::vector<u32>& weights)
     : packed(std::move(ints)),
       plan(*reinterpret_cast<const Plan*>(packed.data())),
       totals(size_t(plan.terms)),
+      tallies(size_t(plan.rules.tally ? tally_of(plan).count() : 0)),
       modulus(modulus),
       outer(plan.axes - 2),
       y(plan.axis[outer]),
@@ -23,9 +38,13 @@ Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd)
       shear(y.shear[outer + 1]),
       layout(plan, modulus),
       loops(is_narrow(modulus) ? simd.narrow : simd.wide),
-      unbundled{plan.steps, 0, steps_of(plan), nullptr},
+      unbundled{plan.steps - plan.rules.weighted, 0, steps_of(plan), nullptr},
+      weighted_steps(steps_of(plan) + unbundled.step_count * plan.axes),
+      multiplier(multiplier_of(modulus)),
       pool(layout, modulus != 0) {
   if (layout.cells() >= layout.most_cells) throw std::bad_alloc();
+  if (modulus && int(weights.size()) != plan.rules.weighted) throw std::invalid_argument("the weights do not fit the plan");
+  for (int s = 0; s < plan.rules.weighted; s++) factors.push_back(factor_of(modulus ? weights[size_t(s)] : 0, modulus));
   const int* next = cuts_of(plan) + 1 + 2 * *cuts_of(plan);
   for (int left = modulus ? *next++ : 0; left > 0; left--) {
     const Bundle bundle{next[0], next[1], next + 2, next + 2 + next[0] * plan.axes};
@@ -71,6 +90,7 @@ void Walker::advance(int length, int threads, int depth) {
   for (const Worker& worker : workers) {
     for (Plane* plane : worker.spare) pool.give(plane);
     for (const Sum& sum : worker.partial) pool.give(sum.plane);
+    for (size_t i = 0; i < worker.tallies.size(); i++) tallies[i] = add_mod(tallies[i], worker.tallies[i], modulus);
     work = Work{work.planes + worker.work.planes, work.rows + worker.work.rows, work.cells + worker.work.cells};
   }
   if (cancelled) return;
@@ -81,6 +101,7 @@ void Walker::advance(int length, int threads, int depth) {
 // A wavefront: each step of a block fills a few slabs in turn, so it reads what the step before it has just written.
 void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& claimed, int depth) {
   while (worker.partial.size() < bundles.size()) worker.partial.emplace_back().plane = pool.take();
+  worker.tallies.resize(tallies.size());
   const int count = int(levels.size());
   for (int first; (first = claimed.fetch_add(depth)) < count;) {
     const int last = least(first + depth, count);

@@ -1,5 +1,5 @@
-// Counts the walks of one plan modulo one number. walker.cpp orders the work, fill.cpp makes one plane, and
-// snapshot.cpp takes grids out and in.
+// Counts the walks of one plan modulo one number. walker.cpp orders the work, fill.cpp makes one plane,
+// zones.cpp clears its holes and counts its ends, and snapshot.cpp takes grids out and in.
 #pragma once
 #include <atomic>
 #include <vector>
@@ -24,8 +24,9 @@ struct Bundle {
 
 class Walker {
  public:
-  // `packed` is a Plan of at least three axes. Modulus 0 follows the bounds alone, to measure work.
-  Walker(std::vector<int> packed, u32 modulus, const Simd& simd);
+  // `packed` is a Plan of at least three axes. Modulus 0 follows the bounds alone, to measure work. `weights`
+  // has a residue for each of the plan's weighted steps.
+  Walker(std::vector<int> packed, u32 modulus, const Simd& simd, const std::vector<u32>& weights = {});
 
   void advance(int length, int threads, int depth);  // `depth` steps share a pass over memory
   void cancel() { cancelled = true; }                // from any thread; the walker is of no use afterwards
@@ -36,7 +37,8 @@ class Walker {
 
   const std::vector<int> packed;
   const Plan& plan;
-  std::vector<u32> totals;
+  std::vector<u32> totals;   // by tick
+  std::vector<u32> tallies;  // by term, in their place, if the plan has a tally
   Work work;
 
  private:
@@ -50,15 +52,19 @@ class Walker {
 
   void fill_plane(Worker& worker, const Level& before, Level& level, i64 entry);
   void fill_plane(Worker& worker, const Level& before, Level& level, i64 entry, int outer);
-  void add_source(Sum& sum, const Plane& plane, int from_y, int from_z) const;
+  void add_source(Sum& sum, const Plane& plane, int from_y, int from_z, const Factor* factor = nullptr) const;
   bool bound(const Sum& sum, const Level& level, int y0, int z0, int ceiling) const;
   u32 add_up(const Sum& sum, bool with_total) const;
   void move_row(Plane& plane, int from, int to) const;
   Line line(const Plane& plane, i64 height, int slope) const;
   void trim_rows(Plane& plane, const Span& span, const int* room) const;
-  u32 sum_at_end(const Plane& plane) const;
+
+  u64 clear_holes(Plane& plane, const int* point) const;
+  u32 count_ends(const Plane& plane, int n, const int* point, std::vector<u32>& tallied) const;
+  Stretch addresses(const Plane& plane, int row, Stretch stretch) const;
 
   int address_below(const Plane& plane, int row, i64 height) const;  // of the highest cell that is not above it
+  i64 height_at(const Plane& plane, int row, int address) const;
   u32 value(const Plane& plane, int address) const;
 
   const u32 modulus;
@@ -69,6 +75,9 @@ class Walker {
   const Loops& loops;
   std::vector<Bundle> bundles;
   Bundle unbundled;
+  const int* const weighted_steps;
+  std::vector<Factor> factors;
+  const Multiplier multiplier;
   PlanePool pool;
   std::vector<Plane*> grid;
   std::atomic<int> reached{0};

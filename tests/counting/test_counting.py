@@ -11,7 +11,7 @@ import gpuwalks
 from gpuwalks import _native, count, simd
 from gpuwalks.counting.count import count_terms
 from gpuwalks.counting.cpu import CpuBackend
-from gpuwalks.counting.planning.axes import bits_bound
+from gpuwalks.counting.exact import bits_bound
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.models.steps import unit_steps
 
@@ -77,7 +77,8 @@ def test_sinks_cuts_and_bundles_agree_with_numpy(block):
         dense = gpuwalks.model(rng.sample(unit_steps(3), rng.randint(4, 26)), end=rng.choice([None, "origin", "x=0"]))
         model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3)) if seed % 4 else dense
         terms, modulus = rng.randint(1, 2 * TERMS[model.dimension] - 4), rng.choice([PRIME, 32749, 2**31, 2])
-        walker = _native.Walker(forced_plan(model, terms, seed).packed, modulus, rng.choice(simd.SUPPORTED))
+        plan = forced_plan(model, terms, seed)
+        walker = _native.Walker(plan.packed, modulus, rng.choice(simd.SUPPORTED), plan.factors(modulus))
         walker.advance(terms, rng.choice([1, 2]), rng.choice([1, 3, 8]))
         assert walker.totals().tolist() == count(model, terms, modulus=modulus, device="numpy"), model
 
@@ -85,7 +86,7 @@ def test_sinks_cuts_and_bundles_agree_with_numpy(block):
 def test_a_cut_folds_below_the_reach_of_a_far_start():
     model = gpuwalks.model("(-2,1,1) (-1,-1,0) (0,-2,1) (0,1,1) (0,2,-2) (1,-1,0)", start=(0, 1, 30))
     for seed in range(12):
-        walker = _native.Walker(forced_plan(model, 18, seed).packed, PRIME, simd.variant())
+        walker = forced_plan(model, 18, seed).walker(PRIME)
         walker.advance(18, 1, 8)
         assert walker.totals().tolist() == count(model, 18, modulus=PRIME, device="numpy")
 
@@ -144,7 +145,7 @@ def test_a_cancelled_count_leaves_clean_memory_for_the_next():
     model = gpuwalks.model(random.Random(1).sample(unit_steps(3), 15))
     expected = count("simple-3d", 90, modulus=PRIME, device="numpy")
     for length in (20, 60, 100):
-        walker = _native.Walker(forced_plan(model, 300).packed, PRIME, simd.variant())
+        walker = forced_plan(model, 300).walker(PRIME)
         runner = threading.Thread(target=walker.advance, args=(300, 3, 2))
         runner.start()
         while walker.length < length and runner.is_alive():

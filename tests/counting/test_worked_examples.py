@@ -6,7 +6,6 @@ from xml.etree import ElementTree
 from walks import PRIME, ROOT, brute_force
 
 import gpuwalks
-from gpuwalks import _native, simd
 from gpuwalks.counting.planning.axes import Axis, orthant_axes
 from gpuwalks.counting.planning.bundles import Bundle, additions, bundle_steps
 from gpuwalks.counting.planning.cuts import Cut, find_cuts
@@ -18,7 +17,7 @@ SQUARE = tuple(product((-1, 0, 1), repeat=2))
 
 
 def walk_to(plan, length):
-    walker = _native.Walker(plan.packed, PRIME, simd.variant())
+    walker = plan.walker(PRIME)
     walker.advance(length, 1, 1)
     return walker
 

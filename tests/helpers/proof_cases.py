@@ -3,13 +3,14 @@
 import copy
 import random
 import re
+from collections import Counter
 from fractions import Fraction
 from functools import cache
 
 from walks import brute_force
 
 import gpuwalks
-from gpuwalks.models.model import Model
+from gpuwalks.models.model import Model, split_region
 from gpuwalks.models.notation.points import read_end
 from gpuwalks.models.notation.regions import read_region
 from gpuwalks.stages.proof import with_proof
@@ -87,8 +88,15 @@ def spoiled(data, seed):
 def is_true(data):
     """Whether all that a proof covers holds on terms from brute force."""
     stored, size = data["model"], data["model"]["dimension"]
-    region = read_region(stored["region"], size, []) if stored["region"] else ()
-    model = Model(stored["steps"], tuple(stored["start"]), read_end(stored["end"] or "any", size), region)
+    region, _ = split_region(read_region(stored["region"] or "none", size, []))
+    end, ties, _ = read_end(stored["end"] or "any", size)
+    steps = [*map(tuple, stored["steps"])]
+    weights = Counter()
+    for step, weight in zip(steps, stored.get("weights", [1] * len(steps))):
+        weights[step] += Fraction(weight)
+    model = Model(
+        steps, tuple(stored["start"]), end, region, tuple(weights.items()), ties=ties, every=stored.get("every", 1)
+    )
     terms = [sum(ends.values()) for ends in brute_force(model, _JUDGED_TERMS[size])]
     recurrence = gpuwalks.Recurrence.from_dict(data["recurrence"])
     padded = [0] * recurrence.order + terms

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 from gpuwalks.counting.cuda.dense.choice import dense_plan
-from gpuwalks.counting.planning.axes import orthant_axes
+from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.packing import pack
 from gpuwalks.counting.planning.plan import allow_sinks, make_plan
 from gpuwalks.errors import InputError
-from gpuwalks.models.model import axis_names
 from gpuwalks.models.parse import model
+from gpuwalks.models.space import axis_names
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT.parent / "shared" / "data"
@@ -36,27 +36,29 @@ def published():
 
 
 def brute_force(walks, terms):
-    """For each length, the end points and their counts."""
+    """For each length, the end points and their counts. The model is convex, and counted by its steps."""
     positions, found = Counter({walks.start: 1}), []
-    for _ in range(terms):
-        found.append({p: c for p, c in positions.items() if all(e in (None, x) for e, x in zip(walks.end, p))})
+    for _ in range((terms - 1) * walks.every + 1):
+        found.append({p: c for p, c in positions.items() if not any(plane.height(p) for plane in walks.end_planes)})
         following = Counter()
         for point, count in positions.items():
-            for step in walks.steps:
+            for step, weight in walks.weighted_steps.items():
                 moved = tuple(a + b for a, b in zip(point, step))
                 if all(sum(a * b for a, b in zip(wall.normal, moved)) + wall.offset >= 0 for wall in walks.region):
-                    following[moved] += count
+                    following[moved] += count * weight
         positions = following
-    return found
+    return found[:: walks.every]
 
 
 def forced_plan(walks, terms, seed=0):
     """A plan with the cuts, bundles and sinks that only long counts get, and its axes in any order."""
-    axes, step_count = orthant_axes(walks, terms)
+    frame = frame_of(walks, terms)
+    axes, delay = list(frame.axes), [frame.delay] if frame.delay else []
     if not axes or not make_plan(walks, terms).axes[-1].moves:
         return make_plan(walks, terms)
     random.Random(seed).shuffle(axes)
-    return pack(axes, step_count, terms, shortcuts=True, sinks=allow_sinks(axes))
+    sinks = not delay and allow_sinks(axes)
+    return pack([*delay, *axes], frame.step_count, frame.ticks, shortcuts=True, sinks=sinks, rules=frame.rules)
 
 
 def random_model(seed, dimensions=(1, 2, 2, 3, 3, 3)):

@@ -12,8 +12,9 @@ from gpuwalks import InputError, model
 from gpuwalks.models import families
 from gpuwalks.models.inequalities import solve_inequalities
 from gpuwalks.models.parse import model_from_dict
+from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.models.steps import unit_steps
-from gpuwalks.models.walls import effective_dimension, usable_steps
+from gpuwalks.models.walls import usable_steps
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 import sympy
 
-from gpuwalks import InputError, model
+from gpuwalks import InputError, count, model
+from gpuwalks.models.parse import model_from_dict
+from collections import Counter
 
 X, Y = sympy.symbols("x y")
 
@@ -64,10 +66,14 @@ def test_where_a_condition_ends(region, same, note, caplog):
 @pytest.mark.parametrize(
     ("option", "text", "cause"),
     [
-        *(("region", text, "not supported yet") for text in (
-            "none", "x>=0 or y>=0", "x>=0 || y>=0", "x>=0 | y>=0", "not (x<0 and y<0)", "~(x<0)", "x!=1", "x≠1",
-            "x>=-|y|", "|x|>=1", "||x|-1|<=2")),
-        *(("end", text, "not supported yet") for text in ("x=y", "x+y=2", "x=0 or y=0", "|x|=1", "x=±1")),
+        ("region", "x=0", "equation"), ("region", "x>y", '--region none --avoid "x<=y"'), ("region", "x>=0 or", "ends"),
+        ("region", "x>=0, y!=0", '--region "x>=0" --avoid "y=0"'), ("region", "|x|<0 or y>=0, 1<2", "any axis"),
+        ("end", "x!=y", "inequality"), ("end", "not x=y", "'not'"), ("end", "|x|+|y|=3", "no union of linear"),
+        ("end", "x+y=1, x=y", "no whole numbers"), ("end", "x+y=-1, z=y+x", "outside"), ("end", "x=±y+1", "brackets"),
+        ("start", "x=y, z=0", "one point"), ("start", "(±1,0,0)", "one point"), ("avoid", "x=0, x=5", "'or' between"),
+        ("avoid", "x<0, x>5", "'or' between"), ("avoid", "1,1", "2 coordinates"), ("length", "3", "any axis"),
+        ("length", "|x|", "absolute"), ("length", "x*y", "not linear"), ("length", "w", "no axis"), ("every", 0, "at least"),
+        ("length", "x=5", "at '=5'"), ("every", 2.0, "whole"), ("every", 10**5, "at most"),
         ("region", "x<=5 y<=5", "comma may be missing"), ("region", "x>=0 -y>=-3", "comma may be missing"),
         ("region", "x>=0 => y>=0", "implications"), ("region", "y<=1,5x, x>=0", "compared with nothing"),
         ("region", "x<=1,000", "compared with nothing"), ("region", "0<=x,y,z<=2", "which axes"),
@@ -94,3 +100,58 @@ def test_random_regions_hold_the_points_that_satisfy_them():
         for x, y in product(range(-5, 6), repeat=2):
             slack = d * (x + 1) + 2 - a * abs(x - b * y) - Fraction(abs(y + shift), c.denominator)
             assert all(wall.height((x, y)) >= 0 for wall in walls) == (slack > 0 if strict else slack >= 0), text
+
+
+@pytest.mark.parametrize(
+    ("option", "texts"),
+    [
+        ("region", ["x>=0 or y>=0", "y>=0 || x>=0", "x>=0 | y>=0", "not (x<0 and y<0)", "~(x,y<0)", (X >= 0) | (Y >= 0),
+                    r"x \geq 0 \lor y \geq 0"]),
+        ("region", ["x!=1", "x≠1", "not x=1", "2x<>2"]),
+        ("region", ["x>=-|y|", "x+y>=0 or x>=y"]),
+        ("region", ["x>=0 or y>=0, x<=5", ["x<=5", "x>=0 or y>=0"], "(x>=0 or y>=0) and x<6"]),
+        ("end", ["x=y", "y=x", "2x-2y=0", sympy.Eq(X, Y)]),
+        ("end", ["x=±1", "|x|=1", "x=1 or x=-1", "2|x|-2=0"]),
+        ("end", ["(0,0) or (1,1)", "(0,0) (1,1)", "{(1,1), (0,0)}", "origin or x=1 and y=1", "(x=0, y=0) or (1,1)"]),
+        ("end", ["1,1", "x=y=1", ["x=y", "x+y=2"], "x=y=1, x=1 or y=7"]),
+        ("avoid", ["1,2", (1, 2), [(1, 2)], "(1,2)", "x=1, y=2", np.array([1, 2])]),
+        ("avoid", ["(1,2) (3,4)", [(1, 2), (3, 4)], ["3,4", "x=1 and y=2"], "[(1,2), (3,4)]", "(1,2) or (3,4)"]),
+        ("length", ["x+y", "y + x", X + Y, "$x_1+x_2$"]),
+    ],
+)  # fmt: skip
+def test_spellings_of_one_option(option, texts, caplog):
+    [walks] = {model("simple", **{option: text}) for text in texts}
+    assert model_from_dict(walks.to_dict()) == walks != model("simple")
+    assert not caplog.messages
+
+
+def test_a_length_with_a_denominator_skips_terms():
+    assert model("E,N", length="(x+y)/2", every=3) == model("E,N", length="x+y", every=6)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("+".join(f"|x-{k}|" for k in range(40)) + ">=3", "limit of 1,024"),
+        ("|" * 30 + "x" + "|-1" * 30 + "<=9", "limit of 1,024"),
+        ("not " * 40 + "x<0", "nested deeper"),
+        ("(" * 40 + "x>=0" + ")" * 40, "nested deeper"),
+        (" or ".join(["x>=0"] * 900), "5,000 characters"),
+    ],
+    ids=["sum", "bars", "nots", "brackets", "length"],
+)
+def test_conditions_beyond_the_limits(text, cause):
+    with pytest.raises(InputError, match=cause):
+        model("simple", region=text)
+
+
+def test_many_unions_are_not_multiplied_out():
+    """As a union of convex pieces this has 2^60."""
+    text = " and ".join(f"(x>={-k} or y>={k - 61})" for k in range(1, 61))
+    ways = {(0, 0): 1}
+    for _ in range(69):
+        after = Counter()
+        for (x, y), (a, b) in product(ways, [(-1, 0), (0, -1), (1, 1)]):
+            after[x + a, y + b] += ways[x, y]
+        ways = {(x, y): c for (x, y), c in after.items() if all(x >= -k or y >= k - 61 for k in range(1, 61))}
+    assert count("kreweras", 70, region=text)[-1] == sum(ways.values()) < 3**69

@@ -8,8 +8,9 @@ import pytest
 from commands import gpuwalks, output
 
 from gpuwalks import model
+from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.models.steps import unit_steps
-from gpuwalks.models.walls import effective_dimension, usable_steps
+from gpuwalks.models.walls import usable_steps
 from gpuwalks.surveys.options import read_models
 from gpuwalks.theory.census import census, needed_wall_counts
 from gpuwalks.theory.group import walk_group

@@ -4,7 +4,7 @@ from collections import Counter
 
 from gpuwalks import model
 from gpuwalks.models import families
-from gpuwalks.models.walls import effective_dimension
+from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.theory.group import Group, walk_group
 
 

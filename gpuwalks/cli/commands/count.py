@@ -7,7 +7,20 @@ from typing import Annotated
 
 from typer import Option
 
-from gpuwalks.cli.options import Device, End, Output, Region, Start, Steps, Threads, chosen_model
+from gpuwalks.cli.options import (
+    Avoid,
+    Device,
+    End,
+    Every,
+    Length,
+    Output,
+    Region,
+    Start,
+    Steps,
+    Threads,
+    chosen_model,
+    typed_options,
+)
 from gpuwalks.cli.output import emit, progress_bar
 from gpuwalks.files import require_writable
 
@@ -25,6 +38,9 @@ def count(
     start: Start = None,
     end: End = None,
     region: Region = None,
+    avoid: Avoid = None,
+    length: Length = None,
+    every: Every = None,
     mod: Annotated[int | None, Option(help="Count modulo this number.")] = None,
     endpoints: Annotated[bool, Option("--endpoints", help="One row for each length and end point.")] = False,
     device: Device = "auto",
@@ -36,14 +52,16 @@ def count(
     """Count walks, exactly or modulo a number."""
     from gpuwalks.counting.backend import Watch
     from gpuwalks.counting.checkpoint import Checkpoint
-    from gpuwalks.counting.count import check_options, count_endpoints, count_terms
+    from gpuwalks.counting.count import check_model, check_options, count_endpoints, count_terms, noted
     from gpuwalks.counting.devices import pick_backend
     from gpuwalks.reports import counts
 
     check_options(terms, mod, endpoints, checkpoint)
     if output:
         require_writable(output)
-    backend, model = pick_backend(device, threads), chosen_model(steps, start, end, region)
+    backend = pick_backend(device, threads)
+    model = chosen_model(steps, typed_options(start, end, region, avoid, length, every))
+    check_model(model, terms, mod)
     with progress_bar() as update:
         kept = Checkpoint(checkpoint, model, terms) if checkpoint else None
         watch = Watch(lambda share: update(share, "counting"), kept)
@@ -55,4 +73,4 @@ def count(
             emit(counts.write_endpoints(style, model, polynomials, terms, mod), output)
             return
         found = count_terms(model, terms, mod, backend, watch)
-    emit(counts.write_terms(style, model, found, mod), output)
+    emit(counts.write_terms(style, model, noted(model, found, mod), mod), output)

@@ -12,15 +12,19 @@ from typer import Argument, Option
 from gpuwalks.budget import DEFAULT_BUDGET, check_budget
 from gpuwalks.cli.options import (
     DEFAULT_MODEL,
+    Avoid,
     Budget,
     Device,
     End,
+    Every,
+    Length,
     Region,
     Searched,
     Start,
     Steps,
     Threads,
     chosen_model,
+    typed_options,
 )
 from gpuwalks.cli.output import emit, note, stages_shown
 from gpuwalks.errors import InputError
@@ -53,6 +57,9 @@ def pipeline(
     start: Start = None,
     end: End = None,
     region: Region = None,
+    avoid: Avoid = None,
+    length: Length = None,
+    every: Every = None,
     device: Device = "auto",
     threads: Threads = None,
     budget: Budget = DEFAULT_BUDGET,
@@ -69,7 +76,8 @@ def pipeline(
     _check_outputs(as_json, html, export, budget)
     if terms is not None:
         check_search_length(terms)
-    backend, model = pick_backend(device, threads), chosen_model(steps, start, end, region)
+    backend = pick_backend(device, threads)
+    model = chosen_model(steps, typed_options(start, end, region, avoid, length, every))
     with stages_shown() as update:
         series = WalkSeries(model, terms, backend, Watch(lambda share: update(share, "counting")))
         result = run_pipeline(series, budget)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from gpuwalks.budget import DEFAULT_BUDGET, check_budget
-from gpuwalks.cli.options import Budget, Device, End, Searched
+from gpuwalks.cli.options import Avoid, Budget, Device, End, Every, Length, Region, Searched, Start, typed_options
 from gpuwalks.cli.output import emit, progress_bar
 from gpuwalks.errors import GpuwalksError, InputError, require_integer
 
@@ -17,10 +17,17 @@ def survey(
     db: Annotated[Path, Option(help="The SQLite file for the results; the same command resumes.")],
     dim: Annotated[int | None, Option(help="2 or 3: all step sets over -1, 0, 1.")] = None,
     max_steps: Annotated[int | None, Option(help="Only step sets of at most this size.")] = None,
-    models: Annotated[Path | None, Option(help="A list of models instead, one a line.")] = None,
+    models: Annotated[
+        Path | None, Option(help="A list of models instead, one a line, each with any options of its own.")
+    ] = None,
     terms: Searched = None,
     deepen: Annotated[int | None, Option(help="Search this far where a finite group has no equation yet.")] = None,
+    start: Start = None,
     end: End = None,
+    region: Region = None,
+    avoid: Avoid = None,
+    length: Length = None,
+    every: Every = None,
     budget: Budget = DEFAULT_BUDGET,
     device: Device = "auto",
     workers: Annotated[int | None, Option(help="Local processes. [default: all cores]")] = None,
@@ -33,7 +40,10 @@ def survey(
     from gpuwalks.surveys.run import run_survey
 
     check_budget(budget)
-    listed = read_models(models) if models else None
+    typed = typed_options(start, end, region, avoid, length, every)
+    if not models and (start or region or avoid or length or every is not None):
+        raise InputError("--start, --region, --avoid, --length and --every need a list of step sets, given by --models")
+    listed = read_models(models, typed) if models else None
     options = make_options(dim, max_steps, listed, terms, end or [])
     if deepen is not None and check_search_length(deepen) <= options.terms:
         raise InputError(f"--deepen must be more than the {options.terms} terms that every model gets")

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from itertools import repeat
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -75,7 +76,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _checked(result: dict[str, Any], name: str, budget: float) -> str:
     from gpuwalks.cli.confinement import Stopped, confined
-    from gpuwalks.models.model import format_point, format_steps
+    from gpuwalks.models.space import format_point, format_weighted
     from gpuwalks.proofs.checker.refusal import Refused
     from gpuwalks.proofs.checker.verify import verify as check
 
@@ -89,11 +90,12 @@ def _checked(result: dict[str, Any], name: str, budget: float) -> str:
         raise GpuwalksError(f"{name}: not checked: it takes more than {budget:g} s or {_MOST_GB} GB") from None
     *others, last = (_WORDS[key] for key in covered)
     model = result["model"]
-    steps, start = format_steps(model["steps"]), format_point(model["start"])
+    steps = format_weighted(zip(model["steps"], model.get("weights") or repeat(1)))
+    start, every = format_point(model["start"]), f"; every {model['every']}" if "every" in model else ""
     end, region = (" ".join(model[key].split()) for key in ("end", "region"))
     return (
         f"Proved: {', '.join(others)} and {last}.\n"
-        f"  model   steps {steps}; start {start}; end {end}; {region}\n"
+        f"  model   steps {steps}; start {start}; end {end}; {'region ' * (region == 'none')}{region}{every}\n"
         f"  method  {result['proof']['method']}\n"
         "Nothing else in the result is checked.\n"
     )

@@ -12,6 +12,7 @@ from gpuwalks.counting.checkpoint import Checkpoint, SavedGrid
 from gpuwalks.counting.cuda.card import MAX_LANES, lanes_for
 from gpuwalks.counting.cuda.dense.choice import dense_plan
 from gpuwalks.counting.cuda.snapshot import Snapshot
+from gpuwalks.counting.planning.frame import frame_of
 
 _MOST_MODELS = 64  # with one prime each, on packed rows
 _ALWAYS_PADDED = 8  # lanes; so few cost little more than the launches of a second batch
@@ -39,9 +40,10 @@ class Batch:
         if not self.saved:
             return None
         rows = self.saved[0].rows.reshape(-1, self.saved[0].plan[0] + 1)
-        return Snapshot(
-            np.stack([grid.totals for grid in self.saved]), rows, np.stack([grid.values for grid in self.saved])
+        totals, values, tallies = (
+            np.stack(parts) for parts in zip(*((g.totals, g.values, g.tallies) for g in self.saved))
         )
+        return Snapshot(totals, rows, values, tallies)
 
 
 def lane_groups(items: Sequence[_Item], width: int = MAX_LANES) -> Iterator[list[_Item]]:
@@ -73,10 +75,16 @@ def make_batches(jobs: Sequence[Job], cards: int, checkpoint: Checkpoint | None 
     for members in alike.values():
         for group in lane_groups(members, width):
             chosen = [job for job, _ in group]
-            if checkpoint or dense_plan(chosen[0].model, chosen[0].terms, False):
+            frame = frame_of(chosen[0].model, chosen[0].terms)
+            if (
+                checkpoint
+                or frame.rules.has_tables
+                or frame.delay
+                or dense_plan(chosen[0].model, chosen[0].terms, False)
+            ):
                 batches.append(Batch([chosen], [saved for _, saved in group if saved]))
             else:
-                to_share[chosen[0].terms, len(chosen)].append(chosen)
+                to_share[frame.ticks, len(chosen)].append(chosen)
     for (_, lanes), groups in to_share.items():
         most = _MOST_MODELS if lanes == 1 else max(1, MAX_LANES // lanes)
         size = min(most, -(-len(groups) // cards))

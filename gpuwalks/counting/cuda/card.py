@@ -15,7 +15,17 @@ from gpuwalks.errors import GpuwalksError, first_line
 BLOCK, WARP = 128, 32  # threads
 MAX_LANES = 32
 
-_KERNELS = ("list_chunks", "cut_loads", "add_chunks", "plan_rows", "add_rows", "gather_bins", "place_rows")
+_KERNELS = (
+    "list_chunks",
+    "cut_loads",
+    "add_chunks",
+    "plan_rows",
+    "add_rows",
+    "add_weighted_rows",
+    "apply_rules",
+    "gather_bins",
+    "place_rows",
+)
 
 
 def lanes_for(moduli: int) -> int:

@@ -44,13 +44,16 @@ def open_card(number: int) -> Card:
 
 
 def _check(card: Card) -> None:
-    """The models take each path: chunks of both sizes, every shift, windows, sinks, cosets and packed rows."""
+    """The models take each path: chunks of both sizes, every shift, windows, sinks, cosets, packed rows and rules."""
     steps = [(-1, 0, 1), (0, -1, 0), (1, 1, -1), (1, 1, 1), (-1, -1, 0), (0, 0, 1)]
     jobs = [Job(parse.model(steps), 12, p) for p in islice(primes(), 4)]
     jobs += [Job(parse.model(steps[1:], end=end), 18, 101) for end in ("any", "z=1")]
     jobs += [Job(parse.model("gessel"), 40, p) for p in islice(primes(), 16)]
     jobs += [Job(parse.model([(-down,), (0,), (1,)]), 100, 2**31) for down in (1, 2, 3)]
     jobs += [Job(parse.model("king", region=f"0<=x<={width}, y>=0"), 40, 2**31 - 1) for width in (2, 5)]
+    jobs += [
+        Job(parse.model("9^9*E, 1/7*N, NE", avoid=(2, 1), end="x=y or y=0", length="x"), 12, p) for p in (101, 2**31)
+    ]
     expected = dict(CpuBackend(1).residues(jobs))
     found = dict(_run([card], jobs, UNWATCHED))
     if not all(np.array_equal(found[job], expected[job]) for job in jobs):
@@ -130,8 +133,11 @@ class CudaBackend:
         needed = sum(estimated_bytes(plan, lanes_for(len(group))) for group in groups)
         with translated(card.number), card.held():
             require_memory(needed, card.free_bytes(), f"memory on GPU {card.number}")
-            sources = [PackedBatch(card, [plan.packed], [group], with_points=True).grids() for group in groups]
-        for _ in range(terms):
+            sources = [
+                PackedBatch(card, [plan.packed], [group], [[*map(plan.factors, group)]], with_points=True).grids()
+                for group in groups
+            ]
+        for _ in range(plan.terms):
             with translated(card.number), card.held():  # but not while the caller has a grid
                 parts = [next(source) for source in sources]
             points, wanted = end_points(plan, parts[0][0])

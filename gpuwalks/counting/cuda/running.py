@@ -1,7 +1,7 @@
 """One batch on one card, from choosing its kernels to its terms."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +25,7 @@ _GRAPHS_AHEAD = 2  # queued between looks at the progress and at Ctrl-C
 _SMALL_BOX = 10**8  # bytes for one prime; 400 terms with small steps take less
 _MOST_WASTE = 64  # a larger box against packed rows; very long steps make it nearly all margin
 _BYTES_TO_SAVE = 12  # on the host, for a cell and lane: a snapshot, and copies while it is put together and written
+_NONE = np.zeros(0, np.uint32)
 
 
 class TooLarge(Exception):
@@ -36,6 +37,7 @@ class _Begun:
     kernels: DenseBatch | PackedBatch
     packed: NDArray[np.int32]  # the first model's plan, as a checkpoint keeps it
     plan: Plan  # one like it, for the progress
+    weights: Sequence[Residues]  # of its weighted steps, for each job
 
 
 def count_batch(
@@ -50,7 +52,12 @@ def count_batch(
         try:
             if not _run(card, begun, batch.jobs, checkpoint, carry_on):
                 return []
-            return [pair for group, lanes in zip(batch.groups, begun.kernels.totals()) for pair in zip(group, lanes)]
+            tallies = begun.kernels.tallies()
+            return [
+                (job, job.picked(totals, _NONE if tallies is None else tallies[lane]))
+                for group, lanes in zip(batch.groups, begun.kernels.totals())
+                for lane, (job, totals) in enumerate(zip(group, lanes))
+            ]
         finally:
             card.stream.synchronize()  # the graph must outlive its launches
 
@@ -67,7 +74,7 @@ def _begin_dense(card: Card, batch: Batch, saving: bool) -> _Begun | None:
         return None
     single = Box(geometry, 1)
     if single.bytes > _SMALL_BOX and single.bytes > _MOST_WASTE * estimated_bytes(
-        make_plan(jobs[0].model, plan.terms), 1
+        make_plan(jobs[0].model, jobs[0].terms), 1
     ):
         return None
 
@@ -78,7 +85,8 @@ def _begin_dense(card: Card, batch: Batch, saving: bool) -> _Begun | None:
     box = Box(geometry, lanes_for(len(jobs)))
     if fits(box):
         try:
-            return _Begun(DenseBatch(card, box, [job.modulus for job in jobs], batch.snapshot()), packed, plan)
+            kernels = DenseBatch(card, box, [job.modulus for job in jobs], batch.snapshot())
+            return _Begun(kernels, packed, plan, [_NONE] * len(jobs))
         except card.cupy.cuda.memory.OutOfMemoryError:
             pass
     if len(jobs) > 1 and fits(single):
@@ -101,8 +109,12 @@ def _begin_packed(card: Card, batch: Batch, saving: bool) -> _Begun:
 
     packed = [batch.saved[0].plan] if batch.saved else [plan.packed for plan in plans]
     moduli = [[job.modulus for job in group] for group in batch.groups]
+    weights = [[plan.factors(modulus) for modulus in row] for plan, row in zip(plans, moduli)]
+    if batch.saved:
+        weights = [[grid.weights for grid in batch.saved]]
     try:
-        return _Begun(PackedBatch(card, packed, moduli, batch.snapshot(), with_points=saving), packed[0], plans[0])
+        kernels = PackedBatch(card, packed, moduli, weights, batch.snapshot(), with_points=saving)
+        return _Begun(kernels, packed[0], plans[0], weights[0])
     except card.cupy.cuda.memory.OutOfMemoryError:
         if divisible:
             raise TooLarge from None
@@ -113,7 +125,7 @@ def _run(
     card: Card, begun: _Begun, jobs: list[Job], checkpoint: Checkpoint | None, carry_on: Callable[[float], bool]
 ) -> bool:
     """Queues all steps, a few at a time, and saves the grids whenever that is due. False if it was stopped."""
-    kernels, last = begun.kernels, begun.plan.terms - 1
+    kernels, last = begun.kernels, begun.kernels.terms - 1
     earlier, saved_at = None, time.monotonic()
     while True:
         for _ in range(_GRAPHS_AHEAD):
@@ -129,7 +141,8 @@ def _run(
             return False
         if checkpoint and time.monotonic() - saved_at >= checkpoint.seconds:
             snapshot = kernels.snapshot()
-            for job, totals, values in zip(jobs, snapshot.totals, snapshot.values):
-                parts = (totals, snapshot.rows.ravel(), values)
+            for lane, (job, weights) in enumerate(zip(jobs, begun.weights)):
+                tallies = _NONE if snapshot.tallies is None else snapshot.tallies[lane]
+                parts = (snapshot.totals[lane], snapshot.rows.ravel(), snapshot.values[lane], weights, tallies)
                 checkpoint.save_grid(job.modulus, begun.packed, *map(np.ascontiguousarray, parts))
             saved_at = time.monotonic()

@@ -10,6 +10,7 @@ class Snapshot(NamedTuple):
     totals: NDArray[np.uint32]  # the terms so far, by lane and length
     rows: NDArray[np.int32]  # for each row of the grid, its first point and its number of cells
     values: NDArray[np.uint32]  # by lane and cell
+    tallies: NDArray[np.uint32] | None = None  # by lane and term, if the plan has a tally
 
     @property
     def length(self) -> int:

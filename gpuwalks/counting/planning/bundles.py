@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 
 Pattern = tuple[tuple[int, int], ...]  # offsets on the last two axes; none is positive, so no sum is read past a wall
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 
 _MOST_AXES = 6  # every subset of them is tried, so one more axis doubles the cuts to find and to check
 

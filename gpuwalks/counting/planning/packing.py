@@ -14,17 +14,27 @@ from gpuwalks.counting.planning import lattice
 from gpuwalks.counting.planning.axes import Axis
 from gpuwalks.counting.planning.bundles import Bundle, additions, bundle_steps
 from gpuwalks.counting.planning.cuts import Cut, find_cuts
+from gpuwalks.counting.planning.rules import MAX_AXES, NO_RULES, Rules, tally_table, zone_table
 from gpuwalks.errors import InputError
-from gpuwalks.models.model import Point
+from gpuwalks.models.model import Weight
+from gpuwalks.models.point_sets import EVERYWHERE, complement
+from gpuwalks.models.space import Point
+from gpuwalks.modular import Residues, residue_of
 
 # These are as in kernels/lattice.h.
-MAX_AXES = 12
 AXIS_INTS = 8 + MAX_AXES  # the size of its Axis
-PLAN_INTS = 3 + MAX_AXES * AXIS_INTS  # the size of its Plan
+RULES_AT = 3 + MAX_AXES * AXIS_INTS
+PLAN_INTS = RULES_AT + 5  # the size of its Plan
 FREE, SINK = -1, -2
 
 _FEWEST_AXES = 3  # the CPU needs two for a plane, and one along which to order the planes
 _MAX_COORDINATE = 2**29  # so that the kernels can add a few in a 32-bit int
+
+# In additions a cell. A step whose weight is at most _MOST_REPEATS is added that often, and so are all others if
+# multiplying would save fewer than _WEIGHTED_PASS.
+_MOST_REPEATS = 3
+_WEIGHTED_PASS = 8
+_PRODUCT = 2
 
 
 class Work(NamedTuple):
@@ -46,8 +56,9 @@ class Plan:
     strides: tuple[int, ...]  # the distance between cells on each axis, with the earlier axes fixed
     slots: tuple[int, ...]  # the most that each axis ever has
     periods: tuple[int, ...]  # the same distance, with all other axes fixed
-    terms: int
+    terms: int  # the ticks, with that of the start
     additions: int  # for each cell, on the CPU
+    weights: tuple[Weight, ...] = ()  # of the steps that are multiplied
     # The shares of the box of slots that are live, as seen in a short trial.
     plane_share: float = 1.0
     cell_share: float = 1.0
@@ -56,6 +67,12 @@ class Plan:
     def cells(self) -> float:
         """About how many cells a step updates, on average."""
         return self.cell_share * prod(self.slots)
+
+    def factors(self, modulus: int) -> Residues:
+        return np.array([residue_of(weight, modulus) for weight in self.weights if modulus], np.uint32)
+
+    def walker(self, modulus: int) -> _native.Walker:
+        return _native.Walker(self.packed, modulus, simd.variant(), self.factors(modulus))
 
     def progress(self, length: int) -> float:
         """Roughly the share of the work that is done after `length` steps: grids grow, then shrink."""
@@ -73,7 +90,7 @@ class Plan:
     def work(self) -> Work:
         """Measured by a run modulo 0, which follows the bounds of the rows and adds nothing."""
         self.require_addressable(0)
-        walker = _native.Walker(self.packed, 0, simd.variant())
+        walker = self.walker(0)
         walker.advance(self.terms, 1, 1)
         return Work(*walker.work())
 
@@ -87,8 +104,15 @@ class _Place(NamedTuple):
     end: int  # or FREE, or SINK
 
 
-def pack(given: Sequence[Axis], step_count: int, terms: int, shortcuts: bool = False, sinks: bool = False) -> Plan:
-    """The plan with the axes in this order, after axes that never move if there are fewer than three.
+def pack(
+    given: Sequence[Axis],
+    step_count: int,
+    terms: int,
+    shortcuts: bool = False,
+    sinks: bool = False,
+    rules: Rules = NO_RULES,
+) -> Plan:
+    """The plan with the axes in this order, behind any delay and, if they are fewer than three, axes that never move.
 
     `shortcuts` are cuts and bundles. `sinks` gives one to each summed axis but the last, which lets it into cuts.
     Raises InputError if the walks spread too far for the kernels' integers.
@@ -97,14 +121,15 @@ def pack(given: Sequence[Axis], step_count: int, terms: int, shortcuts: bool = F
     >>> plan.strides, plan.slots
     ((1, 1, 2), (1, 1, 3))
     """
-    still = Axis((0,) * step_count)
-    axes = (still,) * max(0, _FEWEST_AXES - len(given)) + tuple(given)
-    steps = tuple(sorted(zip(*(axis.moves for axis in axes))))
+    still = (Axis((0,) * step_count),) * max(0, _FEWEST_AXES - len(given))
+    axes = (*given[: rules.delayed], *still, *given[rules.delayed :])
+    added, multiplied = _by_weight(list(zip(*(axis.moves for axis in axes))), rules.weights)
+    steps = (*added, *multiplied)
     basis = lattice.triangular_basis(steps, len(axes))
     strides = tuple(basis[k][k] for k in range(len(axes)))
     periods = tuple(lattice.period(basis, k) for k in range(len(axes)))
 
-    packed, places = [len(axes), terms, step_count], []
+    packed, places = [len(axes), terms, len(steps)], []
     for k, axis in enumerate(axes):
         period = periods[k] if axis.is_summed else 0  # the kernels fold only axes that have one
         place = _place(axis, terms - 1, period, may_sink=sinks and k < len(axes) - 1)
@@ -114,31 +139,65 @@ def pack(given: Sequence[Axis], step_count: int, terms: int, shortcuts: bool = F
         shear = basis[k] + [0] * (MAX_AXES - len(axes))
         packed += [place.start, drift, axis.up, axis.down, place.top, place.end, period, strides[k], *shear]
         places.append(place)
-    packed += [0] * (PLAN_INTS - len(packed))
+    packed += [0] * (RULES_AT - len(packed)) + [len(multiplied), rules.delayed, 0, 0, 0]
 
     if shortcuts:
         cuts = _usable_cuts(axes, places, steps)
-        bundles = bundle_steps(steps, strides[-2], basis[-2][-1], strides[-1])
+        bundles = bundle_steps(added, strides[-2], basis[-2][-1], strides[-1])
     else:
-        cuts, bundles = [], [Bundle(steps)]
+        cuts, bundles = [], [Bundle(added)]
     packed += [*chain(*steps), len(cuts), *chain(*cuts), *_pack_bundles(bundles)]
     return Plan(
-        packed=np.array(packed, np.int32),
+        packed=_with_tables(np.array(packed, np.int32), rules, axes, places, terms),
         axes=axes,
         origins=tuple([place.origin for place in places]),
         strides=strides,
         slots=tuple([place.top // stride + 1 for place, stride in zip(places, strides)]),
         periods=periods,
         terms=terms,
-        additions=additions(bundles),
+        additions=additions(bundles) + _PRODUCT * len(multiplied) + _WEIGHTED_PASS // 2 * bool(multiplied),
+        weights=tuple(multiplied.values()),
     )
+
+
+def _by_weight(steps: Sequence[Point], weights: Sequence[Weight]) -> tuple[tuple[Point, ...], dict[Point, Weight]]:
+    """The steps that are added, as often as they weigh, and those that are multiplied. Both are sorted."""
+    if not weights:
+        return tuple(sorted(steps)), {}
+    totals: dict[Point, Weight] = {}
+    for step, weight in sorted(zip(steps, weights)):
+        totals[step] = totals.get(step, 0) + weight
+    heavy = {step: weight for step, weight in totals.items() if weight.denominator > 1 or weight > _MOST_REPEATS}
+    if all(weight.denominator == 1 for weight in heavy.values()) and sum(
+        heavy.values()
+    ) < _WEIGHTED_PASS + _PRODUCT * len(heavy):
+        heavy = {}
+    return tuple(step for step, weight in totals.items() if step not in heavy for _ in range(int(weight))), heavy
+
+
+def _with_tables(
+    packed: NDArray[np.int32], rules: Rules, axes: Sequence[Axis], places: Sequence[_Place], terms: int
+) -> NDArray[np.int32]:
+    if not rules.has_tables:
+        return packed
+    grid = [axis.read for axis in axes], tuple(place.origin for place in places), tuple(place.top for place in places)
+    tables = (
+        zone_table(complement(rules.open_points), *grid) if rules.open_points != EVERYWHERE else None,
+        zone_table(rules.finish, *grid) if rules.finish != EVERYWHERE else None,
+        tally_table(rules.tally, *grid, terms) if rules.tally else None,
+    )
+    for offset, table in enumerate(tables, PLAN_INTS - len(tables)):
+        if table is not None:
+            packed[offset] = len(packed)
+            packed = np.concatenate([packed, table])
+    return packed
 
 
 def _place(axis: Axis, length: int, period: int, may_sink: bool) -> _Place:
     """The room that walks of up to `length` steps need on an axis. `period` is 0 unless the axis is summed."""
     origin = axis.start - length * axis.down
-    if axis.has_wall:
-        origin = max(origin, 0)
+    if axis.lowest is not None:
+        origin = max(origin, axis.lowest)
 
     # The goal is the highest cell that is live after the last step.
     if may_sink and period and axis.down:

@@ -9,10 +9,13 @@ from math import inf, prod
 from flint import fmpz_mat
 
 from gpuwalks import _native
-from gpuwalks.counting.planning.axes import Axis, orthant_axes
-from gpuwalks.counting.planning.packing import MAX_AXES, Plan, pack
+from gpuwalks.counting.planning.axes import Axis
+from gpuwalks.counting.planning.frame import Frame, frame_of
+from gpuwalks.counting.planning.packing import Plan, pack
+from gpuwalks.counting.planning.rules import MAX_AXES, Rules, Tally
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
+from gpuwalks.models.space import Wall
 
 # The bookkeeping of a plane and of a row, in cell updates.
 _PLANE_COST = 700
@@ -54,27 +57,31 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
     >>> make_plan(model("kreweras"), 10).strides      # an axis that never moves, x, and every third y
     (1, 1, 3)
     """
-    axes, step_count = orthant_axes(model, terms, with_endpoints)
-    if len(axes) > MAX_AXES:
-        raise InputError(f"{len(axes)} walls and ends matter here; the limit is {MAX_AXES}, or use --device numpy")
-    if any(misses_end(axis, terms - 1) for axis in axes):
-        return pack([Axis((), start=0, end=1)], 0, terms)  # it has no steps, so all its terms are 0
-    if len(axes) < 2:
-        return pack(axes, step_count, terms)
-    trial_terms = _trial_terms(axes)
-    if len(axes) <= _MOST_PERMUTED and terms <= 2 * trial_terms:  # too short to repay the trials
-        return pack(axes, step_count, terms)
+    frame = frame_of(model, terms, with_endpoints)
+    axes, ticks, delay = list(frame.axes), frame.ticks, [frame.delay] if frame.delay else []
+    if (size := len(delay) + len(axes)) > MAX_AXES:
+        raise InputError(f"{size} walls and ends matter here; the limit is {MAX_AXES}, or use --device numpy")
+    if any(misses_end(axis, ticks - 1) for axis in axes):  # a plan without steps, so that all its terms are 0
+        tally = frame.rules.tally and Tally(Wall(()), 0, 1, terms)
+        return pack([Axis((), start=0, end=1)], 0, ticks, rules=Rules(tally=tally))
+    trial_terms = _trial_terms(axes) if axes else 0
+    if len(axes) < 2 or (len(axes) <= _MOST_PERMUTED and ticks <= 2 * trial_terms):  # too short to repay the trials
+        return pack([*delay, *axes], frame.step_count, ticks, rules=frame.rules)
 
-    sinks = not with_endpoints and allow_sinks(axes)
-    best = min(_try(order, sinks, step_count, terms, trial_terms) for order in _orders(axes))
+    sinks = not with_endpoints and not delay and allow_sinks(axes)
+    best = min(_try(order, sinks, frame, trial_terms) for order in _orders(axes))
     if sinks:
-        best = min(best, _try(best.axes, False, step_count, terms, trial_terms))
-    plan = pack(best.axes, step_count, terms, shortcuts=True, sinks=best.sinks)
+        best = min(best, _try(best.axes, False, frame, trial_terms))
+    plan = pack([*delay, *best.axes], frame.step_count, ticks, shortcuts=True, sinks=best.sinks, rules=frame.rules)
     return replace(plan, plane_share=min(1.0, best.plane_share), cell_share=min(1.0, best.cell_share))
 
 
 def misses_end(axis: Axis, length: int) -> bool:
-    return axis.end is not None and not -axis.down * length <= axis.end - axis.start <= axis.up * length
+    if axis.end is None:
+        return False
+    if (axis.lowest is not None and axis.end < axis.lowest) or (axis.limit is not None and axis.end > axis.limit):
+        return True
+    return not -axis.down * length <= axis.end - axis.start <= axis.up * length
 
 
 def _trial_terms(axes: Sequence[Axis]) -> int:
@@ -97,15 +104,16 @@ def allow_sinks(axes: Sequence[Axis]) -> bool:
     return all(axis.limit is None for axis in axes) and differences.rank() == len(axes)
 
 
-def _try(axes: Sequence[Axis], sinks: bool, step_count: int, terms: int, trial_terms: int) -> _Trial:
-    """Follows the bounds of a short walk near the corner, and scales its work up to `terms`."""
+def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _Trial:
+    """Follows the bounds of a short walk near the corner, without holes or delays, and scales its work up."""
+    step_count, terms = frame.step_count, frame.ticks
     near = [_near_corner(axis) for axis in axes]
     # Indices from the back, which stay right when `pack` puts axes in front.
     sunk = [k for k in range(-len(axes), -1) if sinks and axes[k].is_summed]
     for k in sunk:
         # A sink would be most of so small a grid. An end at the wall leaves the same cells live, without it.
         near[k] = replace(near[k], end=0)
-    trial = pack(near, step_count, min(terms, trial_terms), shortcuts=True)
+    trial = pack(near, step_count, min(terms, trial_terms), shortcuts=True, rules=Rules(frame.rules.weights))
     plane_slots = prod(trial.slots[:-2])
     if plane_slots > _MOST_TRIAL_PLANES or _native.plane_shape(trial.packed, 0)[0] > _MOST_TRIAL_PLANE_CELLS:
         return _Trial(inf, axes, sinks=False)
@@ -127,5 +135,7 @@ def _try(axes: Sequence[Axis], sinks: bool, step_count: int, terms: int, trial_t
 
 def _near_corner(axis: Axis) -> Axis:
     """The axis with its start, and its end if it has one, where a short walk feels the wall as a long one would."""
-    start = min(axis.start, 2 * axis.down)
-    return replace(axis, start=start, end=None if axis.end is None else start)
+    floor = axis.lowest or 0
+    start, limit = min(axis.start - floor, 2 * axis.down), None if axis.limit is None else axis.limit - floor
+    lowest = None if axis.lowest is None else 0
+    return replace(axis, start=start, end=None if axis.end is None else start, lowest=lowest, limit=limit)

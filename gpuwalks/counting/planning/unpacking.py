@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuwalks.counting.planning.packing import AXIS_INTS, FREE, PLAN_INTS, SINK
-from gpuwalks.models.model import Point
+from gpuwalks.counting.planning.packing import AXIS_INTS, FREE, PLAN_INTS, RULES_AT, SINK
+from gpuwalks.models.space import Point
 
 
 class GridAxis(NamedTuple):
@@ -46,7 +46,10 @@ class GridAxis(NamedTuple):
 class Geometry(NamedTuple):
     terms: int
     axes: tuple[GridAxis, ...]
-    steps: tuple[tuple[Point, int], ...]  # each with its weight
+    steps: tuple[tuple[Point, int], ...]  # each with how often it is listed
+    weighted: int = 0  # so many of them have a factor
+    has_rules: bool = False  # a delay, or tables
+    tallies: int = 0  # the number of terms, if the plan has a tally
 
     def residues(self, length: int, slots: Point) -> Point:
         """Modulo the strides, the coordinates of the cells in a row. `slots` are the row's, on all axes but the last.
@@ -66,7 +69,9 @@ class Geometry(NamedTuple):
 
 def unpack(packed: NDArray[np.int32]) -> Geometry:
     size, terms, step_count = packed[:3].tolist()
-    rows = packed[3:PLAN_INTS].reshape(-1, AXIS_INTS)[:size].tolist()
+    rows = packed[3:RULES_AT].reshape(-1, AXIS_INTS)[:size].tolist()
     axes = tuple(GridAxis._make([*row[:8], tuple(row[8 : 8 + size])]) for row in rows)
     steps = packed[PLAN_INTS : PLAN_INTS + step_count * size].reshape(-1, size).tolist()
-    return Geometry(terms, axes, tuple(Counter(map(tuple, steps)).items()))
+    weighted, *rules, tally = packed[RULES_AT:PLAN_INTS].tolist()
+    listed = tuple(Counter(map(tuple, steps)).items())
+    return Geometry(terms, axes, listed, weighted, any((*rules, tally)), int(packed[tally]) if tally else 0)

@@ -6,7 +6,7 @@ then makes a tree, and another module says what that tree means:
     input               read by                 grammar         meaning           result
     (1,0) 2*(0,-1)      step_text               lists           shapes            steps with weights
     x + 2/y             step_text               expressions     polynomials       steps with weights
-    0<=y<=x             regions                 conditions      linear, regions   walls
+    0<=y<=x             regions                 conditions      linear, regions   a set of points
     x=0                 points                  conditions      linear, points    a start or an end
     1,0                 points                  lists           points            a start or an end
 

@@ -1,21 +1,23 @@
-"""The grammar of conditions, for regions and ends.
+"""The grammar of conditions, for regions, ends and what a walk avoids.
 
     condition   = alternative {("," | ";" | newline) alternative}
     alternative = conjunction {"or" conjunction}
     conjunction = negation {"and" negation}
-    negation    = "not" negation | "(" condition ")" | chain
-    chain       = side relation side {relation side}
+    negation    = "not" negation | "(" condition ")" | point | "origin" | chain
+    chain       = side relation side {relation side} | side ("=" | "!=") "±" side
 
 The first or last side may list axes, as in x,y>=0 and 0<=x,y. Any other comma is the loosest `and`.
 """
 
+import re
 from dataclasses import dataclass
+from fractions import Fraction
 
-from gpuwalks.errors import InputError, excerpt
-from gpuwalks.models.model import MAX_DIMENSION
-from gpuwalks.models.notation.expressions import RELATIONS, Absolute, Expression, ExpressionParser, Variable
+from gpuwalks.errors import excerpt
+from gpuwalks.models.notation.expressions import RELATIONS, Absolute, Expression, ExpressionParser, Product, Variable
 from gpuwalks.models.notation.messages import Unreadable
 from gpuwalks.models.notation.tokens import BRACKETS, Cursor, Token
+from gpuwalks.models.space import MAX_DIMENSION
 
 
 @dataclass(frozen=True)
@@ -42,35 +44,29 @@ class Not:
     inner: "Condition"
 
 
-Condition = Chain | AllOf | AnyOf | Not
+@dataclass(frozen=True)
+class Place:
+    coordinates: tuple[int, ...]  # none for the origin
+
+
+Condition = Chain | AllOf | AnyOf | Not | Place
 
 _CLOSERS = (*BRACKETS.values(), "")  # the end of the text closes too
+_POINT = re.compile(r"[(\[] *([+-]?[0-9]{1,30}(?: *, *[+-]?[0-9]{1,30})*) *[)\]]")
+_AFTER_A_CONDITION = (",", ";", "and", "or", *_CLOSERS)
 
 
 def read_condition(text: str, notes: list[str], *, spaces_separate: bool = False) -> Condition:
     """The tree of normalized text. Where `spaces_separate`, x=1 y=2 is two equations.
 
-    >>> chains = all_chains(read_condition("x,y>=0 and 0<x+y<=5", []), "a region")
-    >>> [chain.relations for chain in chains]
-    [('>=',), ('>=',), ('<', '<=')]
+    >>> type(read_condition("x>=0 or (1,-1)", []).parts[0]).__name__
+    'AnyOf'
     """
     cursor = Cursor(text)
     condition = _ConditionParser(cursor, notes, spaces_separate).condition()
     if cursor.peek().kind != "end":
         raise cursor.expected("a comma")
     return condition
-
-
-def all_chains(condition: Condition, role: str) -> list[Chain]:
-    """The chains of a condition that says no more than that they all hold."""
-    if isinstance(condition, AllOf):
-        return [chain for part in condition.parts for chain in all_chains(part, role)]
-    if not isinstance(condition, Chain):
-        connective = "or" if isinstance(condition, AnyOf) else "not"
-        raise InputError(f"'{connective}' in {role} is not supported yet")
-    if "!=" in condition.relations:
-        raise InputError(f"'!=' in {role} is not supported yet")
-    return [condition]
 
 
 def _is_axis(side: Expression) -> bool:
@@ -149,6 +145,8 @@ class _ConditionParser:
         if cursor.accept("not"):
             with cursor.nested():
                 return Not(self._negation())
+        if place := self._place():
+            return place
         if not self._bracket_holds_condition():
             return self._chain()
         closer = BRACKETS[cursor.take().text]
@@ -156,6 +154,20 @@ class _ConditionParser:
             inner = self.condition()
         cursor.expect(closer)
         return inner
+
+    def _place(self) -> Place | None:
+        """Tells the point (2) from the start of (2)x<=y."""
+        cursor, start = self._cursor, self._cursor.position
+        if cursor.accept("origin"):
+            return Place(())
+        if not (point := _POINT.match(cursor.text, cursor.peek().at)):
+            return None
+        while cursor.peek().at < point.end():
+            cursor.take()
+        if "," in point[1] or cursor.peek().text in _AFTER_A_CONDITION:
+            return Place(tuple(map(int, point[1].split(","))))
+        cursor.position = start
+        return None
 
     def _bracket_holds_condition(self, ahead: int = 0) -> bool:
         """Tells (x>=0) from (x+1)>=0."""
@@ -165,7 +177,7 @@ class _ConditionParser:
             depth += _depth_change(token)
             if depth <= 0 or not token.text:
                 return False
-            if token.text in RELATIONS:
+            if token.text in (*RELATIONS, "or", "origin"):
                 return True
             ahead += 1
 
@@ -179,6 +191,8 @@ class _ConditionParser:
         names_before = self._names_read()
         heads = self._heads()
         starts_constant = self._names_read() == names_before
+        if cursor.peek().text in ("=", "!=") and cursor.peek(1).text in ("±", "∓"):
+            return self._with_both_signs(first, heads)
         relations: list[Token] = []
         sides: list[Expression] = []
         while cursor.peek().text in RELATIONS:
@@ -197,6 +211,19 @@ class _ConditionParser:
         marks, text = tuple(relation.text for relation in relations), cursor.since(first)
         return AllOf(tuple(Chain((head, *middle, tail), marks, text) for head in heads for tail in tails))
 
+    def _with_both_signs(self, first: Token, heads: list[Expression]) -> Condition:
+        """The rest of x=±1 or y!=±x."""
+        cursor = self._cursor
+        relation, _, start = cursor.take().text, cursor.take(), cursor.peek()
+        side = self._sides.product()
+        if cursor.peek().text in ("+", "-"):
+            raise Unreadable(
+                f"± goes with one term: put brackets around the sum at {excerpt(cursor.text[start.at :], 20)}"
+            )
+        join, sides = AnyOf if relation == "=" else AllOf, (side, Product((Fraction(-1), side)))
+        text = cursor.since(first)
+        return AllOf(tuple(join(tuple(Chain((head, one), (relation,), text) for one in sides)) for head in heads))
+
     def _heads(self) -> list[Expression]:
         """The side in front of the first relation, or the x and y of x,y>=0."""
         cursor, first = self._cursor, self._cursor.peek()
@@ -213,7 +240,7 @@ class _ConditionParser:
 
     def _no_relation(self, first: Token) -> Unreadable:
         cursor = self._cursor
-        if cursor.peek().text not in (",", ";", "and", "or", *_CLOSERS):
+        if cursor.peek().text not in _AFTER_A_CONDITION:
             return cursor.expected("a relation")
         if first.kind == "number":
             advice = "write fractions as 1/2, and no commas in a number"
@@ -313,6 +340,6 @@ class _ConditionParser:
     def _comma_then_side(self) -> bool:
         """Whether a comma comes next, and behind it what can only be the start of a sum."""
         cursor = self._cursor
-        if cursor.peek().text != "," or cursor.peek(1).text in (",", ";", "and", "or", "not", *_CLOSERS):
+        if cursor.peek().text != "," or cursor.peek(1).text in ("not", "origin", *_AFTER_A_CONDITION):
             return False
         return not self._bracket_holds_condition(1)

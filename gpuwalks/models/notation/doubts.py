@@ -1,9 +1,9 @@
 """The notes on a list that could also mean other steps. docs/models.md has their table, under "Ambiguous input"."""
 
-from gpuwalks.models.model import Point, format_point, format_steps
 from gpuwalks.models.notation.limits import DIMENSION_BY_BITS
 from gpuwalks.models.notation.messages import Unreadable
 from gpuwalks.models.notation.trees import Group, all_numbers
+from gpuwalks.models.space import Point, format_point, format_steps
 
 
 def doubts_of_step(tree: Group, step: Point) -> list[str]:

@@ -106,17 +106,17 @@ class ExpressionParser:
 
     def sum(self) -> Expression:
         cursor = self.cursor
-        terms = [self._product()]
+        terms = [self.product()]
         while cursor.peek().text in ("+", "-") and cursor.position != self.stop:
             if len(terms) > MAX_STEPS:
                 raise Unreadable(f"a sum has more terms than the limit of {MAX_STEPS:,}")
             sign = cursor.take().text
-            terms.append(self._product() if sign == "+" else _negative(self._product()))
+            terms.append(self.product() if sign == "+" else _negative(self.product()))
         if cursor.peek().text in ("±", "∓"):
             raise Unreadable(f"{excerpt(cursor.peek().raw)} gives both signs only in a list of steps: write each out")
         return terms[0] if len(terms) == 1 else Sum(tuple(terms))
 
-    def _product(self) -> Expression:
+    def product(self) -> Expression:
         cursor, first = self.cursor, self.cursor.peek()
         factors = [self._factor()]
         adjoining = {_variable_under(factors[0])}  # the variables since the last *

@@ -1,10 +1,11 @@
 """How large a model and its text may be."""
 
 # These cap the work that one model can ask for; docs/models.md states them.
-MAX_STEPS = 4096  # counted with their colours
+MAX_STEPS = 4096  # as they are listed, whatever their weights
 MAX_STEP_LENGTH = 10_000
 MAX_WALLS = 24
-MAX_COORDINATE = 10**18 - 1  # of starts, ends and walls, which the back ends keep in 64 bits
+MAX_COMPARISONS = 1024  # in a region, an end or what is avoided, with the absolute values written out
+MAX_EVERY = 10_000
 DIMENSION_BY_BITS = {8: 2, 26: 3}  # a step set in bits has one for each of the 3^d - 1 steps over -1, 0, 1
 
 # These cap the work of reading it.

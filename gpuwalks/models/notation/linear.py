@@ -3,14 +3,14 @@
 from fractions import Fraction
 
 from gpuwalks.errors import InputError, excerpt
-from gpuwalks.models.model import axis_names
 from gpuwalks.models.notation.expressions import Absolute, Expression, Power, Product, Sum, Variable
 from gpuwalks.models.notation.messages import Unreadable
 from gpuwalks.models.notation.numbers import bounded, bounded_power
+from gpuwalks.models.space import axis_names
 
 CONSTANT = -1  # the key of the constant term; the axes have the keys from 0 up
 
-Inner = tuple[tuple[int, Fraction], ...]  # the sorted terms of the linear form inside an absolute value
+Inner = tuple[tuple["int | Inner", Fraction], ...]  # the sorted terms of the form inside an absolute value
 Form = dict[int | Inner, Fraction]  # the non-zero factors of axes, of CONSTANT and of absolute values
 
 
@@ -95,8 +95,6 @@ def _power(base: Form, exponent: Form) -> Form:
 def _absolute(form: Form) -> Form:
     if is_constant(form):
         return {key: abs(value) for key, value in form.items()}
-    terms = sorted((key, value) for key, value in form.items() if isinstance(key, int))
-    if len(terms) < len(form):
-        raise InputError("an absolute value inside another is not supported yet")
+    terms = sorted(form.items(), key=lambda term: str(term[0]))
     scale = terms[-1][1]  # so that |x|, |-x| and |2x| are like terms
     return {tuple((key, value / scale) for key, value in terms): abs(scale)}

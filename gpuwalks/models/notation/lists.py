@@ -11,7 +11,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 from gpuwalks.errors import InputError, excerpt
-from gpuwalks.models.model import MAX_DIMENSION
 from gpuwalks.models.notation.characters import BAR
 from gpuwalks.models.notation.digits import digit_steps, digit_word
 from gpuwalks.models.notation.limits import MAX_STEPS
@@ -21,6 +20,7 @@ from gpuwalks.models.notation.numbers import bounded, bounded_power, number_valu
 from gpuwalks.models.notation.rows import may_be_loose_list, row_length
 from gpuwalks.models.notation.tokens import BRACKETS, Cursor
 from gpuwalks.models.notation.trees import COMPASS, Group, Item, Number, Weighted, all_numbers, compass_step
+from gpuwalks.models.space import MAX_DIMENSION
 
 _CLOSERS = {**BRACKETS, "<": ">", "⟨": "⟩", r"\begin": r"\end", '"': '"', "'": "'"}
 _TUPLE_OPENERS = ("(", "<", "⟨")

@@ -9,7 +9,6 @@ from numbers import Rational, Real
 from typing import Any
 
 from gpuwalks.errors import InputError
-from gpuwalks.models.model import MAX_DIMENSION
 from gpuwalks.models.notation.characters import normalized
 from gpuwalks.models.notation.limits import MAX_STEPS
 from gpuwalks.models.notation.lists import read_item
@@ -17,6 +16,7 @@ from gpuwalks.models.notation.messages import TOO_MANY_STEPS, Unreadable
 from gpuwalks.models.notation.numbers import bounded
 from gpuwalks.models.notation.tokens import Cursor
 from gpuwalks.models.notation.trees import Group, Item, Number, Weighted
+from gpuwalks.models.space import MAX_DIMENSION
 
 
 def is_sympy(value: object) -> bool:

@@ -1,53 +1,106 @@
-"""Starts and ends: points, or equations that fix coordinates."""
+"""Starts, ends and what a walk avoids: points, lists of points, or conditions."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from gpuwalks.errors import InputError, excerpt
-from gpuwalks.models.model import Point, axis_names
+from gpuwalks.models.ends import End, split_end
+from gpuwalks.models.inequalities import solve_inequalities
 from gpuwalks.models.notation.characters import normalized
-from gpuwalks.models.notation.conditions import Chain, all_chains, read_condition
-from gpuwalks.models.notation.limits import MAX_CONDITION_CHARACTERS, MAX_COORDINATE
-from gpuwalks.models.notation.linear import CONSTANT, axis_number, form_of, is_constant, plus
+from gpuwalks.models.notation.conditions import Chain, Condition, Not, read_condition
+from gpuwalks.models.notation.expressions import RELATIONS
+from gpuwalks.models.notation.limits import MAX_CONDITION_CHARACTERS
+from gpuwalks.models.notation.linear import Form, axis_number
 from gpuwalks.models.notation.lists import UnknownWord, read_item
 from gpuwalks.models.notation.messages import Unreadable, reading
 from gpuwalks.models.notation.objects import entry_tree, is_sympy, printed
+from gpuwalks.models.notation.regions import AVOID, Meaning, as_equations, as_list, condition_text, within_limits
+from gpuwalks.models.notation.shapes import points_of
 from gpuwalks.models.notation.tokens import Cursor
-from gpuwalks.models.notation.trees import Group, Item, whole_numbers, without_column
-
-Coordinates = tuple[int | None, ...]  # None is a free coordinate
-Assignment = tuple[int, int | None]  # an axis and its value
+from gpuwalks.models.notation.trees import Group, Item, all_numbers, whole_numbers, without_column
+from gpuwalks.models.point_sets import EVERYWHERE, NOWHERE, PointSet, all_of, any_of, compared, convex_cover, walls_of
+from gpuwalks.models.space import MAX_COORDINATE, Point, axis_names, orthant
 
 _START, _END = "the start", "the end"  # the roles of a point, as messages name them
-_ADVICE = {_START: "write whole numbers such as 1,0", _END: "write any, origin, x=0 or x=0,y=2"}
+_ADVICE = {
+    _START: "write whole numbers such as 1,0",
+    _END: "write any, origin, x=0, x=y or x=0,y=2",
+    AVOID: "write points such as (1,1) (2,3), or a condition such as y=0, x<=0",
+}
+_IN_A_CONDITION = {*RELATIONS, "or", "not", "x", "y", "z", "origin"}
 
 
 def read_start(source: Any, dimension: int) -> Point:
     """A point in any form that `read_end` takes for one. Raises InputError if it leaves a coordinate free."""
-    coordinates = _read(source, dimension, _START)
+    coordinates, ties, finish = split_end(_read(source, dimension, _START), dimension, _START)
+    if ties or finish != EVERYWHERE:
+        raise InputError(f"the start must be one point: {_ADVICE[_START]}")
     if None in coordinates:
         raise InputError(f"the start gives no value for {axis_names(dimension)[coordinates.index(None)]}")
     return tuple(value for value in coordinates if value is not None)
 
 
-def read_end(source: Any, dimension: int) -> Coordinates:
-    """An end, or a list of ends in words that all hold. Raises InputError unless it just fixes coordinates.
+def read_end(source: Any, dimension: int, limit: int = MAX_CONDITION_CHARACTERS) -> End:
+    """An end, or a list of ends in words that all hold.
 
-    >>> read_end("2y=6", 2), read_end("(1,0)", 2), read_end(["x=0", "y=1"], 3)
-    ((None, 3), (1, 0), (0, 1, None))
+    >>> [read_end(end, 2).coordinates for end in ("2y=6", "(1,0)", ["x=y", "y=1"])]
+    [(None, 3), (1, 0), (1, 1)]
     """
-    if isinstance(source, list | tuple) and source and all(map(_is_worded, source)):
-        return common_end(source, dimension)
-    return _read(source, dimension, _END)
+    is_list = isinstance(source, list | tuple) and source and all(map(_is_worded, source))
+    return common_end(source if is_list else [source], dimension, limit)
 
 
-def common_end(sources: Iterable[Any], dimension: int) -> Coordinates:
-    """The end that fixes all that these fix. Raises InputError if two of them disagree."""
-    ends = [_read(source, dimension, _END) for source in sources]
-    return _merged([pair for end in ends for pair in enumerate(end)], dimension, _END)
+def common_end(sources: Iterable[Any], dimension: int, limit: int = MAX_CONDITION_CHARACTERS) -> End:
+    """The points that are in all these ends. Raises InputError if their equations contradict each other."""
+    points = all_of([_read(source, dimension, _END, limit) for source in sources])
+    return split_end(within_limits(points, _END), dimension, _END)
+
+
+def read_avoid(source: Any, dimension: int, notes: list[str], limit: int = MAX_CONDITION_CHARACTERS) -> PointSet:
+    """A condition, a point, or a list of either: all are avoided.
+
+    >>> print(read_avoid(["y=0, x<=0", (2, 1)], 2, []))
+    (x=2 and y=1) or (x<=0 and y=0)
+    """
+    if isinstance(source, list | tuple | set | frozenset) and not source:
+        return NOWHERE
+    parts = as_list(source)
+    if isinstance(source, list | tuple) and dimension > 1 and all(hasattr(part, "__index__") for part in parts):
+        parts = [source]
+    sets = []
+    for part in parts:
+        if isinstance(part, str) or (is_sympy(part) and getattr(part, "free_symbols", None)):
+            with reading(AVOID, part):
+                sets.append(_avoided(condition_text(part, limit), dimension, notes))
+        else:
+            sets.append(_read(part, dimension, AVOID))
+    avoided = within_limits(any_of(sets), AVOID)
+    if avoided == EVERYWHERE:
+        raise InputError(f"{AVOID} is the whole lattice")
+    return avoided
+
+
+def _avoided(text: str, dimension: int, notes: list[str]) -> PointSet:
+    if text.lower() == "none":
+        return NOWHERE
+    cursor, meaning = Cursor(text.strip(", ")), Meaning(AVOID, dimension)
+    if not _IN_A_CONDITION & {token.text for token in cursor.tokens}:
+        return _listed_points(cursor, meaning)
+    points = meaning.of(read_condition(text, notes))
+    if _is_empty(points):  # as in x=0, x=5
+        raise Unreadable("no point satisfies it: a comma means 'and', so write 'or' between the sets to avoid")
+    return points
+
+
+def _is_empty(points: PointSet) -> bool:
+    """Whether it has not even a point with fractions. An unknown is the positive or the negative part of an axis."""
+    for walls in map(walls_of, convex_cover(points)):
+        rows = [[*(-wall).normal, *wall.normal] for wall in walls]
+        if solve_inequalities(rows, [wall.offset for wall in walls]) is not None:
+            return False
+    return True
 
 
 def _is_worded(source: Any) -> bool:
@@ -55,62 +108,77 @@ def _is_worded(source: Any) -> bool:
     return isinstance(source, str) and re.search("[a-zA-Z]", source) is not None
 
 
-def _read(source: Any, dimension: int, role: str) -> Coordinates:
+def _read(source: Any, dimension: int, role: str, limit: int = MAX_CONDITION_CHARACTERS) -> PointSet:
     with reading(role, source):
         if isinstance(source, str):
-            return _from_text(source, dimension, role)
+            return _from_text(source, dimension, role, limit)
         if isinstance(source, Mapping):
-            pairs = [(_axis(name, dimension), _coordinate(value)) for name, value in source.items()]
-            return _merged(pairs, dimension, role)
+            return _fixing(
+                [(_axis(name, dimension), _coordinate(value)) for name, value in source.items()], dimension, role
+            )
         if isinstance(source, list | tuple) and any(value is None for value in source):
-            return _sized([_coordinate(value) for value in source], dimension, role)
+            if len(source) != dimension:
+                raise InputError(f"{role} has {len(source)} coordinates, but the steps have {dimension}")
+            return _fixing(list(enumerate(map(_coordinate, source))), dimension, role)
         if is_sympy(source) and getattr(source, "rel_op", None):
-            return _from_text(f"{printed(source.lhs)} {source.rel_op} {printed(source.rhs)}", dimension, role)
-        return _sized(_numbers(entry_tree(source)), dimension, role)
+            text = f"{printed(source.lhs)} {source.rel_op} {printed(source.rhs)}"
+            return _from_text(text, dimension, role, limit)
+        return Meaning(role, dimension).point(_numbers(entry_tree(source)))
 
 
 @lru_cache(maxsize=64)  # a survey asks again for each of its models
-def _from_text(source: str, dimension: int, role: str) -> Coordinates:
-    text = normalized(source, MAX_CONDITION_CHARACTERS)
-    if text.lower() == "origin":
-        return (0,) * dimension
+def _from_text(source: str, dimension: int, role: str, limit: int) -> PointSet:
+    text = normalized(source, limit)
     if text.lower() == "any":
-        return (None,) * dimension
-    cursor = Cursor(text.strip(", "))
-    texts = {token.text for token in cursor.tokens}
-    if texts & {"or", "±", "∓"}:
-        raise InputError("a union of ends is not supported yet" if role == _END else "the start must be one point")
-    if texts & {"=", "!=", ">=", "<=", "x", "y", "z"}:
-        chains = all_chains(read_condition(text, [], spaces_separate=True), role)
-        return _merged([pair for chain in chains for pair in _fixed(chain, dimension, role)], dimension, role)
+        return EVERYWHERE
+    cursor, meaning = Cursor(text.strip(", ")), _Equations(role, dimension)
+    if _IN_A_CONDITION & {token.text for token in cursor.tokens}:
+        return meaning.of(read_condition(text, [], spaces_separate=True))
+    return _listed_points(cursor, meaning)
+
+
+class _Equations(Meaning):
+    """Refuses all but linear equations and their unions."""
+
+    def of(self, condition: Condition) -> PointSet:
+        if isinstance(condition, Not):
+            raise Unreadable(f"it has 'not', which only a region may have; {_ADVICE[self.role]}")
+        return super().of(condition)
+
+    def chain(self, chain: Chain) -> PointSet:
+        if set(chain.relations) != {"="}:
+            shown = excerpt(chain.text)
+            raise Unreadable(f"{shown} is an inequality, which only a region may have; {_ADVICE[self.role]}")
+        return super().chain(chain)
+
+    def equal(self, height: Form, shown: str) -> PointSet:
+        if as_equations(height) is None:
+            raise Unreadable(f"{shown} is no union of linear equations, as |x|=1 and |x|=|y| are")
+        return super().equal(height, shown)
+
+
+def _listed_points(cursor: Cursor, meaning: Meaning) -> PointSet:
+    """One point, or the union of several tuples. To avoid in 1D, each number is a point."""
     try:
-        return _sized(_numbers(read_item(cursor)), dimension, role)
+        tree = read_item(cursor)
     except UnknownWord:
-        raise Unreadable(_ADVICE[role]) from None
+        raise Unreadable(_ADVICE[meaning.role]) from None
+    tree = _unwrapped(tree)
+    items: Sequence[Item] = [tree]
+    if isinstance(tree, Group) and tree.items and not tree.both_signs:
+        are_tuples = all(isinstance(item, Group) and item.is_tuple for item in tree.items)
+        if are_tuples or (meaning.dimension == 1 and meaning.role == AVOID):
+            items = tree.items
+    return any_of([meaning.point(point) for item in items for point in _signed_points(item)])
 
 
-def _fixed(chain: Chain, dimension: int, role: str) -> list[Assignment]:
-    """The axes that a chain of equations fixes, with their values."""
-    shown = excerpt(chain.text)
-    if set(chain.relations) != {"="}:
-        raise Unreadable(f"{shown} is an inequality, which only a region may have; {_ADVICE[role]}")
-    # Each side is set equal to the last one, a constant if there is any: x=y=0 is x=0 and y=0.
-    *sides, last = sorted((form_of(side, dimension) for side in chain.sides), key=is_constant)
-    pairs: list[Assignment] = []
-    for side in sides:
-        equation = plus(side, last, -1)
-        constant = equation.pop(CONSTANT, Fraction(0))
-        if not equation:
-            raise Unreadable(f"{shown} has an equation that does not depend on any axis")
-        axis, factor = equation.popitem()
-        if equation or not isinstance(axis, int):
-            if role == _START:
-                raise Unreadable(_ADVICE[role])
-            raise InputError(f"an end such as {shown} is not supported yet; an end fixes coordinates, as in x=0,y=2")
-        if constant % factor:
-            raise Unreadable(f"no whole number satisfies {shown}")
-        pairs.append((axis, int(-constant / factor)))
-    return pairs
+def _signed_points(tree: Item) -> list[Point]:
+    """(±1,0) is two points."""
+    numbers = tree.items if isinstance(tree, Group) else (tree,)
+    if isinstance(tree, Group) and (tree.is_compass or not all_numbers(numbers)):
+        return [tuple(_numbers(tree))]
+    has_signs = getattr(tree, "both_signs", False) or any(getattr(number, "signs", "") for number in numbers)
+    return points_of(tree) if has_signs else [tuple(_numbers(tree))]
 
 
 def _axis(name: Any, dimension: int) -> int:
@@ -121,10 +189,15 @@ def _coordinate(value: Any) -> int | None:
     return None if value is None else whole_numbers([entry_tree(value)])[0]
 
 
-def _numbers(tree: Item) -> list[int]:
-    """The coordinates of a number, a row or a column, inside any number of brackets."""
+def _unwrapped(tree: Item) -> Item:
     while isinstance(tree, Group) and len(tree.items) == 1 and not tree.both_signs:
         tree = tree.items[0]
+    return tree
+
+
+def _numbers(tree: Item) -> list[int]:
+    """The coordinates of a number, a row or a column, inside any number of brackets."""
+    tree = _unwrapped(tree)
     if not isinstance(tree, Group):
         return whole_numbers([tree])
     if tree.is_compass or tree.both_signs:
@@ -132,20 +205,9 @@ def _numbers(tree: Item) -> list[int]:
     return whole_numbers(without_column(tree.items))
 
 
-def _sized(values: Sequence[int | None], dimension: int, role: str) -> Coordinates:
-    if len(values) != dimension:
-        raise InputError(f"{role} has {len(values)} coordinates, but the steps have {dimension}")
-    return _merged(list(enumerate(values)), dimension, role)
-
-
-def _merged(pairs: list[Assignment], dimension: int, role: str) -> Coordinates:
-    coordinates: list[int | None] = [None] * dimension
-    for axis, value in pairs:
-        if value is None:
-            continue
-        if abs(value) > MAX_COORDINATE:
-            raise InputError(f"{role} has a coordinate of more than 18 digits")
-        if coordinates[axis] not in (None, value):
-            raise InputError(f"{role} gives {axis_names(dimension)[axis]} two different values")
-        coordinates[axis] = value
-    return tuple(coordinates)
+def _fixing(pairs: list[tuple[int, int | None]], dimension: int, role: str) -> PointSet:
+    """The points where each of these axes has its value, unless that is None."""
+    fixed = [(axis, value) for axis, value in pairs if value is not None]
+    if any(abs(value) > MAX_COORDINATE for _, value in fixed):
+        raise InputError(f"{role} has a coordinate of more than 18 digits")
+    return all_of(compared(orthant(dimension)[axis].raised(-value), "=") for axis, value in fixed)

@@ -6,12 +6,12 @@ from fractions import Fraction
 from operator import add
 
 from gpuwalks.errors import excerpt
-from gpuwalks.models.model import MAX_DIMENSION, Point, axis_names
 from gpuwalks.models.notation.expressions import Barred, Expression, ExpressionParser, Power, Product, Sum, Variable
 from gpuwalks.models.notation.limits import MAX_PRODUCTS, MAX_STEP_LENGTH
 from gpuwalks.models.notation.messages import Unreadable
 from gpuwalks.models.notation.numbers import bounded, bounded_power
 from gpuwalks.models.notation.tokens import Cursor
+from gpuwalks.models.space import MAX_DIMENSION, Point, axis_names
 
 Laurent = dict[Point, Fraction]  # the non-zero coefficients, by their exponents
 

@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import product
 
 from gpuwalks.errors import InputError
-from gpuwalks.models.model import MAX_DIMENSION, Point, format_point
 from gpuwalks.models.notation.doubts import doubts_of_list, doubts_of_step
 from gpuwalks.models.notation.limits import MAX_STEPS
 from gpuwalks.models.notation.messages import TOO_MANY_STEPS, Unreadable
 from gpuwalks.models.notation.rows import is_mixed
 from gpuwalks.models.notation.trees import Group, Item, Number, Weighted, all_numbers
+from gpuwalks.models.space import MAX_DIMENSION, Point, format_point
 
 WeightedSteps = list[tuple[Point, Fraction]]
 
@@ -48,7 +48,7 @@ def _weighted_points(items: Sequence[Item]) -> WeightedSteps:
     steps: WeightedSteps = []
     for item, step in zip(items, bare):
         weight = item.weight if isinstance(item, Weighted) else Fraction(1)
-        steps += [(point, weight) for point in _points(step)]
+        steps += [(point, weight) for point in points_of(step)]
         if len(steps) > MAX_STEPS:
             raise InputError(TOO_MANY_STEPS)
     _check_keys(items)
@@ -82,13 +82,13 @@ def _check_keys(items: Sequence[Item]) -> None:
     seen: set[Point] = set()
     for item in items:
         if isinstance(item, Weighted) and item.is_key:
-            points = _points(item.step)
+            points = points_of(item.step)
             if repeated := seen.intersection(points):
                 raise Unreadable(f"the step {format_point(min(repeated))} is given a weight twice: give it one")
             seen.update(points)
 
 
-def _points(step: Item) -> list[Point]:
+def points_of(step: Item) -> list[Point]:
     """The steps that one item stands for. Each ± is independent, but beside a ∓ all signs change together."""
     numbers = _coordinates(step)
     if isinstance(step, Number) and len(step.text) > 1 and step.text.isdigit() and step.text[0] == "0":

@@ -6,7 +6,6 @@ from fractions import Fraction
 from itertools import product
 
 from gpuwalks.errors import InputError, excerpt
-from gpuwalks.models.model import Point
 from gpuwalks.models.notation.characters import normalized
 from gpuwalks.models.notation.limits import DIMENSION_BY_BITS
 from gpuwalks.models.notation.lists import UnknownWord, read_list
@@ -16,6 +15,7 @@ from gpuwalks.models.notation.polynomials import LETTERS, read_polynomial
 from gpuwalks.models.notation.shapes import WeightedSteps, steps_of
 from gpuwalks.models.notation.tokens import Cursor, Token
 from gpuwalks.models.notation.trees import COMPASS
+from gpuwalks.models.space import Point
 
 NAMES = {
     "dyck": "(-1) (1)",

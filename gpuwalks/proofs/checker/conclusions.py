@@ -10,7 +10,6 @@ from gpuwalks.proofs.checker.quotients import RING, Quotient, X, from_rows
 from gpuwalks.proofs.checker.refusal import Refuted, require, tick
 from gpuwalks.proofs.checker.systems import roots_near
 from gpuwalks.proofs.checker.telescoping import Part
-from gpuwalks.proofs.checker.walks import Walks, first_terms
 
 Rows = Sequence[fmpz_poly]
 
@@ -40,42 +39,44 @@ def _open_terms(recurrence: Rows) -> int:
     return _past_roots(recurrence[-1](_N - len(recurrence) + 1), 0)
 
 
-def _left_side(recurrence: Rows, terms: Sequence[int], n: int) -> int:
+def _left_side(recurrence: Rows, terms: Sequence[fmpq], n: int) -> fmpq:
     tick()
-    return sum(int(row(n)) * terms[n + i] for i, row in enumerate(recurrence) if n + i >= 0 and row != 0)
+    return sum((row(n) * terms[n + i] for i, row in enumerate(recurrence) if n + i >= 0 and row != 0), fmpq())
 
 
 def _require_few(count: int) -> None:
     require(count <= _MOST_TERMS, f"the check needs more than the limit of {_MOST_TERMS:,} terms")
 
 
-def _require_solution(recurrence: Rows, terms: Sequence[int]) -> None:
+def _require_solution(recurrence: Rows, terms: Sequence[fmpq]) -> None:
     places = range(1 - len(recurrence), len(terms) + 1 - len(recurrence))
     holds = not any(_left_side(recurrence, terms, n) for n in places)
     require(holds, "the differential equation fails on counted terms", Refuted)
 
 
 class Terms:
-    """Of the walks, once it is proved that the operator, or a left `multiple` of it, annihilates their series.
+    """Of a series, once it is proved that the operator, or a left `multiple` of it, annihilates that.
 
     In the second case the operator is checked: the first term at which it could fail is one that the multiple leaves
     open.
     """
 
-    def __init__(self, walks: Walks, operator: Rows, multiple: Rows | None = None) -> None:
+    def __init__(
+        self, counted: Callable[[int], Sequence[int | fmpq]], operator: Rows, multiple: Rows | None = None
+    ) -> None:
         self.operator, self.recurrence = operator, recurrence_of(operator)
         self.open = _open_terms(self.recurrence)
         count = max(self.open + _SPARE_TERMS, _open_terms(recurrence_of(multiple)) if multiple else 0)
         _require_few(count)
-        self._known = first_terms(walks, count)
+        self._known = [fmpq(term) for term in counted(count)]
         _require_solution(self.recurrence, self._known)
 
-    def first(self, count: int) -> list[int]:
+    def first(self, count: int) -> list[fmpq]:
         _require_few(count)
         *lower, leading = self.recurrence
         while len(self._known) < count:
             n = len(self._known) - len(lower)
-            self._known.append(-_left_side(lower, self._known, n) // int(leading(n)))
+            self._known.append(-_left_side(lower, self._known, n) / leading(n))
         return self._known[:count]
 
 
@@ -138,7 +139,7 @@ def check_recurrence(terms: Terms, recurrence: Rows, valid_from: int) -> None:
     for n in range(first, end):
         require(not _left_side(recurrence, known, n), f"the recurrence fails at n = {n}", Refuted)
     if not _divides(recurrence, proved, _shifted):
-        failures = fmpz_poly([_left_side(recurrence, known, n) for n in range(1 - len(recurrence), first)])
+        failures = fmpq_poly([_left_side(recurrence, known, n) for n in range(1 - len(recurrence), first)]).numer()
         follows = _divides(terms.operator, _as_differential(recurrence, failures), _derived)
         require(follows, "the recurrence does not follow from the differential equation")
 
@@ -163,10 +164,10 @@ def roots_integrand(polynomial: Rows) -> list[Part]:
 
 
 def check_root(terms: Terms, polynomial: Rows) -> None:
-    """That the series is a root of the polynomial, if the operator annihilates it and all roots."""
+    """That a series of integers is a root of the polynomial, if the operator annihilates it and all roots."""
     count, curve = terms.open + 1, from_rows(list(polynomial))
     require(curve.gcd(curve.derivative(X)).degrees()[X] == 0, "the polynomial has a repeated root")
-    while (roots := roots_near(curve, fmpz_poly(terms.first(count)), count)) > 1:
+    while (roots := roots_near(curve, fmpz_poly([term.p for term in terms.first(count)]), count)) > 1:
         count *= 2
     require(roots == 1, "the series is no root of the polynomial", Refuted)
 

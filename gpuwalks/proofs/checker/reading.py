@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from math import lcm
 from typing import Any
 
 from flint import fmpq, fmpz, fmpz_poly
@@ -13,6 +14,8 @@ _MOST_DIGITS = 100_000
 _MOST_DIMENSION = 6
 _MOST_PLANES = 100
 _MOST_ENTRY = 10**18
+_MOST_EVERY = 10_000
+_MODEL_KEYS = {"steps", "start", "end", "region", "dimension", "weights", "every"}
 _INTEGER = re.compile(r"-?[0-9]+")
 _SUMMAND = re.compile(r"([+-]?)([0-9]{0,18})([xyz][0-9]?)")
 
@@ -82,25 +85,37 @@ class Field:
 
 @dataclass(frozen=True)
 class Model:
-    steps: list[Point]  # a step of weight k is listed k times
+    steps: list[Point]
     start: Point
     walls: list[Plane]  # no height is ever negative
     ends: list[Plane]  # each height ends at 0
+    weights: list[int]  # of the steps as they are listed, times `denominator`
+    denominator: int
+    every: int
 
 
 def read_model(model: Field) -> Model:
     """Only the texts that a result has, such as "x>=0, x-2y>=-3" and "x=0,z=2"."""
-    unknown = set(model.value) - {"steps", "start", "end", "region", "dimension"} if model.has("steps") else ()
+    unknown = set(model.value) - _MODEL_KEYS if model.has("steps") else ()
     require(not unknown, "the model has a part that this checker does not know")
     dimension = model["dimension"].integer(1, _MOST_DIMENSION)
     names = list("xyz"[:dimension]) if dimension <= 3 else [f"x{k + 1}" for k in range(dimension)]
     end = model["end"].text()
     end = {"any": "", "origin": ",".join(f"{name}=0" for name in names)}.get(end, end)
+    steps, region = [step.integers(dimension) for step in model["steps"].items()], model["region"].text()
+    weights = [fmpq(1)] * len(steps)
+    if "weights" in model.value:
+        weights = [weight.fraction() for weight in model["weights"].items(len(steps))]
+    require(all(weight > 0 for weight in weights), "a weight is not positive")
+    denominator = lcm(*(int(weight.q) for weight in weights))
     return Model(
-        [step.integers(dimension) for step in model["steps"].items()],
+        steps,
         model["start"].integers(dimension),
-        _planes(model["region"].text(), ">=", names),
+        _planes("" if region == "none" else region, ">=", names),
         _planes(end, "=", names),
+        [int((weight * denominator).p) for weight in weights],
+        denominator,
+        model["every"].integer(1, _MOST_EVERY) if "every" in model.value else 1,
     )
 
 

@@ -1,6 +1,7 @@
 """Checks a result's proof from end to end."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gpuwalks.proofs.checker import automaton, conclusions
@@ -9,11 +10,12 @@ from gpuwalks.proofs.checker.hadamard import split
 from gpuwalks.proofs.checker.invariants import invariant_system, read_invariants
 from gpuwalks.proofs.checker.orbit_sum import orbit_integrand
 from gpuwalks.proofs.checker.plane import Plane, plane_of
-from gpuwalks.proofs.checker.reading import Field, read_model
+from gpuwalks.proofs.checker.reading import Field, Model, read_model
 from gpuwalks.proofs.checker.refusal import Refused, require, watched_by
+from gpuwalks.proofs.checker.rescaling import Rescaling
 from gpuwalks.proofs.checker.systems import check_polynomial
 from gpuwalks.proofs.checker.telescoping import Part, check_telescoper
-from gpuwalks.proofs.checker.walks import Walks, reduced, walks_of
+from gpuwalks.proofs.checker.walks import Walks, first_terms, reduced, walks_of
 
 RESULT_FORMAT = CERTIFICATE_FORMAT = 1
 
@@ -65,7 +67,7 @@ def verify(data: Any, clock: Callable[[], None] = lambda: None) -> list[str]:
         verdicts = ("algebraic",) if result.has("algebraic") else ("algebraic", "transcendental")
         require(result["verdict"].value in verdicts, "the verdict contradicts the equations")
         recurrence, valid_from = result["recurrence"].equation(), result["recurrence"]["valid_from"].integer()
-        terms = _proved_terms(walks_of(read_model(result["model"])), result)
+        terms = _terms_of(read_model(result["model"]), result)
         conclusions.check_recurrence(terms, recurrence, valid_from)
         is_enough = len(result["initial_terms"].items()) >= terms.open
         require(is_enough, "the initial terms are too few to determine the series")
@@ -74,8 +76,18 @@ def verify(data: Any, clock: Callable[[], None] = lambda: None) -> list[str]:
     return ["differential", "recurrence", *(["algebraic"] if result.has("algebraic") else []), "terms", "initial_terms"]
 
 
-def _proved_terms(walks: Walks, claims: Field) -> conclusions.Terms:
-    """Checks the `proof` of the keys `differential` and `algebraic`."""
+def _terms_of(model: Model, result: Field) -> conclusions.Terms:
+    walks, rescaling = walks_of(model), Rescaling(model.denominator, model.every)
+    rescaling.require_fits(walks)
+    whole = _proved_terms(walks, result, rescaling)
+    if rescaling == Rescaling():
+        return whole
+    operator = result["differential"].equation()
+    return conclusions.Terms(lambda count: rescaling.terms(whole.first(count * model.every)), operator)
+
+
+def _proved_terms(walks: Walks, claims: Field, rescaling: Rescaling) -> conclusions.Terms:
+    """Checks the `proof` of the keys `differential` and `algebraic`, as they read for these walks."""
     method, certificate = claims["proof"]["method"].text(), claims["proof"]["certificate"]
     is_known = certificate["format"].integer() == CERTIFICATE_FORMAT and method in {
         *_RESIDUES,
@@ -83,13 +95,14 @@ def _proved_terms(walks: Walks, claims: Field) -> conclusions.Terms:
         _HADAMARD,
     }
     require(is_known, "the certificate has a format or a method that this release does not know")
-    walks, operator = reduced(walks, certificate), claims["differential"].equation()
-    polynomial = claims["algebraic"].equation() if claims.has("algebraic") or method in _POLYNOMIALS else []
+    walks, operator = reduced(walks, certificate), rescaling.operator(claims["differential"].equation())
+    has_polynomial = claims.has("algebraic") or method in _POLYNOMIALS
+    polynomial = rescaling.polynomial(claims["algebraic"].equation()) if has_polynomial else []
     if polynomial:
         check_telescoper(operator, conclusions.roots_integrand(polynomial), certificate["roots"])
     if method in _POLYNOMIALS:
         _POLYNOMIALS[method](walks, certificate, polynomial)
-        return conclusions.Terms(walks, operator)
+        return conclusions.Terms(partial(first_terms, walks), operator)
 
     cofactor = certificate["cofactor"].rows()
     require(cofactor and cofactor[-1] != 0, "the cofactor has no leading coefficient")
@@ -99,7 +112,7 @@ def _proved_terms(walks: Walks, claims: Field) -> conclusions.Terms:
         check_telescoper(telescoper, integrand, certificate["chains"], _inner_operator(inner, certificate["inner"]))
     else:
         check_telescoper(telescoper, _RESIDUES[method](walks, certificate), certificate["chains"])
-    terms = conclusions.Terms(walks, operator, telescoper)
+    terms = conclusions.Terms(partial(first_terms, walks), operator, telescoper)
     if polynomial:
         conclusions.check_root(terms, polynomial)
     return terms
@@ -108,6 +121,6 @@ def _proved_terms(walks: Walks, claims: Field) -> conclusions.Terms:
 def _inner_operator(walks: Walks, claims: Field) -> Rows:
     """If that is false, the outer equations may still be true."""
     try:
-        return _proved_terms(walks, claims).operator
+        return _proved_terms(walks, claims, Rescaling()).operator
     except Refused as reason:
         raise Refused(f"in a factor of the Hadamard product, {reason}") from None

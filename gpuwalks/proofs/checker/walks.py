@@ -31,7 +31,9 @@ class Walks:
 
 
 def walks_of(model: Model) -> Walks:
-    weights = Counter(sorted(model.steps))
+    weights = Counter[Point]()
+    for step, weight in sorted(zip(model.steps, model.weights)):
+        weights[step] += weight
 
     def height(plane: Plane) -> Height:
         normal, offset = plane

@@ -1,5 +1,6 @@
 """The guessed equations of the inner walks of a Hadamard split."""
 
+from fractions import Fraction
 from math import lcm
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
@@ -10,7 +11,9 @@ from gpuwalks.counting.series import WalkSeries
 from gpuwalks.errors import InputError
 from gpuwalks.guessing.equations import find_equations
 from gpuwalks.guessing.outcomes import Equations
-from gpuwalks.models.model import Model, Wall
+from gpuwalks.models.model import Model
+from gpuwalks.models.space import Wall
+from gpuwalks.models.steps import step_set
 from gpuwalks.proofs.checker.walks import Height, Walks, shares_of
 from gpuwalks.theory.forms import Form, independent
 
@@ -25,9 +28,9 @@ def _as_model(walks: Walks) -> Model:
         scale = lcm(*(int(share.q) for share in shares))
         normal = tuple(int((share * scale).p) for share in shares)
         region.append(Wall(normal, scale * wall.start - sum(a * axis.start for a, axis in zip(normal, basis))))
-    steps = (step for step, weight in zip(zip(*(axis.moves for axis in basis)), walks.weights) for _ in range(weight))
+    steps, weights = step_set([*zip(zip(*(axis.moves for axis in basis)), map(Fraction, walks.weights))])
     end = (0,) * fixed + (None,) * (len(basis) - fixed)
-    return Model(tuple(sorted(steps)), tuple(axis.start for axis in basis), end, tuple(sorted(region)))
+    return Model(steps, tuple(axis.start for axis in basis), end, tuple(sorted(region)), weights)
 
 
 class InnerGuess:

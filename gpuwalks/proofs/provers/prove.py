@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
-from gpuwalks.algebra.solution import Solution
+from gpuwalks.algebra.operators import DifferentialOperator
+from gpuwalks.algebra.solution import Solution, free_indices
 from gpuwalks.budget import Deadline, NotFound, OutOfTime
 from gpuwalks.proofs.checker.automaton import Automaton, automaton_of
 from gpuwalks.proofs.checker.conclusions import roots_integrand
@@ -12,6 +13,7 @@ from gpuwalks.proofs.checker.hadamard import split
 from gpuwalks.proofs.checker.plane import Plane, plane_of
 from gpuwalks.proofs.checker.reading import Field, read_model
 from gpuwalks.proofs.checker.refusal import Refused, Refuted, watched_by
+from gpuwalks.proofs.checker.rescaling import Rescaling
 from gpuwalks.proofs.checker.telescoping import Part
 from gpuwalks.proofs.checker.verify import CERTIFICATE_FORMAT, verify
 from gpuwalks.proofs.checker.walks import Walks, backwards, walks_of
@@ -33,8 +35,11 @@ def prove(result: ResultJson, solution: Solution, deadline: Deadline) -> Proof:
     data = Field(result)
     try:
         with watched_by(deadline.check):
-            goal = Goal(solution, data["algebraic"].equation() if data.has("algebraic") else [], deadline)
-            proof = _search(walks_of(read_model(data["model"])), goal)
+            model = read_model(data["model"])
+            walks, rescaling = walks_of(model), Rescaling(model.denominator, model.every)
+            rescaling.require_fits(walks)
+            polynomial = list(rescaling.polynomial(data["algebraic"].equation())) if data.has("algebraic") else []
+            proof = _search(walks, Goal(_in_whole_steps(solution, rescaling), polynomial, deadline))
     except Refused as reason:
         raise NotFound(str(reason)) from None
     try:
@@ -44,6 +49,17 @@ def prove(result: ResultJson, solution: Solution, deadline: Deadline) -> Proof:
     except Refused as reason:
         raise NotFound(f"the checker refused the certificate: {reason}") from None
     return proof
+
+
+def _in_whole_steps(solution: Solution, rescaling: Rescaling) -> Solution:
+    if rescaling == Rescaling():
+        return solution
+    operator = DifferentialOperator(rescaling.operator(solution.differential.polynomials))
+    recurrence, every = operator.to_recurrence(), rescaling.every
+    count = max([0, *free_indices(operator, 0), *recurrence.undetermined(0)]) // every + 1
+    whole = [0] * (count * every)
+    whole[::every] = [term * rescaling.denominator ** (n * every) for n, term in enumerate(solution.terms(count))]
+    return Solution(operator, recurrence, whole)
 
 
 def _search(walks: Walks, goal: Goal) -> Proof:

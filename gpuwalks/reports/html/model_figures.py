@@ -7,7 +7,9 @@ from math import atan2, ceil, hypot, log, pi
 from gpuwalks.counting.count import count_endpoints
 from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.errors import InputError
-from gpuwalks.models.model import Model, Point, axis_names
+from gpuwalks.models.model import Model, Weight
+from gpuwalks.models.point_sets import EVERYWHERE
+from gpuwalks.models.space import Point, axis_names
 from gpuwalks.reports.html.svg import Plot, Range, figure
 
 # The steps are drawn in panels, in the units of the view box.
@@ -16,6 +18,7 @@ _PANELS_IN_A_ROW = 3
 _LONGEST_MOVE = 40
 _LONE_PANEL_MARGIN = 30  # or it would be scaled up to fill the figure
 _LONG_LABEL = 18  # characters; it would run into the next panel
+_LONG_WEIGHT = 7
 _MANY_STEPS = 30  # too many to list in a caption
 
 # The heat map costs an exact count with end points. Longer walks would give a finer picture, and a slower page.
@@ -30,9 +33,9 @@ _SHARE_BITS = 64  # shares of a total are kept as integers, over 2^64
 
 def steps_figure(model: Model) -> str:
     """One panel for each layer, which is a value of the coordinates after the second."""
-    steps = Counter(model.steps)  # with the number of colours of each
+    steps = model.weighted_steps
     if model.dimension == 1:
-        steps = Counter((x, 0) for (x,) in model.steps)
+        steps = {(x, 0): weight for (x,), weight in steps.items()}
     layers = {step[2:] for step in steps}
     if model.dimension == 3:
         layers |= {(-1,), (0,), (1,)}
@@ -42,7 +45,7 @@ def steps_figure(model: Model) -> str:
         row, column = divmod(k, _PANELS_IN_A_ROW)
         panel = _Panel(_PANEL_WIDTH // 2 + _PANEL_WIDTH * column, _PANEL_WIDTH // 2 + _PANEL_HEIGHT * row, reach)
         marks += panel.grid()
-        marks += [panel.arrow(step[0], step[1], colours) for step, colours in steps.items() if step[2:] == layer]
+        marks += [panel.arrow(step[0], step[1], weight) for step, weight in steps.items() if step[2:] == layer]
         marks.append(panel.label(_layer_text(layer, model.dimension)))
     caption = model.steps_text if len(model.steps) < _MANY_STEPS else f"{len(model.steps)} of them."
     return figure("Steps", caption, _view_box(len(layers)), marks)
@@ -69,17 +72,23 @@ class _Panel:
             for b in moves
         ]
 
-    def arrow(self, a: int, b: int, colours: int) -> str:
+    def arrow(self, a: int, b: int, weight: Weight) -> str:
         """It is drawn to the right and then turned. A step that stays put in this plane is a small circle."""
         turn, length = -atan2(b, a) * 180 / pi, self.unit * hypot(a, b)
         shape = f"M0 0H{length - 5:.1f}m-3 -3l7 3l-7 3z" if length else "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0"
         mark = f'<path class="arrow" transform="translate({self.x} {self.y}) rotate({turn:.1f})" d="{shape}"/>'
-        if colours > 1:
-            mark += f'<text x="{self.x + self.unit * a + 4}" y="{self.y - self.unit * b - 4}">×{colours}</text>'
+        if weight != 1:
+            place = f'x="{self.x + self.unit * a + 4}" y="{self.y - self.unit * b - 4}"'
+            mark += f"<text {place}>×{_weight_text(weight)}</text>"
         return mark
 
     def label(self, text: str) -> str:
         return f'<text x="{self.x}" y="{self.y + 60}" text-anchor="middle">{text}</text>'
+
+
+def _weight_text(weight: Weight) -> str:
+    """The caption has it in full."""
+    return str(weight) if len(str(weight)) <= _LONG_WEIGHT else f"~{float(weight):.1e}"
 
 
 def _layer_text(layer: Point, dimension: int) -> str:
@@ -96,13 +105,17 @@ def _view_box(panels: int) -> str:
 def endpoints_figure(model: Model) -> str | None:
     """A heat map of the walks with a free end. None if they cannot be counted, or if there are none."""
     length = _heat_length(model)
-    free_end = replace(model, end=(None,) * model.dimension)
+    whole = tuple(model.whole_weights.items()) if model.weights else ()  # they give the same shares
+    free_end = replace(
+        model, end=(None,) * model.dimension, ties=(), finish=EVERYWHERE, length=None, every=1, weights=whole
+    )
     try:
-        polynomials = list(count_endpoints(free_end, length + 1, None, CpuBackend(1)))
+        counted = count_endpoints(free_end, length + 1, None, CpuBackend(1))
+        polynomials = [{point: int(count) for point, count in counts.items()} for counts in counted]
     except InputError:
         return None
     if model.dimension == 1:
-        weights, names, where = _shares_by_length(polynomials), ("n", "x"), "for each length"
+        weights, names, where = _shares_by_length(polynomials), ("n", "x"), "for each number n of steps"
     else:
         first, second, *others = axis_names(model.dimension)
         weights, names, where = _projected(polynomials[length]), (first, second), f"after {length} steps"

@@ -14,7 +14,7 @@ function pictogram(row) {
   const size = row.moves.length ? row.moves[0].length : 0;
   const present = new Set(row.moves.map(String));
   const plain = row.moves.every((move) => move.some(Boolean) && move.every((x) => Math.abs(x) <= 1));
-  if (!plain || present.size < row.moves.length || (size !== 2 && size !== 3)) return document.createTextNode(row.steps);
+  if (!plain || /\*|--/.test(row.steps) || present.size < row.moves.length || (size !== 2 && size !== 3)) return document.createTextNode(row.steps);
   const layers = size === 2 ? [[]] : [[-1], [0], [1]];
   let dots = "";
   layers.forEach((layer, k) => {

@@ -5,13 +5,21 @@ from dataclasses import replace
 from itertools import islice
 from typing import cast
 
-from flint import fmpz_mat
-
 from gpuwalks.models.model import Model
+from gpuwalks.models.space import rank
 from gpuwalks.models.walls import usable_steps
 from gpuwalks.result_parts import SeriesNature, Theory
 from gpuwalks.theory.exact.law import irrational_exponent
-from gpuwalks.theory.forms import MOST_STEPS, Form, Forms, all_forms, independent, rank, usable_forms
+from gpuwalks.theory.forms import (
+    MOST_STEPS,
+    Form,
+    Forms,
+    all_forms,
+    classical,
+    independent,
+    meets_lattice,
+    usable_forms,
+)
 from gpuwalks.theory.nature.counters import by_counters
 from gpuwalks.theory.nature.findings import Finding, strongest
 from gpuwalks.theory.nature.hadamard import splits
@@ -35,7 +43,7 @@ _POSITIVE_PART = "the method of Bostan, Chyzak, van Hoeij, Kauers and Pech, arXi
 _IRRATIONAL = "Bostan, Raschel and Salvy, arXiv:1205.3300"
 
 
-def theory_of(model: Model) -> Theory:
+def theory_of(given: Model) -> Theory:
     """The full series records the heights over the walls that matter, and the coordinates that the end fixes.
 
     >>> from gpuwalks import model
@@ -43,6 +51,8 @@ def theory_of(model: Model) -> Theory:
     >>> found["series"], found["full_series"]
     ('not-d-finite', 'd-transcendental')
     """
+    if (model := classical(given)) is None:
+        return {"series": None, "full_series": None, "hadamard": False, "reasons": []}
     forms = all_forms(replace(model, steps=usable_steps(model)))
     if not forms.weights:
         reasons = ["The series and the full series are rational, because no walk can take a step."]
@@ -55,16 +65,24 @@ def theory_of(model: Model) -> Theory:
     series: SeriesNature | None = None
     if found := _of_series(model, forms, proved):
         series = cast(SeriesNature, found.nature)
-        reasons.append(_sentence("The series", found))
+        reasons.append(_sentence("The series" if model.every == 1 else "The series of all lengths", found))
+        if model.every > 1:
+            reasons[-1] += f" So is that of the multiples of {model.every}."
     elif exponent := irrational_exponent(model):
         series = "not-d-finite"
         reasons.append(
-            f"The series is not D-finite, because its terms are integers that, along a residue class, grow like "
-            f"rho^n n^alpha with an irrational alpha ({_IRRATIONAL}). Here {exponent}; it depends on an angle between "
-            f"the walls that is no rational multiple of pi."
+            f"The series is not D-finite, because {_whole_terms(model)} are integers that, along a residue class, "
+            f"grow like rho^n n^alpha with an irrational alpha ({_IRRATIONAL}). Here {exponent}; it depends on an "
+            "angle between the walls that is no rational multiple of pi."
         )
     hadamard = next(splits(walk), None) is not None
     return {"series": series, "full_series": full.nature if full else None, "hadamard": hadamard, "reasons": reasons}
+
+
+def _whole_terms(model: Model) -> str:
+    if model.denominator == 1:
+        return "its terms"
+    return f"its terms times {model.denominator}^{'n' if model.every == 1 else f'({model.every}n)'}"
 
 
 def _projection(forms: Forms) -> Projection:
@@ -104,7 +122,7 @@ def _of_series(model: Model, forms: Forms, full: Finding | None) -> Finding | No
     """`full` is what `_d_finite` says of `forms`."""
     if not forms.ends:
         return _passed_down(full, forms, "the full series")
-    if _misses_lattice(forms):
+    if not meets_lattice(forms):
         return Finding("rational", "no sum of steps leads from the start to the end, so that all its terms are 0")
     usable = usable_forms(model, lambda: None) if len(forms.weights) <= MOST_STEPS else forms
     if not usable.weights:
@@ -133,12 +151,6 @@ def _passed_down(full: Finding | None, forms: Forms, name: str, explain: bool = 
         kind = "a sum of specialised coefficients" if forms.ends else "a specialisation"
         return Finding(full.nature, f"it is {kind} of {name}{why}")
     return Finding("d-finite", f"it is a constant term of {name}{why}")
-
-
-def _misses_lattice(forms: Forms) -> bool:
-    steps = list(zip(*(end.moves for end in forms.ends)))
-    lattice, wider = (fmpz_mat([*steps, last]).hnf() for last in ([0] * len(forms.ends), [e.start for e in forms.ends]))
-    return bool(lattice != wider)
 
 
 def _ends_in_corner(forms: Forms) -> bool:

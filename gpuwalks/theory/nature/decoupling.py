@@ -16,14 +16,14 @@ from math import isqrt, lcm
 
 from flint import fmpq, fmpz_mod_poly, fmpz_mod_poly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
-from gpuwalks.models.model import Point
-from gpuwalks.theory.orbit import PRIME, reflect
+from gpuwalks.models.space import Point
+from gpuwalks.theory.orbit import reflect
 from gpuwalks.theory.projection import Projection
 
 _ORBIT_POINTS = 9
 _MOST_EXPONENTS = 120  # a + b, up to which the search takes under a second
 _MOST_LIFTED_DEGREE = 40  # of f in x and in t
-_LIFTING_PRIMES = (PRIME, 2**521 - 1, 2**2203 - 1)  # each must be over twice the square of f's coefficients
+_LIFTING_PRIMES = (2**521 - 1, 2**2203 - 1)  # each must be over twice the square of f's coefficients
 
 _Interpolant = tuple[fmpz_mod_poly, fmpz_mod_poly]  # the denominator is monic
 
@@ -39,13 +39,13 @@ def is_decoupled(walk: Projection) -> bool | None:
     if exponents > _MOST_EXPONENTS:
         return None
     generator = random.Random(0)
-    _, found = _on_one_curve(walk, _ORBIT_POINTS * exponents, fmpz_mod_poly_ctx(PRIME), generator)
+    _, found = _on_one_curve(walk, _ORBIT_POINTS * exponents, fmpz_mod_poly_ctx(walk.prime), generator)
     if found is None:
         return False
     degree = max(part.degree() for part in found)
     if degree > _MOST_LIFTED_DEGREE:
         return None
-    for prime in _LIFTING_PRIMES:
+    for prime in (walk.prime, *_LIFTING_PRIMES):
         candidate = _lifted(walk, degree, fmpz_mod_poly_ctx(prime), generator)
         if candidate and _decouples(walk, *candidate):
             return True

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from math import gcd
 
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 from gpuwalks.theory.projection import Projection, of_steps
 
 _MOST_AXES = 8  # each subset is tried

@@ -15,7 +15,7 @@ from operator import sub
 from flint import fmpz_mpoly
 
 from gpuwalks.models.inequalities import solve_inequalities
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 from gpuwalks.theory.orbit import Element
 
 _MOST_WALLS = 4  # there are walls! 2^walls fields to try

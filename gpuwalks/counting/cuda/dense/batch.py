@@ -103,6 +103,9 @@ class DenseBatch:
         later = self.card.fetch(self.sums[self.earlier.shape[1] : last + 1]) % self.moduli
         return np.hstack([self.earlier, later.T.astype(np.uint32)])[None]
 
+    def tallies(self) -> None:
+        """A plan with a tally does not suit a box."""
+
     def snapshot(self) -> Snapshot:
         def read(first: int, end: int) -> NDArray[np.uint32]:
             return self.card.fetch(self.cells[0][first:end])

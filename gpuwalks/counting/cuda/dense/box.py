@@ -10,7 +10,7 @@ from gpuwalks.counting.cuda.dense.faces import all_faces
 from gpuwalks.counting.cuda.dense.stencils import NO_KIND, find_kinds, goal_slots
 from gpuwalks.counting.planning.packing import FREE
 from gpuwalks.counting.planning.unpacking import Geometry
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 
 QUAD = 4  # words
 LOAD_WORDS = 512  # what a warp makes at a time: four quads for each thread

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpuwalks.counting.cuda.dense.faces import row_lengths
 from gpuwalks.counting.cuda.dense.stencils import table_work
-from gpuwalks.counting.planning.axes import orthant_axes
+from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.packing import FREE, Plan, pack
 from gpuwalks.counting.planning.plan import allow_sinks, misses_end
 from gpuwalks.counting.planning.unpacking import Geometry, unpack
@@ -27,6 +27,8 @@ _SAMPLES = 16  # on each axis and in time, for a volume
 
 def suits_a_box(geometry: Geometry) -> bool:
     """The kernels fold nothing, so each axis but the last must have a sink or a fixed end, or never move."""
+    if geometry.weighted or geometry.has_rules:
+        return False
     if len(geometry.axes) > 3 or any(axis.end == FREE and axis.up + axis.down for axis in geometry.axes[:-1]):
         return False
     if max(axis.up + axis.down for axis in geometry.axes) > _LONGEST_STEP:
@@ -39,7 +41,7 @@ def suits_a_box(geometry: Geometry) -> bool:
 
 @lru_cache(maxsize=256)
 def dense_plan(model: Model, terms: int, for_checkpoints: bool = False) -> Plan | None:
-    """None for more than three axes, and for strips and tied walls, which would leave a box nearly empty.
+    """None for over three axes, for what needs rules, and for strips and tied walls, which leave a box nearly empty.
 
     The CPU can resume this plan too. `for_checkpoints` adds its cuts and bundles, which a card does not read.
 
@@ -47,7 +49,10 @@ def dense_plan(model: Model, terms: int, for_checkpoints: bool = False) -> Plan 
     >>> dense_plan(model("kreweras"), 100).strides, dense_plan(model("simple", region="0<=x<=3, y>=0"), 100)
     ((1, 1, 3), None)
     """
-    axes, step_count = orthant_axes(model, terms)
+    frame = frame_of(model, terms)
+    axes, step_count, terms = list(frame.axes), frame.step_count, frame.ticks
+    if model.weights or frame.rules.has_tables or frame.delay:
+        return None
     if not 1 <= len(axes) <= 3 or not step_count or not allow_sinks(axes):
         return None
     if any(misses_end(axis, terms - 1) for axis in axes):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from gpuwalks.counting.planning.packing import FREE, SINK
 from gpuwalks.counting.planning.unpacking import Geometry
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 
 _MOST_CORNERS = 32  # all triples of them are tried as faces
 _PROBES = np.array(list(product((-1, 0, 1), repeat=3)))  # directions in which to look for corners, among more points

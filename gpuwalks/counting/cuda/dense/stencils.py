@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from gpuwalks.counting.planning import lattice
 from gpuwalks.counting.planning.packing import FREE, SINK
 from gpuwalks.counting.planning.unpacking import Geometry, GridAxis
-from gpuwalks.models.model import Point
+from gpuwalks.models.space import Point
 
 Stencil = tuple[tuple[Point, int], ...]  # the slots from a cell to each source, with its weight
 

@@ -1,0 +1,129 @@
+"""Exact terms from residues: how many primes they take, and how they are put together."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from math import log2
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from gpuwalks.counting.backend import MAX_MODULUS, require_memory
+from gpuwalks.errors import GpuwalksError
+from gpuwalks.models.clock import Clock, clock_of
+from gpuwalks.models.model import Model, Weight
+from gpuwalks.models.simplify import simplified
+from gpuwalks.models.walls import usable_steps
+from gpuwalks.modular import Residues, chinese_remainder, primes, residue_of
+
+_FEW_BITS = 90  # three primes hold this many, so a better bound has little to save
+_DESCENT_ROUNDS = 60  # trades the time to find a bound against its sharpness
+_BISECTIONS = 40
+_FEW_BITS_IN_ALL = 1e8  # exact terms with fewer need no look at the free memory
+
+
+def bits_bound(model: Model, terms: int) -> float:
+    """No term has more bits, once it is multiplied by the denominator of the weights for each step.
+
+    This is a Chernoff bound. A walk ends at heights h >= 0, so its weight 2^(w . h) is at least 1 for any w >= 0, and
+    all walks together weigh 2^(w . start) (sum of 2^(w . step))^n. Any w gives a bound; gradient descent finds a good
+    one.
+
+    >>> from gpuwalks import model
+    >>> bits_bound(model("simple"), terms=11)      # w = 0 gives 4^10, which has 21 bits
+    21.0
+    """
+    clock, model = clock_of(model, terms), simplified(model)
+    whole = model.whole_weights
+    steps, length = sorted(set(usable_steps(model))), clock.most_steps
+    if model.length:
+        return _bits_by_ticks({step: whole[step] for step in steps}, model.denominator, clock)
+    best = length * log2(max(1, sum(whole[step] for step in steps)))
+    if best > _FEW_BITS and model.region:
+        moves = np.array([[wall.along(step) for wall in model.region] for step in steps], dtype=float)
+        sizes = np.array([log2(whole[step]) for step in steps])
+        start = np.array([wall.height(model.start) for wall in model.region], dtype=float)
+        tilt = np.zeros(len(start))
+        rate = 1 / max(1.0, (moves**2).sum(axis=1).max())  # the longest step bounds the curvature
+        for _ in range(_DESCENT_ROUNDS):
+            shares = np.exp2(sizes + moves @ tilt)
+            # Where the total weight shrinks with each step, the bound must still hold for the shortest walks.
+            best = min(best, start @ tilt + length * max(0.0, np.log2(shares.sum())))
+            gradient = start / (length + 1) + shares @ moves / shares.sum()
+            tilt = np.maximum(0, tilt - 2 * rate * gradient)
+    return float(best) + 1
+
+
+def _bits_by_ticks(whole: dict[tuple[int, ...], int], denominator: int, clock: Clock) -> float:
+    """If the weights over r^ticks add up to at most 1, the walks of t ticks weigh at most r^t."""
+    sizes = np.array([log2(weight) - log2(denominator) for weight in whole.values()])
+    ticks = np.array([float(clock.ticks(step)) for step in whole])
+    low, high = 0.0, max(0.0, log2(max(1, sum(whole.values()))) - log2(denominator))  # bounds for log2(r)
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if np.exp2(sizes - middle * ticks).sum() <= 1 else (middle, high)
+    return clock.last * high + log2(clock.last + 1) + clock.most_steps * log2(denominator) + 1
+
+
+def usable_primes(model: Model, bits: int = 31) -> Iterator[int]:
+    """Those that divide no weight's numerator or denominator."""
+    parts = {part for _, weight in model.weights for part in (weight.numerator, weight.denominator)}
+    return (prime for prime in primes(bits) if all(part % prime for part in parts))
+
+
+def require_room(terms: int, bits: float) -> None:
+    if terms * bits > _FEW_BITS_IN_ALL:
+        require_memory(terms * bits * 2)  # 48 bytes a residue, on its way through Python and FLINT
+
+
+class Lifting:
+    """`moduli` is the modulus itself if the kernels take it; else primes enough for exact terms, and a spare."""
+
+    def __init__(self, model: Model, terms: int, modulus: int | None) -> None:
+        self.model, self.modulus = model, modulus
+        self.most_steps = clock_of(model, terms).most_steps
+        if modulus is not None and modulus <= MAX_MODULUS:
+            self.moduli = [modulus]
+            return
+        bits = bits_bound(model, terms)
+        require_room(terms, bits)
+        supply, self.moduli = usable_primes(model), []
+        while bits > 0:
+            self.moduli.append(next(supply))
+            bits -= log2(self.moduli[-1])
+        self.moduli.append(next(supply))
+
+    def lifted(self, residues: Sequence[Residues], indices: Sequence[int]) -> list[Weight]:
+        """Counts for the terms with these indices. Raises GpuwalksError if the spare prime disagrees."""
+        if len(self.moduli) == 1 or not len(residues[0]):
+            return residues[0].tolist()
+        counts: list[Weight]
+        if (denominator := self.model.denominator) == 1:
+            counts = list(self._whole(residues))
+        else:
+            powers = [self.most_steps if self.model.length else index * self.model.every for index in indices]
+            scaled = [
+                row.astype(np.int64) * _powers(denominator, powers, p) % p for row, p in zip(residues, self.moduli)
+            ]
+            counts = [as_weight(fmpq(top, fmpz(denominator) ** k)) for top, k in zip(self._whole(scaled), powers)]
+        return counts if self.modulus is None else [residue_of(count, self.modulus) for count in counts]
+
+    def _whole(self, residues: Sequence[Residues]) -> list[int]:
+        exact = chinese_remainder(residues[:-1], self.moduli[:-1])
+        if not np.array_equal([value % self.moduli[-1] for value in exact], residues[-1]):
+            raise GpuwalksError(
+                "the spare prime contradicts the others, which points to faulty hardware; no terms are given"
+            )
+        return exact
+
+
+def _powers(base: int, exponents: Sequence[int], prime: int) -> Residues:
+    """By squaring, for all exponents at once."""
+    found, left, square = np.ones(len(exponents), np.int64), np.array(exponents), base % prime
+    while left.any():
+        found = np.where(left & 1, found * square % prime, found)
+        left, square = left >> 1, square * square % prime
+    return found.astype(np.uint32)
+
+
+def as_weight(value: fmpq) -> Weight:
+    return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))

@@ -1,0 +1,56 @@
+"""Tests which show that no walk reaches the end. If they pass, one may still not."""
+
+from gpuwalks.models.model import Model
+from gpuwalks.models.point_sets import EVERYWHERE, Comparison, all_of, contains, convex_cover, walls_of
+from gpuwalks.models.space import Point, is_whole_combination
+from gpuwalks.models.walls import greatest_gain, usable_steps
+
+_Piece = tuple[Comparison, ...]
+
+
+def why_no_arrival(model: Model) -> str | None:
+    """A sentence, if all terms are 0.
+
+    >>> from gpuwalks import model
+    >>> why_no_arrival(model("diagonal", end="x=y+1"))
+    'No walk reaches the end, so all terms are 0: no sum of steps leads there from the start.'
+    """
+    if (model.end_points == EVERYWHERE and not model.length) or _counts_the_empty_walk(model):
+        return None
+    steps = sorted(set(usable_steps(model)))
+    ends = convex_cover(model.end_points)
+    if None not in model.end and not contains(model.open_points, tuple(value or 0 for value in model.end)):
+        cause = "it is among the points to avoid"
+    elif not any(_meets_lattice(model, steps, piece, every=1) for piece in ends):
+        cause = "no sum of steps leads there from the start"
+    elif not any(_is_in_reach(model, steps, piece) for piece in _last_landings(model)):
+        cause = "the steps do not lead there within the region"
+        if model.length:
+            cause += ", at a length of 0 or more"
+    elif model.every > 1 and not any(_meets_lattice(model, steps, piece, model.every) for piece in ends):
+        return f"No walk reaches the end at a length that is a multiple of {model.every}, so all terms are 0."
+    else:
+        return None
+    return f"No walk reaches the end, so all terms are 0: {cause}."
+
+
+def _counts_the_empty_walk(model: Model) -> bool:
+    length = model.length.height(model.start) if model.length else 0
+    return contains(model.end_points, model.start) and length >= 0 and length % model.every == 0
+
+
+def _last_landings(model: Model) -> list[_Piece]:
+    return convex_cover(all_of([model.end_points, model.landing_points]))
+
+
+def _is_in_reach(model: Model, steps: list[Point], piece: _Piece) -> bool:
+    walls = [*walls_of(piece), *([model.length] if model.length else [])]
+    return greatest_gain(model.start, steps, walls, [0] * len(steps)) is not None
+
+
+def _meets_lattice(model: Model, steps: list[Point], piece: _Piece, every: int) -> bool:
+    """Whether whole steps, forwards or backwards, satisfy the equations at a length that is a multiple of `every`."""
+    planes, length = [part.form for part in piece if part.relation == "="], model.length
+    moves = [[*(plane.along(step) for plane in planes), length.along(step) if length else 1] for step in steps]
+    start = [*(plane.height(model.start) for plane in planes), length.height(model.start) if length else 0]
+    return is_whole_combination(start, [*moves, [*[0] * len(planes), every]])

@@ -1,0 +1,89 @@
+// The sums of a count whose steps have weights.
+#pragma once
+#include "plane_loops.h"
+#include "product_loops.h"
+
+namespace {
+
+constexpr int WEIGHTED_SOURCES = 8;  // in one pass; the sum of more products could pass 64 bits
+
+// For any modulus. Cost: 9 instructions a source and vector in 16 bits, and 13 in 32.
+template <class T, int COUNT> struct ShoupSum {
+  Vector<T> values[COUNT], quotients[COUNT];
+
+  ShoupSum(const Factor* const* factors, const Multiplier&) {
+    for (int i = 0; i < COUNT; i++)
+      values[i] = Vector<T>{} + T(factors[i]->value), quotients[i] = Vector<T>{} + T(factors[i]->quotient);
+  }
+  Vector<T> operator()(const T* const* from, i64 at, Vector<T> p) const {
+    Vector<T> sum = multiply(load(from[0] + at), values[0], quotients[0], p);
+#pragma GCC unroll 8
+    for (int i = 1; i < COUNT; i++) sum = add_mod(sum, multiply(load(from[i] + at), values[i], quotients[i], p), p);
+    return sum;
+  }
+};
+
+// For an odd modulus in 32 bits. The products are added in 64 bits, even and odd lanes apart, and reduced once as
+// Montgomery does. A factor lies within p/2 of 0, so with a bias for the negative ones the sum is in [0, 4 p^2).
+// Cost: 5 instructions a source and vector, and 13 for the reduction.
+template <class T, int COUNT> struct MontgomerySum {
+  Pairs values[COUNT], bias{}, inverse;
+
+  MontgomerySum(const Factor* const* factors, const Multiplier& multiplier) : inverse(Pairs{} + multiplier.inverse) {
+    for (int i = 0; i < COUNT; i++) {
+      values[i] = Pairs{} + u32(factors[i]->scaled);
+      bias += u64(most(0, -factors[i]->scaled)) * multiplier.modulus;
+    }
+  }
+  Words operator()(const u32* const* from, i64 at, Words p) const {
+    Pairs even = bias, odd = bias;
+#pragma GCC unroll 8
+    for (int i = 0; i < COUNT; i++) {
+      const Pairs cells = Pairs(load(from[i] + at));
+      even += SIGNED_PRODUCT(cells, values[i]), odd += SIGNED_PRODUCT(cells >> 32, values[i]);
+    }
+    const Words high = high_halves(even, odd);
+    const Words multiple = high_halves(WIDENING_PRODUCT(WIDENING_PRODUCT(even, inverse), Pairs(p)),
+                                       WIDENING_PRODUCT(WIDENING_PRODUCT(odd, inverse), Pairs(p)));
+    const Words difference = least(high, high - p) - multiple;
+    return least(difference, difference + p);
+  }
+};
+
+template <template <class, int> class Sum, class T, int COUNT = WEIGHTED_SOURCES>
+u32 weighted_pass(int count, const Pass<T>& pass, const Factor* const* factors, const Multiplier& multiplier,
+                  bool with_total) {
+  if constexpr (COUNT > 1)
+    if (count < COUNT) return weighted_pass<Sum, T, COUNT - 1>(count, pass, factors, multiplier, with_total);
+  const Sum<T, COUNT> sum(factors, multiplier);
+  return with_total ? add_pass<T, COUNT, true>(pass, sum) : add_pass<T, COUNT, false>(pass, sum);
+}
+
+// The sources without a factor come first. A few of them are multiplied by 1, which costs less than a pass of their own.
+template <class T> u32 add_weighted_rows(const Plane& plane, const Source* sources, int count, int pitch,
+                                         const Multiplier& multiplier, bool with_total) {
+  const bool montgomery = sizeof(T) == 4 && multiplier.modulus % 2;
+  int next = 0;
+  while (!sources[next].factor) next++;
+  if (next == 1 || (montgomery && count <= WEIGHTED_SOURCES)) next = 0;
+  if (next) add_rows<T>(plane, sources, next, pitch, multiplier.modulus, false);
+
+  Pass<T> pass = pass_over<T>(plane, pitch, multiplier.modulus);
+  const Factor* factors[WEIGHTED_SOURCES];
+  u32 total = 0;
+  while (next < count) {
+    int taken = next > 0;
+    pass.from[0] = pass.cells, factors[0] = &multiplier.one;
+    for (; taken < WEIGHTED_SOURCES && next < count; taken++, next++) {
+      pass.from[taken] = static_cast<const T*>(sources[next].cells);
+      factors[taken] = sources[next].factor ? sources[next].factor : &multiplier.one;
+    }
+    const bool is_last = with_total && next == count;
+    if constexpr (sizeof(T) == 4)
+      if (montgomery) total = weighted_pass<MontgomerySum>(taken, pass, factors, multiplier, is_last);
+    if (!montgomery) total = weighted_pass<ShoupSum>(taken, pass, factors, multiplier, is_last);
+  }
+  return total;
+}
+
+}  // namespace
