@@ -1,4 +1,4 @@
-"""Counts lattice walks in a cone, and finds out what their generating functions are.
+"""Counts lattice walks in a region, and finds out what their generating functions are.
 
 The names in `__all__` are the public API. They load on first use, which keeps `gpuwalks --help` instant.
 """

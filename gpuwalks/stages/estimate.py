@@ -23,7 +23,7 @@ from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
 from gpuwalks.result_parts import Estimate, Growth
 from gpuwalks.theory.cones import MOST_WALLS
-from gpuwalks.theory.forms import NoTheory
+from gpuwalks.theory.forms import NoTheory, classical
 from gpuwalks.theory.growth import (
     TiltedWalk,
     alpha_range,
@@ -70,6 +70,8 @@ def estimate_walks(
     >>> found["rho"], found["terms"]
     ('1.414213562373', 0)
     """
+    if classical(model) is None:
+        raise NotFound("a fit is trusted only in a convex region, to an end without unions, by the number of steps")
     walk = tilted_walk(model, deadline)
     count_and_fit = cache(partial(_count_and_fit, model, exact, terms, deadline))
     if walk.forms.bounded:

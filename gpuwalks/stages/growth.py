@@ -13,9 +13,10 @@ from gpuwalks.result_parts import Growth
 from gpuwalks.theory.exact import angles
 from gpuwalks.theory.exact.elimination import minimal_polynomial
 from gpuwalks.theory.exact.law import Exponent, Minimum, as_ball, exact_minimum, exponent_of, theorem_for, wedge_degree
+from gpuwalks.theory.exact.notch import Notch, notch_of
 from gpuwalks.theory.exact.point import CriticalPoint
 from gpuwalks.theory.exact.strips import perron_root
-from gpuwalks.theory.forms import NoTheory
+from gpuwalks.theory.forms import Form, NoTheory
 from gpuwalks.theory.growth import TiltedWalk, alpha_range, per_term, rho_ball, roles_of, tilted_walk
 from gpuwalks.theory.level import Roles, roles_among
 from gpuwalks.theory.triangle.eigenvalue import eigenvalues
@@ -25,6 +26,7 @@ TRIANGLE_DIGITS = 20
 _MOST_POWER_DEGREE, _MOST_POWER_BITS = 60, 10**5  # up to these, the polynomial of a power of rho takes under a second
 _MOST_FORMULA_BITS = 10_000  # Python prints no number of over 14,000
 _RHO = "rho is the minimum of the step polynomial (Garbit and Raschel, arXiv:1306.6761)"
+_NOTCH = "rho is the growth of the same walks in the whole plane"
 _PERRON = "rho is the least Perron root of the transfer matrix across the region"
 _EXPECTED = "alpha is expected from Denisov and Wachtel's formula, which is not proved for this case"
 _TRIANGLE = " Its digits come from the eigenvalue of a spherical triangle, and are confirmed by convergence."
@@ -45,7 +47,11 @@ def growth_of(model: Model, deadline: Deadline, digits: int = TRIANGLE_DIGITS) -
     >>> growth["rho"], growth["alpha_decimal"][:12], growth["status"]
     ('CRootOf(t**3 + t**2 - 18*t - 43, 0)', '-2.757465602', 'theorem')
     """
-    walk = tilted_walk(model, deadline)
+    try:
+        notch = notch_of(model, deadline)
+    except NoTheory as reason:
+        raise NotFound(str(reason)) from None
+    walk = notch.walk if notch else tilted_walk(model, deadline)
     with ctx.workprec(BITS):
         growth: Growth = {
             **_enclosed_rho(walk),
@@ -54,10 +60,11 @@ def growth_of(model: Model, deadline: Deadline, digits: int = TRIANGLE_DIGITS) -
             "status": "expected",
             "reason": "",
         }
-        power = f", to the power {walk.every}" if walk.every > 1 else ""
-        growth["reason"] = f"{_PERRON if walk.forms.bounded else _RHO}{power}."
+        growth["reason"] = f"{_PERRON if walk.forms.bounded else _RHO}{_power_text(walk)}."
         try:
-            if walk.forms.bounded:
+            if notch:
+                _add_for_notch(growth, notch)
+            elif walk.forms.bounded:
                 _add_for_strip(growth, walk, deadline)
             else:
                 _add_for_cone(growth, walk, deadline, digits)
@@ -113,6 +120,26 @@ def _add_for_cone(growth: Growth, walk: TiltedWalk, deadline: Deadline, digits: 
             raise NotFound("alpha has no formula, as its polynomial is too large to find")
 
 
+def _add_for_notch(growth: Growth, notch: Notch) -> None:
+    point = notch.point
+    rho = point.value(point.moment(), BITS) / point.value(point.scale, BITS)
+    growth["rho_decimal"], growth["status"] = correct_digits(per_term(notch.walk, rho)), "theorem"
+    growth["reason"] = f"{_NOTCH}{_power_text(notch.walk)}. The law is a theorem, because {notch.theorem}."
+    if polynomial := minimal_polynomial(point, point.moment(), point.scale):
+        growth["rho"] = _rho_formula(notch.walk, polynomial, rho)
+    if (alpha := notch.rational_alpha()) is not None:
+        _add_rational(growth, alpha)
+        return
+    growth["alpha_decimal"] = correct_digits(notch.alpha(BITS))
+    if (angle := _angle_formula(point, *notch.sides)) is None:
+        raise NotFound("alpha has no formula, as its polynomial is too large to find")
+    growth["alpha"] = f"-1 - pi/(2*pi - {angle})" if notch.is_fixed else f"-pi/(4*pi - 2*{angle})"
+
+
+def _power_text(walk: TiltedWalk) -> str:
+    return f", to the power {walk.every}" if walk.every > 1 else ""
+
+
 def _add_exponent(growth: Growth, walk: TiltedWalk, minimum: Minimum) -> Exponent:
     """With its digits, unless they need a triangle."""
     roles = roles_among(walk.forms, minimum.active, minimum.driftless)
@@ -161,16 +188,23 @@ def _wedge_formula(point: CriticalPoint, exponent: Exponent) -> str | None:
     """Such as -1 - pi/acos(1/4)."""
     text = str(exponent.rational) if exponent.rational else ""
     for (first, second), share in exponent.shares.items():
-        polynomial = angles.correlation_polynomial(point, first, second)
-        if polynomial is None:
+        if (angle := _angle_formula(point, first, second)) is None:
             return None
-        correlation = angles.correlation(point, first, second, BITS)
-        cosine = _formula(polynomial, abs(correlation))
-        if correlation > 0:
-            cosine = f"-({cosine})" if _is_sum(cosine) else f"-{cosine}"
-        angle = f"acos({cosine})" if share == 1 else f"(2*acos({cosine}))"
+        if share != 1:
+            angle = f"(2*{angle})"
         text += f" - pi/{angle}" if text else f"-pi/{angle}"
     return text
+
+
+def _angle_formula(point: CriticalPoint, first: Form, second: Form) -> str | None:
+    polynomial = angles.correlation_polynomial(point, first, second)
+    if polynomial is None:
+        return None
+    correlation = angles.correlation(point, first, second, BITS)
+    cosine = _formula(polynomial, abs(correlation))
+    if correlation > 0:
+        cosine = f"-({cosine})" if _is_sum(cosine) else f"-{cosine}"
+    return f"acos({cosine})"
 
 
 def _is_sum(formula: str) -> bool:

@@ -118,7 +118,7 @@ def meets_lattice(forms: Forms, every: int = 1) -> bool:
 def forms_of(given: Model, check: Check) -> Forms:
     """The usable forms. Raises NoTheory unless each step can be used again and again, and some terms are not 0."""
     if (model := classical(given)) is None:
-        raise NoTheory("no theorem here covers holes, unions, or a length other than the number of steps")
+        raise NoTheory("the theory does not cover these holes or unions, nor a length other than the number of steps")
     if len(set(model.steps)) > MOST_STEPS:
         raise NoTheory(f"growth is estimated for at most {MOST_STEPS} different steps")
     forms = usable_forms(model, check)

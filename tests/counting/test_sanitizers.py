@@ -4,8 +4,10 @@ import os
 import random
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
+from mixed_models import finite_model
 from walks import PRIME, ROOT, forced_plan, random_model
 
 from gpuwalks import count, simd
@@ -13,7 +15,7 @@ from gpuwalks.counting.planning.plan import make_plan
 
 pytestmark = [pytest.mark.long, pytest.mark.skipif(sys.platform != "linux", reason="uses GCC's sanitizer libraries")]
 FLAGS = ["-std=c++17", "-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-pthread"]
-WALKER = ["walker.cpp", "fill.cpp", "snapshot.cpp", "planes.cpp"]
+WALKER = ["walker.cpp", "fill.cpp", "zones.cpp", "snapshot.cpp", "planes.cpp"]
 
 
 @pytest.mark.parametrize(
@@ -30,12 +32,16 @@ def test_cpu_kernels(tmp_path, variant):
     build = ["g++", *FLAGS, "-I.", f"-DVARIANT=simd_{name}", *sources, "-o", tmp_path / "driver"]
     subprocess.run(build, cwd=ROOT / "kernels" / "cpu", check=True)
     lines, expected = [], []
-    for seed in range(300):
-        model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3))
-        terms = random.Random(seed).randint(1, {1: 200, 2: 70, 3: 22, 4: 8, 5: 6}[model.dimension])
+    for seed in range(400):
+        if seed < 300:
+            model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3))
+            terms = random.Random(seed).randint(1, {1: 200, 2: 70, 3: 22, 4: 8, 5: 6}[model.dimension])
+        else:
+            terms = 20 if seed % 5 else 8
+            model = replace(finite_model(seed, terms, (1, 2, 2) if seed % 5 else (3,)).model(), every=1)
         plan = make_plan(model, terms) if seed % 3 == 0 else forced_plan(model, terms, seed)
         packed, modulus = plan.packed.tolist(), (PRIME, 32749)[seed % 2]
-        lines.append(" ".join(map(str, [modulus, 1 + seed % 3, len(packed), *packed])))
+        lines.append(" ".join(map(str, [modulus, 1 + seed % 3, len(packed), *packed, *plan.factors(modulus)])))
         expected.append(" ".join(map(str, count(model, terms, modulus=modulus, device="numpy"))))
     done = subprocess.run([tmp_path / "driver"], input="\n".join(lines), capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")

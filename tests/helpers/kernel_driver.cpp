@@ -1,4 +1,5 @@
-// Runs the kernels outside Python, for the sanitizers. Reads a modulus, a thread count and a packed plan a line.
+// Runs the kernels outside Python, for the sanitizers. Reads a modulus, a thread count, a packed plan and its
+// weights a line.
 #include <cstdlib>
 #include <iostream>
 
@@ -33,13 +34,15 @@ int main() {
   for (int threads, size; std::cin >> modulus >> threads >> size;) {
     std::vector<int> packed(size);
     for (int& value : packed) std::cin >> value;
+    std::vector<u32> weights(reinterpret_cast<const Plan*>(packed.data())->rules.weighted);
+    for (u32& weight : weights) std::cin >> weight;
     // The second half starts from a snapshot, as after a checkpoint.
-    Walker first(packed, modulus, VARIANT), second(packed, modulus, VARIANT);
+    Walker first(packed, modulus, VARIANT, weights), second(packed, modulus, VARIANT, weights);
     first.advance(first.plan.terms / 2, threads, 3);
     second.restore(first.length(), first.snapshot());
-    second.totals = first.totals;
+    second.totals = first.totals, second.tallies = first.tallies;
     second.advance(second.plan.terms, threads, 2);
-    for (u32 total : second.totals) std::cout << total << ' ';
+    for (u32 total : second.tallies.empty() ? second.totals : second.tallies) std::cout << total << ' ';
     std::cout << '\n';
     check_order_basis(second.totals, modulus);
   }

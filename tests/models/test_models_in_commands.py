@@ -43,7 +43,7 @@ def test_refused_command_lines(arguments, cause, capsys, tmp_path, monkeypatch):
         ("-1,0 0,-1 1,1 --end 0,0 1,1", 0, "'1,1' stands behind"), ("-1 1 --end 0 2", 0, "'2' stands behind"),
         ("-1 1 --start 1 0", 0, "'0' stands behind"), ("-1 1 --end=0 -2", 0, "'-2' stands behind"),
         ("simple --start 1 0", 2, "'0' stands behind"), ("--end 0 -1 1", 0, ""), ("-1 1 --end 0", 0, ""),
-        ("simple --avoid x=1", 0, ""), ("--length=x", 2, "is infinite"), ("-1,1 --every 2", 0, ""),
+        ("simple --avoid x=1", 0, ""), ("E,N --length=x", 2, "is infinite"), ("-1,1 --every 2", 0, ""),
     ],
 )  # fmt: skip
 def test_words_around_options(arguments, status, told, capsys):

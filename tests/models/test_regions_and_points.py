@@ -1,6 +1,7 @@
 """Each way to type a region, a start or an end gives the right one, or one line that names the cause."""
 
 import random
+from collections import Counter
 from fractions import Fraction
 from itertools import product
 
@@ -10,7 +11,6 @@ import sympy
 
 from gpuwalks import InputError, count, model
 from gpuwalks.models.parse import model_from_dict
-from collections import Counter
 
 X, Y = sympy.symbols("x y")
 
@@ -72,8 +72,8 @@ def test_where_a_condition_ends(region, same, note, caplog):
         ("end", "x+y=1, x=y", "no whole numbers"), ("end", "x+y=-1, z=y+x", "outside"), ("end", "x=±y+1", "brackets"),
         ("start", "x=y, z=0", "one point"), ("start", "(±1,0,0)", "one point"), ("avoid", "x=0, x=5", "'or' between"),
         ("avoid", "x<0, x>5", "'or' between"), ("avoid", "1,1", "2 coordinates"), ("length", "3", "any axis"),
-        ("length", "|x|", "absolute"), ("length", "x*y", "not linear"), ("length", "w", "no axis"), ("every", 0, "at least"),
-        ("length", "x=5", "at '=5'"), ("every", 2.0, "whole"), ("every", 10**5, "at most"),
+        ("length", "|x|", "absolute"), ("length", "x*y", "not linear"), ("length", "w", "no axis"),
+        ("every", 0, "at least"), ("length", "x=5", "at '=5'"), ("every", 2.0, "whole"), ("every", 10**5, "at most"),
         ("region", "x<=5 y<=5", "comma may be missing"), ("region", "x>=0 -y>=-3", "comma may be missing"),
         ("region", "x>=0 => y>=0", "implications"), ("region", "y<=1,5x, x>=0", "compared with nothing"),
         ("region", "x<=1,000", "compared with nothing"), ("region", "0<=x,y,z<=2", "which axes"),

@@ -1,4 +1,4 @@
 """Which cells a count must touch, and how they lie in memory. The CPU and CUDA back ends share the plan.
 
-"Counting" in docs/algorithms.md explains folding, sinks, cuts and bundles by examples.
+"Counting" in docs/algorithms.md explains folding, sinks, cuts, bundles and rules.
 """
