@@ -6,6 +6,9 @@ namespace {
 
 inline Halves high_product(Halves a, Halves b) { return HIGH_PRODUCT(a, b); }
 inline Words high_halves(Pairs even, Pairs odd) {
+#ifdef BLEND_ODD
+  return BLEND_ODD(even >> 32, odd);
+#endif
   const auto is_odd = Words(Pairs{} + (1ull << 32)) != 0;  // a constant, so this is one blend
   return is_odd ? Words(odd) : Words(even >> 32);
 }

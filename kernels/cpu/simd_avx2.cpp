@@ -2,6 +2,7 @@
 #define VECTOR_BYTES 32
 #define WIDENING_PRODUCT(a, b) Pairs(_mm256_mul_epu32(__m256i(a), __m256i(b)))
 #define SIGNED_PRODUCT(a, b) Pairs(_mm256_mul_epi32(__m256i(a), __m256i(b)))
+#define BLEND_ODD(a, b) Words(_mm256_blend_epi32(__m256i(a), __m256i(b), 0xaa))  // takes no register for a mask
 #define HIGH_PRODUCT(a, b) Halves(_mm256_mulhi_epu16(__m256i(a), __m256i(b)))
 #include "simd_loops.h"
 

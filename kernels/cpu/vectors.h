@@ -18,6 +18,13 @@ template <class T> inline Vector<T> load(const T* from) {
   __builtin_memcpy(&value, from, sizeof value);
   return value;
 }
+// Keeps a value in a register. The compiler would repeat an unaligned load for each use, and regroup sums until they spill.
+template <class V> inline V settled(V value) {
+#ifdef __AVX2__
+  asm("" : "+v"(value));
+#endif
+  return value;
+}
 template <class T> inline void store(T* to, Vector<T> value) { __builtin_memcpy(to, &value, sizeof value); }
 
 }  // namespace

@@ -16,9 +16,9 @@ template <class T, int COUNT> struct ShoupSum {
       values[i] = Vector<T>{} + T(factors[i]->value), quotients[i] = Vector<T>{} + T(factors[i]->quotient);
   }
   Vector<T> operator()(const T* const* from, i64 at, Vector<T> p) const {
-    Vector<T> sum = multiply(load(from[0] + at), values[0], quotients[0], p);
+    Vector<T> sum = multiply(settled(load(from[0] + at)), values[0], quotients[0], p);
 #pragma GCC unroll 8
-    for (int i = 1; i < COUNT; i++) sum = add_mod(sum, multiply(load(from[i] + at), values[i], quotients[i], p), p);
+    for (int i = 1; i < COUNT; i++) sum = add_mod(sum, multiply(settled(load(from[i] + at)), values[i], quotients[i], p), p);
     return sum;
   }
 };
@@ -39,13 +39,14 @@ template <class T, int COUNT> struct MontgomerySum {
     Pairs even = bias, odd = bias;
 #pragma GCC unroll 8
     for (int i = 0; i < COUNT; i++) {
-      const Pairs cells = Pairs(load(from[i] + at));
-      even += SIGNED_PRODUCT(cells, values[i]), odd += SIGNED_PRODUCT(cells >> 32, values[i]);
+      const Pairs cells = settled(Pairs(load(from[i] + at)));
+      even = settled(even + SIGNED_PRODUCT(cells, values[i]));
+      odd = settled(odd + SIGNED_PRODUCT(cells >> 32, values[i]));
     }
     const Words high = high_halves(even, odd);
     const Words multiple = high_halves(WIDENING_PRODUCT(WIDENING_PRODUCT(even, inverse), Pairs(p)),
                                        WIDENING_PRODUCT(WIDENING_PRODUCT(odd, inverse), Pairs(p)));
-    const Words difference = least(high, high - p) - multiple;
+    const Words difference = (COUNT <= 4 ? high : least(high, high - p)) - multiple;
     return least(difference, difference + p);
   }
 };
