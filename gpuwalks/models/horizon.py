@@ -39,11 +39,16 @@ def horizon(model: Model) -> int:
     >>> horizon(model("-1,5", region="0<=x<=900", end="origin"))      # 180 steps up, 900 down, and two cycles of 6
     1092
     """
-    taken = horizon_in_steps(model)
+    tour, cycles = _tour_and_cycles(model)
     if model.length:
-        fastest = max(abs(model.length.along(step)) for step in model.steps)
-        taken = taken * max(1, fastest) + abs(model.length.height(model.start))
-    return -(-taken // model.every)
+        fastest = max(1, *(abs(model.length.along(step)) for step in model.steps))
+        tour, cycles = tour * fastest + abs(model.length.height(model.start)), cycles * fastest
+    return -(-tour // model.every) + cycles
+
+
+def horizon_in_steps(model: Model) -> int:
+    tour, cycles = _tour_and_cycles(model)
+    return tour + cycles * model.every
 
 
 def first_contact(model: Model) -> int:
@@ -86,15 +91,16 @@ def _detours(model: Model, steps: Sequence[Point]) -> Fraction:
     return 2 * longest_move * sum(_landmark_tours(model, steps), Fraction(0))
 
 
-def horizon_in_steps(model: Model) -> int:
+def _tour_and_cycles(model: Model) -> tuple[int, int]:
+    """In steps. A cycle may have to be taken `every` times, to land on a length that is kept."""
     model = simplified(model)
     steps = sorted(set(usable_steps(model)))
     if not steps:
-        return 0
+        return 0, 0
     walls = needed_walls(model, steps)
     length, met = _longest_tour(model, steps, walls)
     if length is None:
-        return 0
+        return 0, 0
     fixed = [Wall(plane.normal) for plane in model.end_planes]
     axes = list(dict.fromkeys([*met, *fixed, *directions(model)]))  # those in which the counts can feel a move
     # Between several walls a long step may find no room, or only once, though fractions of it always do.
@@ -104,7 +110,7 @@ def horizon_in_steps(model: Model) -> int:
         short_tour, _ = _longest_tour(model, short_steps, walls)
         if short_tour is not None:
             length = max(length, short_tour)
-    return ceil(length + _detours(model, steps)) + _CYCLES_ALLOWED * longest_cycle(steps, axes)
+    return ceil(length + _detours(model, steps)), _CYCLES_ALLOWED * longest_cycle(steps, axes)
 
 
 def _longest_tour(model: Model, steps: Sequence[Point], walls: Sequence[Wall]) -> tuple[Fraction | None, list[Wall]]:

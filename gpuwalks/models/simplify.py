@@ -2,21 +2,21 @@
 
 from dataclasses import replace
 from functools import cache, lru_cache
+from itertools import groupby
 from math import floor, inf
 
 from gpuwalks.errors import InputError
 from gpuwalks.models.ends import split_end
-from gpuwalks.models.model import Model, split_region
+from gpuwalks.models.model import Model
 from gpuwalks.models.point_sets import (
     EVERYWHERE,
     NOWHERE,
     Comparison,
     PointSet,
     all_of,
-    compared,
     comparisons,
-    contains,
     factors,
+    holds,
     rewritten,
 )
 from gpuwalks.models.space import Point, Wall, rank
@@ -71,26 +71,35 @@ def _without_constants(model: Model, most_steps: int | None) -> Model:
 
 
 def _with_more_walls(model: Model) -> Model:
-    walls: list[Wall] = []
-    rest = []
+    """The conditions that these make needless stay, for `_without_constants` to drop."""
+    by_normal: dict[Point, list[PointSet]] = {}
     for part in factors(model.shape):
-        wall = _as_wall(part, model)
-        if wall and len(model.region) + len(walls) < _MOST_WALLS:
-            walls.append(wall)
-        else:
-            rest.append(part)
-    if not walls:
-        return model
-    return replace(model, region=split_region(all_of(map(compared, [*model.region, *walls])))[0], shape=all_of(rest))
+        normals = {max(leaf.form.normal, (-leaf.form).normal) for leaf in comparisons(part)}
+        if len(normals) == 1:
+            by_normal.setdefault(normals.pop(), []).append(part)
+    found = (_barrier(model, side, all_of(parts)) for n, parts in by_normal.items() for side in (Wall(n), -Wall(n)))
+    walls = [wall for wall in found if wall and wall not in model.region][: max(0, _MOST_WALLS - len(model.region))]
+    return replace(model, region=tuple(sorted((*model.region, *walls), reverse=True))) if walls else model
 
 
-def _as_wall(part: PointSet, model: Model) -> Wall | None:
-    if not isinstance(part, Comparison) or part.relation == "=" or not contains(part, model.start):
-        return None
-    if part.relation == ">=":
-        return part.form
-    side = part.form if part.form.height(model.start) > 0 else -part.form
-    return side.raised(-1) if all(side.along(step) >= -1 for step in model.steps) else None
+def _barrier(model: Model, form: Wall, points: PointSet) -> Wall | None:
+    """The nearest band below the start that the set lacks, and no step can jump. The set reads only this form."""
+
+    def has(height: int) -> bool:
+        return holds(points, lambda leaf: leaf.accepts(sign(leaf) * height + leaf.form.offset))
+
+    def sign(leaf: Comparison) -> int:
+        return 1 if leaf.form.normal == form.normal else -1
+
+    here, jump = form.height(model.start), -min(map(form.along, model.steps))
+    roots = {-sign(leaf) * leaf.form.offset for leaf in comparisons(points)}
+    # The set changes only next to a root, so each band begins and ends at one of these heights.
+    heights = sorted({here - 1, *(root + k for root in roots for k in (-1, 0, 1) if root + k < here)}, reverse=True)
+    for is_open, run in groupby(heights, key=has):
+        band = list(run)
+        if jump > 0 and not is_open and (band[0] - band[-1] + 1 >= jump or band[-1] == heights[-1]):
+            return form.raised(-band[0] - 1)
+    return None
 
 
 def effective_dimension(model: Model) -> int:

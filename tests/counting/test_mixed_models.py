@@ -98,6 +98,10 @@ def test_loops_without_room_leave_the_terms_finite():
     """The heights form the path 0, 2 and the path 1, 3, 0, 2."""
     assert count("(1,0) (0,2) (0,-3)", 5, region="0<=y<=3", length="x") == [2, 3, 4, 5, 6]
     assert count("E,N", 6, avoid="y=x+1", length="x") == [comb(2 * n + 2, n + 1) // (n + 2) for n in range(6)]
+    band = {"avoid": "y=x+1 or y=x+2", "length": "x", "modulus": 7}
+    assert count("(1,0) (0,1) (0,2)", 900, **band) == count(
+        "(1,0) (0,1) (0,2)", 900, region="y<=x", length="x", modulus=7
+    )
     assert count("E,N", 3, region="y<=0 or x>=3", length="x") == [1, 1, 1]
 
 
@@ -116,6 +120,12 @@ def test_free_walks_take_no_grid():
 def test_a_length_takes_one_axis_less():
     assert make_plan(model("E,N,NE", end="x=y", length="x"), 1000).cells < 10_000
     assert count("E,N,NE", 400, end="x=y", length="x")[-1] == sum(comb(399, k) ** 2 * 2**k for k in range(400))
+
+
+def test_a_line_between_two_walls_takes_no_third_axis():
+    walks = model("W,S,E,N,NE", end="x=2y")
+    assert sum(slots > 1 for slots in make_plan(walks, 100).slots) == 2
+    assert count(walks, 100) == count(walks, 100, device="numpy")
 
 
 def test_a_union_of_boxes_takes_the_room_of_a_box():

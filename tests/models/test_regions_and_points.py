@@ -56,6 +56,7 @@ def test_a_region_that_may_be_a_box_gets_a_note(caplog):
         ("0<=x,y<=x+2", "x>=0, y<=x+2", "for a box"), ("x>=0\n-y>=-3", "x>=0, y<=3", ""),
         ("y<=x\n+2\n-1<=y", "y<=x+2, y>=-1", ""), ("x\n-y>=0", "x>=y", ""),
         ("0<=x\n-y<=3", "x>=0, y>=-3", "new condition"),
+        ("x>=0,y>=0 or x<=0,y<=0", "x>=0 and (y>=0 or x<=0) and y<=0", "for two groups"),
     ],
 )  # fmt: skip
 def test_where_a_condition_ends(region, same, note, caplog):
@@ -70,6 +71,7 @@ def test_where_a_condition_ends(region, same, note, caplog):
         ("region", "x>=0, y!=0", '--region "x>=0" --avoid "y=0"'), ("region", "|x|<0 or y>=0, 1<2", "any axis"),
         ("end", "x!=y", "inequality"), ("end", "not x=y", "'not'"), ("end", "|x|+|y|=3", "no union of linear"),
         ("end", "x+y=1, x=y", "no whole numbers"), ("end", "x+y=-1, z=y+x", "outside"), ("end", "x=±y+1", "brackets"),
+        ("end", "x=±1,y=∓1", "links signs"),
         ("start", "x=y, z=0", "one point"), ("start", "(±1,0,0)", "one point"), ("avoid", "x=0, x=5", "'or' between"),
         ("avoid", "x<0, x>5", "'or' between"), ("avoid", "1,1", "2 coordinates"), ("length", "3", "any axis"),
         ("length", "|x|", "absolute"), ("length", "x*y", "not linear"), ("length", "w", "no axis"),

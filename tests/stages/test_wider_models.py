@@ -89,6 +89,10 @@ def test_no_nature_is_claimed_for_a_class_without_walks():
         ("dyck", {"end": "x=0 or x=333"}, 333),
         ("E,N,NE", {"end": "x=y", "length": "x", "avoid": (400, 3)}, 400),
         ("1,700", {"length": "x"}, 700),
+        ("150,151", {"length": "x", "every": 150}, 151),
+        ("E,N", {"length": "3000x+3001y", "every": 3000}, 3001),
+        ("(120,1) (120,-1) (121,0)", {"end": "y=0", "length": "x", "every": 120}, 121),
+        ("-99,100", {"end": "origin", "every": 7}, 199),
     ],
 )
 def test_a_far_hole_is_a_far_wall(steps, options, first_change):

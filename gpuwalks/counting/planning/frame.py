@@ -11,7 +11,16 @@ from gpuwalks.counting.planning.rules import Rules, Tally
 from gpuwalks.models.clock import Clock, clock_of
 from gpuwalks.models.landmarks import directions
 from gpuwalks.models.model import Model, Weight
-from gpuwalks.models.point_sets import EVERYWHERE, Comparison, PointSet, compared, convex_cover, rewritten, walls_of
+from gpuwalks.models.point_sets import (
+    EVERYWHERE,
+    Comparison,
+    PointSet,
+    all_of,
+    compared,
+    convex_cover,
+    rewritten,
+    walls_of,
+)
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.space import Point, Wall, combination, orthant, rank
 from gpuwalks.models.walls import greatest_gain, usable_steps
@@ -48,6 +57,11 @@ def frame_of(model: Model, terms: int, with_endpoints: bool = False) -> Frame:
         model = replace(model, steps=tuple(step for step in model.steps if clock.ticks(step) <= clock.last))
     steps = usable_steps(model)
     axes, _ = orthant_axes(model, clock.last + 1, with_endpoints)
+    if model.ties and not with_endpoints and len(axes) > rank([axis.moves for axis in axes]):
+        # An axis for a tie would follow from the walls, and leave rows of one cell. A table finds the end instead.
+        ends = all_of([model.finish, *(compared(tie, "=") for tie in model.ties)])
+        if len(fewer := orthant_axes(replace(model, ties=()), clock.last + 1)[0]) < len(axes):
+            model, axes = replace(model, ties=(), finish=ends), fewer
     weights = tuple(map(dict(model.weights).__getitem__, steps)) if model.weights else (1,) * len(steps)
     rules = Rules(weights)
     if with_endpoints:
@@ -77,7 +91,7 @@ def _with_tables(
     @cache
     def shares_of(normal: Point, with_time: bool) -> list[Fraction]:
         shares = _shares(Wall(normal), steps, axes, ticks if with_time else [0] * len(steps))
-        assert shares
+        assert shares is not None
         used.update(k for k, share in enumerate(shares[1:]) if share)
         return shares
 
@@ -96,6 +110,8 @@ def _with_tables(
     if terms and model.length:
         form, rate, unit = on_axes(model.length, with_time=True)
         rules = replace(rules, tally=Tally(form, rate, unit * model.every, terms))
+    if not rules.has_tables:  # no walk meets the conditions. A dense box relies on its summed axes being folded.
+        used.clear()
     return [replace(_bounded(model, steps, axis), read=k) if k in used else axis for k, axis in enumerate(axes)], rules
 
 

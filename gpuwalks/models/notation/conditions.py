@@ -108,6 +108,8 @@ class _ConditionParser:
         while self._take_separators() and self._cursor.peek().text not in _CLOSERS:
             self._cursor.accept("and")
             parts.append(self._alternative())
+        if any(isinstance(part, AnyOf) for part in parts[1:-1]):
+            self._notes.append("a, b or c, d is read as a and (b or c) and d; for two groups, write (a, b) or (c, d)")
         return AllOf(tuple(parts))
 
     def _take_separators(self) -> bool:
@@ -214,7 +216,9 @@ class _ConditionParser:
     def _with_both_signs(self, first: Token, heads: list[Expression]) -> Condition:
         """The rest of x=±1 or y!=±x."""
         cursor = self._cursor
-        relation, _, start = cursor.take().text, cursor.take(), cursor.peek()
+        relation, sign, start = cursor.take().text, cursor.take(), cursor.peek()
+        if sign.text == "∓":
+            raise Unreadable("∓ links signs only within a point, as in (±1,∓1): write that, or each case with 'or'")
         side = self._sides.product()
         if cursor.peek().text in ("+", "-"):
             raise Unreadable(

@@ -38,3 +38,8 @@ def test_random_grids_go_back_and_forth(card, tmp_path):
         for job in jobs:
             assert found[job].tolist() == gpuwalks.count(walks, 45, modulus=job.modulus, device="numpy"), walks
     assert saves > 30
+
+
+def test_holes_that_no_walk_meets_leave_a_plain_count(card):
+    walks = model("(0,0) (1,3)", start=(1, 0), avoid="(0,2) (0,3) (1,1)")
+    assert count(walks, 7, device=0) == [2**n for n in range(7)]
