@@ -17,6 +17,7 @@ from gpuwalks.guessing.search import Excluded
 from gpuwalks.models.model import Model
 from gpuwalks.models.parse import model_from_dict
 from gpuwalks.result_parts import (
+    AsymptoticForm,
     Asymptotics,
     Curve,
     EquationJson,
@@ -24,11 +25,13 @@ from gpuwalks.result_parts import (
     GroupJson,
     Growth,
     Hypergeometric,
+    LinearRecurrence,
     Missing,
     Proof,
     ResultJson,
     SieveJson,
     SieveName,
+    TermFormula,
     Theory,
     Verdict,
 )
@@ -80,6 +83,10 @@ class Result:
     theory: Theory | None = None
     growth: Growth | None = None
     proof: Proof | None = None
+    asymptotic_form: AsymptoticForm | None = None
+    linear_recurrence: LinearRecurrence | None = None
+    term_formula: TermFormula | None = None
+    pfq: str | None = None
 
     def predict(self, count: int) -> list[Rational]:
         """The first `count` terms according to the guessed equations."""
@@ -102,6 +109,10 @@ class Result:
             "minimal": self.minimal,
             "excluded_from": self.excluded_from,
             "asymptotics": self.asymptotics,
+            "asymptotic_form": self.asymptotic_form,
+            "linear_recurrence": self.linear_recurrence,
+            "term_formula": self.term_formula,
+            "pfq": self.pfq,
             "hypergeometric": self.hypergeometric,
             "closed_form": self.closed_form,
             "curve": self.curve,
@@ -161,6 +172,10 @@ class Result:
             theory=stored.get("theory"),
             growth=stored.get("growth"),
             proof=stored.get("proof"),
+            asymptotic_form=stored.get("asymptotic_form"),
+            linear_recurrence=stored.get("linear_recurrence"),
+            term_formula=stored.get("term_formula"),
+            pfq=stored.get("pfq"),
         )
 
     def __repr__(self) -> str:

@@ -23,6 +23,15 @@ class FarCheck(TypedDict):
     digits: int
 
 
+class LaterTerm(TypedDict):
+    """kappa rho^n n^alpha log(n)^beta, with the rho of the leading term."""
+
+    alpha: str
+    beta: int
+    kappa: list[str]
+    kappa_exact: list[str | None]
+
+
 class Asymptotics(TypedDict):
     """a(n) ~ kappa rho^n n^alpha log(n)^beta, with a kappa for each residue of n."""
 
@@ -35,6 +44,56 @@ class Asymptotics(TypedDict):
     method: str
     check: FarCheck
     zero_to_digits: NotRequired[int | None]
+    expansion: NotRequired[list[LaterTerm]]  # only if it was asked for
+
+
+class Constant(TypedDict):
+    decimal: str
+    exact: str | None
+
+
+class Wave(TypedDict):
+    """amplitude cos(frequency n + phase), with a frequency from 0 to pi."""
+
+    amplitude: Constant
+    frequency: Constant
+    phase: Constant
+
+
+class FormTerm(TypedDict):
+    """n^alpha log(n)^beta times a sum of waves."""
+
+    alpha: str
+    beta: int
+    waves: list[Wave]
+
+
+class AsymptoticForm(TypedDict):
+    """What does not fit `Asymptotics`: a(n) is about n!^factorial rho^n exp(exponential) times the first term."""
+
+    factorial: str
+    rho: str
+    rho_decimal: str
+    exponential: str
+    terms: list[FormTerm]
+    digits: Literal["bounded", "stable"]
+    method: str
+    check: FarCheck
+    zero_to_digits: int | None
+
+
+class LinearRecurrence(TypedDict):
+    """a(n) = signature[0] a(n - 1) + signature[1] a(n - 2) + ..., for n >= valid_from."""
+
+    signature: list[str]
+    valid_from: int
+
+
+class TermFormula(TypedDict):
+    """a(n) as a formula in n, for n >= valid_from."""
+
+    formula: str
+    valid_from: int
 
 
 class Estimate(TypedDict):
@@ -189,6 +248,10 @@ class ResultJson(TypedDict):
     minimal: NotRequired[bool | None]
     excluded_from: NotRequired[int | None]
     asymptotics: Asymptotics | None
+    asymptotic_form: NotRequired[AsymptoticForm | None]
+    linear_recurrence: NotRequired[LinearRecurrence | None]
+    term_formula: NotRequired[TermFormula | None]
+    pfq: NotRequired[str | None]
     hypergeometric: Hypergeometric | None
     closed_form: str | None
     curve: Curve | None

@@ -5,6 +5,7 @@ import unicodedata
 
 from gpuwalks.algebra.equation import Equation
 from gpuwalks.algebra.precision import own_precision
+from gpuwalks.reports.statements import Statement
 from gpuwalks.reports.stored_formulas import parse_formula
 from gpuwalks.result_parts import Asymptotics
 
@@ -53,6 +54,17 @@ def breakable(mathematics: str) -> str:
 
 def equation(found: Equation) -> str:
     return breakable("\n".join(found.latex_summands()) + " = 0")
+
+
+def statement(said: Statement) -> str:
+    heading = f"\\paragraph{{{escape(said.label[0].upper() + said.label[1:])}}}\\mbox{{}}\n" if said.label else ""
+    return heading + breakable(said.set_with(_words, formula))
+
+
+def _words(text: str) -> str:
+    """Each in a box of its own, so that lines can break between them."""
+    signs = {"=": "=", "~": r"\sim", ">=": r"\ge", "+": "+"}
+    return " ".join(signs.get(word) or rf"\,\text{{{escape(word)}}}\,\allowbreak" for word in text.split())
 
 
 def growth(asymptotics: Asymptotics, kappa: str = r"\kappa") -> str:

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from gpuwalks.algebra.equation import Equation
 from gpuwalks.reports import phrases, theory_phrases
+from gpuwalks.reports.asymptotic_statements import asymptotic_statements
+from gpuwalks.reports.form_statements import form_statements
+from gpuwalks.reports.statements import Statement
 from gpuwalks.reports.theory_phrases import Row
 from gpuwalks.result import Result
 from gpuwalks.result_parts import Asymptotics
@@ -60,6 +63,10 @@ def _formula(text: str) -> str:
     return text.replace("**", "^")
 
 
+def _stated(statement: Statement) -> Row:
+    return statement.label, statement.set_with(str, _formula)
+
+
 def _model(result: Result) -> Iterator[Row]:
     if result.model:
         yield "model", str(result.model)
@@ -101,6 +108,7 @@ def _asymptotics(growth: Asymptotics) -> Iterator[Row]:
 def _consequences(result: Result) -> Iterator[Row]:
     if result.asymptotics:
         yield from _asymptotics(result.asymptotics)
+    yield from map(_stated, asymptotic_statements(result))
     if result.factors:
         yield "factors", phrases.factors_text(result)
     if result.hypergeometric:
@@ -112,6 +120,7 @@ def _consequences(result: Result) -> Iterator[Row]:
             yield "", f"T = {_formula(parametrization['T'])}"
     if result.closed_form:
         yield "closed form", f"F(t) = {_formula(result.closed_form)}"
+    yield from map(_stated, form_statements(result))
     yield from phrases.missing_parts(result)
 
 

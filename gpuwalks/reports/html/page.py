@@ -5,8 +5,11 @@ from html import escape
 from importlib.resources import files
 
 from gpuwalks.reports import phrases, theory_phrases
+from gpuwalks.reports.asymptotic_statements import asymptotic_statements
+from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.html import mathml, model_figures, result_figures
 from gpuwalks.reports.proof_words import proof_in_words
+from gpuwalks.reports.statements import Statement
 from gpuwalks.reports.theory_phrases import Row
 from gpuwalks.result import Result
 from gpuwalks.result_parts import Asymptotics, Curve
@@ -50,6 +53,10 @@ def _equality(left: str, right: str) -> str:
 
 def _escaped(rows: Iterable[Row]) -> list[Row]:
     return [(label, escape(text)) for label, text in rows]
+
+
+def _stated(statement: Statement) -> Row:
+    return statement.label, _wide(statement.set_with(escape, mathml.formula))
 
 
 def _facts(result: Result) -> Iterator[Row]:
@@ -109,6 +116,7 @@ def _closed_form(formula: str) -> str:
 def _consequences(result: Result) -> Iterator[Row]:
     if result.asymptotics:
         yield "asymptotics", _asymptotics(result.asymptotics)
+    yield from map(_stated, asymptotic_statements(result))
     if result.factors:
         factors = "<hr>".join(map(mathml.equation, result.factors))
         yield "factors", _details(phrases.factors_text(result), factors, is_open=False)
@@ -119,6 +127,7 @@ def _consequences(result: Result) -> Iterator[Row]:
         yield "curve", _curve(result.curve)
     if result.closed_form:
         yield "closed form", _closed_form(result.closed_form)
+    yield from map(_stated, form_statements(result))
     yield from _escaped(phrases.missing_parts(result))
 
 

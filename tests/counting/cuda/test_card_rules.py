@@ -41,5 +41,5 @@ def test_random_grids_go_back_and_forth(card, tmp_path):
 
 
 def test_holes_that_no_walk_meets_leave_a_plain_count(card):
-    walks = model("(0,0) (1,3)", start=(1, 0), avoid="(0,2) (0,3) (1,1)")
-    assert count(walks, 7, device=0) == [2**n for n in range(7)]
+    walks = gpuwalks.model("(0,0) (1,3)", start=(1, 0), avoid="(0,2) (0,3) (1,1)")
+    assert gpuwalks.count(walks, 7, device=0) == [2**n for n in range(7)]

@@ -1,0 +1,66 @@
+"""The formulas for a series and its terms: from its curve, or from the factors of its operator."""
+
+from dataclasses import replace
+
+from gpuwalks.algebra.algebraic import AlgebraicEquation
+from gpuwalks.algebra.solution import Solution
+from gpuwalks.budget import Deadline
+from gpuwalks.closed_forms.curves import describe_curve
+from gpuwalks.closed_forms.factors import factorize
+from gpuwalks.closed_forms.transcendental import assemble, solve_order_two
+from gpuwalks.result import ALGEBRAIC, Result
+from gpuwalks.stages.attempts import Attempts
+
+
+def with_formulas(result: Result, solution: Solution, attempts: Attempts) -> Result:
+    if result.verdict == ALGEBRAIC:
+        return _with_curve(result, solution, attempts)
+    return _with_factors(result, solution, attempts)
+
+
+def _with_curve(result: Result, solution: Solution, attempts: Attempts) -> Result:
+    equation = result.algebraic
+    if equation is None:
+        attempts.give_up("curve", "the polynomial is not known")
+        attempts.give_up("closed_form", "the polynomial is not known")
+        return replace(result, curve=None, closed_form=None)
+    return replace(
+        result,
+        curve=attempts.run("curve", lambda deadline: describe_curve(equation, solution, deadline)),
+        closed_form=attempts.run("closed_form", lambda deadline: _in_radicals(equation, solution, deadline)),
+    )
+
+
+def _in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadline) -> str:
+    from gpuwalks.closed_forms.radicals import in_radicals  # loads SymPy, which a budget of 0 need not wait for
+
+    return in_radicals(equation, solution, deadline)
+
+
+def _with_factors(result: Result, solution: Solution, attempts: Attempts) -> Result:
+    """A closed form needs factors of order 1, and at most one of order 2 that a 2F1 solves."""
+    found = attempts.run("factors", lambda deadline: factorize(solution.differential, deadline))
+    factors = found.factors if found else ()
+    larger = [factor for factor in factors if factor.order > 1]
+
+    gauge = None
+    if not found:
+        attempts.give_up("hypergeometric", "the factors are not known")
+    elif [factor.order for factor in larger] != [2]:
+        attempts.give_up("hypergeometric", "the factors are not one of order 2 and others of order 1")
+    else:
+        gauge = attempts.run("hypergeometric", lambda deadline: solve_order_two(larger[0], deadline))
+
+    closed_form = None
+    if factors and (gauge or not larger):
+        closed_form = attempts.run("closed_form", lambda deadline: assemble(solution, factors, gauge, deadline))
+    else:
+        attempts.give_up("closed_form", "not every factor was solved")
+
+    return replace(
+        result,
+        factors=factors or None,
+        factors_irreducible=found.irreducible if found else None,
+        hypergeometric=gauge.pullback.to_dict() if gauge else None,
+        closed_form=closed_form,
+    )
