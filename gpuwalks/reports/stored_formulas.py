@@ -13,7 +13,11 @@ _OPERATORS = {
     ast.Div: operator.truediv,
     ast.Pow: operator.pow,
 }
-_FUNCTIONS = ("sqrt", "gamma", "sin", "cos", "acos", "hyper", "Integral", "CRootOf")
+_FUNCTIONS = (
+    *("sqrt", "exp", "log", "sin", "cos", "asin", "acos", "atan"),
+    *("gamma", "factorial", "rf", "hyper", "Integral", "CRootOf"),
+)
+_CONSTANTS = ("pi", "I", "E", "EulerGamma")
 
 
 def parse_formula(text: str) -> Any:
@@ -35,13 +39,15 @@ def _expression(node: ast.expr) -> Any:
         case ast.Constant(value=int(number)):
             return sympy.Integer(number)
         case ast.Name(id=name):
-            return {"pi": sympy.pi, "I": sympy.I}.get(name, sympy.Symbol(name))
+            return getattr(sympy, name) if name in _CONSTANTS else sympy.Symbol(name)
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             return -_expression(operand)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
             return _OPERATORS[type(op)](_expression(left), _expression(right))
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return tuple(map(_expression, items))
+        case ast.Call(func=ast.Name(id="a"), args=[index], keywords=[]):
+            return sympy.Function("a")(_expression(index))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _FUNCTIONS:
             return getattr(sympy, name)(*map(_expression, arguments))
     raise SyntaxError

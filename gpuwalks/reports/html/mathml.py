@@ -6,7 +6,17 @@ from html import escape
 
 from gpuwalks.algebra.equation import Equation
 
-_SYMBOLS = {"pi": "π", "I": "i", "gamma": "Γ", "kappa": "κ"}
+_SYMBOLS = {
+    "pi": "π",
+    "I": "i",
+    "gamma": "Γ",
+    "kappa": "κ",
+    "E": "e",
+    "EulerGamma": "γ",
+    "asin": "arcsin",
+    "acos": "arccos",
+    "atan": "arctan",
+}
 _MAX_TYPESET = 20_000  # characters; a longer formula is shown as code, which is many times smaller
 _STARTS_WITH_A_NUMBER = re.compile(r"(<(mrow|msup|mfrac)>)*<mn>")
 
@@ -40,10 +50,17 @@ def _power(base: ast.expr, exponent: ast.expr) -> str:
     lower = _typeset(base)
     if not isinstance(base, ast.Name | ast.Constant):
         lower = _fenced(lower)
-    if isinstance(exponent, ast.Name):
+    if any(isinstance(part, ast.Name) for part in ast.walk(exponent)):
         return f"<msup>{lower}{_typeset(exponent)}</msup>"
     upper = escape(ast.unparse(exponent).replace(" ", "").replace("-", "−"))
     return f"<msup>{lower}<mn>{upper}</mn></msup>"
+
+
+def _hypergeometric(upper: list[ast.expr], lower: list[ast.expr], argument: ast.expr) -> str:
+    """pFq(upper; lower; argument), with a dash for an empty list."""
+    name = f"<msub><mrow></mrow><mn>{len(upper)}</mn></msub><msub><mi>F</mi><mn>{len(lower)}</mn></msub>"
+    lists = [_listed(parameters) or "<mo>–</mo>" for parameters in (upper, lower)]
+    return _row(name, _fenced("<mo>;</mo>".join([*lists, _typeset(argument)])))
 
 
 def _typeset(node: ast.expr) -> str:
@@ -70,8 +87,12 @@ def _typeset(node: ast.expr) -> str:
         case ast.Call(func=ast.Name(id="sqrt"), args=[inner]):
             return f"<msqrt>{_typeset(inner)}</msqrt>"
         case ast.Call(func=ast.Name(id="hyper"), args=[ast.List(elts=upper), ast.List(elts=lower), argument]):
-            name = "<msub><mrow></mrow><mn>2</mn></msub><msub><mi>F</mi><mn>1</mn></msub>"
-            return _row(name, _fenced("<mo>;</mo>".join([_listed(upper), _listed(lower), _typeset(argument)])))
+            return _hypergeometric(upper, lower, argument)
+        case ast.Call(func=ast.Name(id="factorial"), args=[inner]):
+            bare = isinstance(inner, ast.Name | ast.Constant)
+            return _row(_typeset(inner) if bare else _fenced(_typeset(inner)), "<mo>!</mo>")
+        case ast.Call(func=ast.Name(id="rf"), args=[start, length]):
+            return f"<msub>{_fenced(_typeset(start))}{_typeset(length)}</msub>"
         case ast.Call(func=ast.Name(id="Integral"), args=[inner, ast.Tuple(elts=[variable, low, high])]):
             sign = f"<msubsup><mo>∫</mo>{_typeset(low)}{_typeset(high)}</msubsup>"
             return _row(sign, _factor(inner), '<mspace width=".2em"></mspace><mi>d</mi>', _typeset(variable))
