@@ -30,6 +30,7 @@ from gpuwalks.stages.theorems import with_growth, with_theory
 from gpuwalks.theory.group import walk_group
 
 _FRESH_PRIME_BITS = 29  # the guesser's primes have 31, so this one had no part in the guess
+_MOST_LATER_TERMS = 50
 
 
 def pipeline(
@@ -45,20 +46,28 @@ def pipeline(
     device: Device = "auto",
     threads: int | None = None,
     budget: float = DEFAULT_BUDGET,
+    expansion: int = 0,
 ) -> Result:
     """Classifies a model from its first `terms` terms. Each analysis gets `budget` seconds; 0 skips them.
+
+    `expansion` asks for so many further terms of the asymptotics.
 
     >>> pipeline("kreweras", budget=0).algebraic
     <AlgebraicEquation of order 6 and degree 8>
     """
     check_budget(budget)
+    expansion = check_expansion(expansion)
     walks = parse.model(model, start=start, end=end, region=region, avoid=avoid, length=length, every=every)
-    return run_pipeline(WalkSeries(walks, terms, pick_backend(device, threads)), budget)
+    return run_pipeline(WalkSeries(walks, terms, pick_backend(device, threads)), budget, expansion)
 
 
-def run_pipeline(series: WalkSeries, budget: float) -> Result:
+def check_expansion(expansion: int) -> int:
+    return require_integer(expansion, "the expansion", 0, _MOST_LATER_TERMS)
+
+
+def run_pipeline(series: WalkSeries, budget: float, expansion: int = 0) -> Result:
     """An equation goes on to its proof and its analyses. Without one, the growth is compared with the terms."""
-    result = analysed(with_proof(with_growth(classify_walks(series, budget), budget), budget), budget)
+    result = analysed(with_proof(with_growth(classify_walks(series, budget), budget), budget), budget, expansion)
     if result.verdict != NO_EQUATION or not budget:
         return result
     deadline = Deadline(budget, "estimate")
@@ -123,13 +132,14 @@ def of_model(result: Result, model: Model) -> Result:
     return with_theory(replace(result, model=model, group=walk_group(model), effective_dimension=dimension))
 
 
-def guess(terms: Iterable[Rational], offset: int = 0, *, budget: float = DEFAULT_BUDGET) -> Result:
+def guess(terms: Iterable[Rational], offset: int = 0, *, budget: float = DEFAULT_BUDGET, expansion: int = 0) -> Result:
     """Classifies any sequence of integers or fractions, whose first term is a(offset).
 
     >>> print(guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862]).algebraic)
     t*F^2 - F + 1 = 0
     """
     check_budget(budget)
+    expansion = check_expansion(expansion)
     if isinstance(terms, str | bytes | dict | set) or not isinstance(terms, Iterable):
         raise InputError("the terms must be a list of integers or fractions")
     offset = require_integer(offset, "the offset", -MAX_GIVEN, MAX_GIVEN)
@@ -138,4 +148,4 @@ def guess(terms: Iterable[Rational], offset: int = 0, *, budget: float = DEFAULT
     if isinstance(found, NoEquation):
         return without_equation(series.terms, offset, found)
     seconds, match = seconds_for_evidence(budget), match_held_back(found.guessed_from, series.length, found.conditions)
-    return analysed(with_equations(series, found, decide_nature(found, seconds, {}), match, seconds), budget)
+    return analysed(with_equations(series, found, decide_nature(found, seconds, {}), match, seconds), budget, expansion)
