@@ -47,6 +47,7 @@ class System(StrEnum):
 
 
 AsJson = Annotated[bool, Option("--json", help="Print everything as JSON.")]
+Expansion = Annotated[int, Option(metavar="K", help="Also give the next K terms of the asymptotics; at most 50.")]
 Html = Annotated[Path | None, Option(help="Also write a page that works offline.")]
 Export = Annotated[System | None, Option(help="Print the equations for another system.", case_sensitive=False)]
 
@@ -63,24 +64,26 @@ def pipeline(
     device: Device = "auto",
     threads: Threads = None,
     budget: Budget = DEFAULT_BUDGET,
+    expansion: Expansion = 0,
     as_json: AsJson = False,
     html: Html = None,
     export: Export = None,
 ) -> None:
     """Count a model, guess its equations, sieve and prove them, and derive asymptotics and closed forms."""
-    from gpuwalks.classify import run_pipeline
+    from gpuwalks.classify import check_expansion, run_pipeline
     from gpuwalks.counting.backend import Watch
     from gpuwalks.counting.devices import pick_backend
     from gpuwalks.counting.series import WalkSeries, check_search_length
 
     _check_outputs(as_json, html, export, budget)
+    check_expansion(expansion)
     if terms is not None:
         check_search_length(terms)
     backend = pick_backend(device, threads)
     model = chosen_model(steps, typed_options(start, end, region, avoid, length, every))
     with stages_shown() as update:
         series = WalkSeries(model, terms, backend, Watch(lambda share: update(share, "counting")))
-        result = run_pipeline(series, budget)
+        result = run_pipeline(series, budget, expansion)
     _present(result, " ".join(steps or [DEFAULT_MODEL]), as_json, html, export)
 
 
@@ -88,6 +91,7 @@ def guess(
     file: Annotated[str, Argument(help="A b-file, list, CSV, JSON or OEIS entry; - for standard input.")],
     identifier: Annotated[str | None, Option("--id", help="Pick this sequence from a file of many.")] = None,
     budget: Budget = DEFAULT_BUDGET,
+    expansion: Expansion = 0,
     as_json: AsJson = False,
     html: Html = None,
     export: Export = None,
@@ -97,6 +101,7 @@ def guess(
     from gpuwalks.readers.sequences import read_sequence
 
     _check_outputs(as_json, html, export, budget)
+    classify.check_expansion(expansion)
     if html and html.exists() and Path(file).exists() and html.samefile(file):
         raise InputError(f"--html would overwrite the input {file}")
     if file == "-":
@@ -110,7 +115,7 @@ def guess(
     if terms.note:
         note(terms.note)
     with stages_shown():
-        result = classify.guess(terms.values, terms.offset, budget=budget)
+        result = classify.guess(terms.values, terms.offset, budget=budget, expansion=expansion)
     _present(result, identifier or Path(name).name, as_json, html, export)
 
 
