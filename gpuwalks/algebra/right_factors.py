@@ -8,11 +8,21 @@ Wronskian's other zeros: the apparent singular points of the factor.
 
 from fractions import Fraction
 from math import floor
+from typing import NamedTuple
 
 from gpuwalks.algebra.formal import FormalSolutions, formal_solutions
 from gpuwalks.algebra.local import SingularPoint
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X
+
+_Places = list[tuple[SingularPoint, FormalSolutions]]
+
+
+class FactorBound(NamedTuple):
+    """For a right factor R of order k, of an operator of order r. Denominators are cleared."""
+
+    degree: int  # of R
+    column_degree: int  # of the coefficients of D^(k - 1) in the remainders of 1, D, ..., D^(r - 1) by R
 
 
 def _is_harmless(operator: DifferentialOperator, point: SingularPoint) -> bool:
@@ -46,6 +56,37 @@ def degree_bounds(operator: DifferentialOperator) -> dict[int, int] | None:
     """
     if operator.order <= 1:
         return {}
+    if (places := _places(operator)) is None:
+        return None
+    bounds = {}
+    for size in range(1, operator.order):
+        if (apparent := _apparent_points(places, size, with_constant=True)) >= 0:
+            poles = sum(_count(point) * _pole_order(point, solutions, size) for point, solutions in places)
+            bounds[size] = apparent + poles
+    return bounds
+
+
+def factor_bounds(operator: DifferentialOperator) -> dict[int, FactorBound] | None:
+    """For each lower order, bounds that hold for every right factor, with any algebraic numbers in its coefficients.
+
+    An order that no factor can have is left out. None where the solutions at some point are not known.
+
+    >>> factor_bounds(DifferentialOperator([[-625], [1, -51], [0, 1, -1]]))
+    {1: FactorBound(degree=26, column_degree=26)}
+    """
+    if (places := _places(operator)) is None:
+        return None
+    bounds = {}
+    for size in range(1, operator.order):
+        if (apparent := _apparent_points(places, size, with_constant=False)) >= 0:
+            poles = sum(_count(point) * _pole_order(point, solutions, size) for point, solutions in places)
+            steps = operator.order - size
+            column = sum(_count(point) * _column_pole_order(point, solutions, steps) for point, solutions in places)
+            bounds[size] = FactorBound(apparent + poles, apparent + column)
+    return bounds
+
+
+def _places(operator: DifferentialOperator) -> _Places | None:
     places = []
     for point in operator.singular_points():
         if _is_harmless(operator, point):
@@ -54,16 +95,19 @@ def degree_bounds(operator: DifferentialOperator) -> dict[int, int] | None:
         if solutions is None:
             return None
         places.append((point, solutions))
-    bounds = {}
-    for size in range(1, operator.order):
-        apparent, degree = Fraction(-size * (size - 1)), 0  # the change of variable at infinity takes off so much
-        for point, solutions in places:
-            count = 1 if point.polynomial is None else point.factor.degree()
-            apparent -= count * _wronskian_order(solutions, size, point.factor == X)
-            degree += count * _pole_order(point, solutions, size)
-        if apparent >= 0:
-            bounds[size] = degree + floor(apparent)
-    return bounds
+    return places
+
+
+def _count(point: SingularPoint) -> int:
+    return 1 if point.polynomial is None else int(point.factor.degree())
+
+
+def _apparent_points(places: _Places, size: int, with_constant: bool) -> int:
+    """The most zeros that the Wronskian of a factor can have outside the places. Negative if there is no factor."""
+    apparent = Fraction(-size * (size - 1))  # the change of variable at infinity takes off so much
+    for point, solutions in places:
+        apparent -= _count(point) * _wronskian_order(solutions, size, with_constant and point.factor == X)
+    return floor(apparent)
 
 
 def _pole_order(point: SingularPoint, solutions: FormalSolutions, size: int) -> int:
@@ -71,3 +115,12 @@ def _pole_order(point: SingularPoint, solutions: FormalSolutions, size: int) -> 
     if point.polynomial is None:
         return floor(sum(slope - 1 for slope in solutions.slopes[:size] if slope > 1))
     return size + floor(sum(solutions.slopes[:size]))
+
+
+def _column_pole_order(point: SingularPoint, solutions: FormalSolutions, steps: int) -> int:
+    """The same for the column of a `FactorBound`: each step from D^j to D^(j + 1) adds 1 and the steepest slope.
+
+    Elsewhere its entries are minors of the Wronskian matrix over the Wronskian, so their poles do not grow with j.
+    """
+    steepest = solutions.slopes[0]
+    return floor(steps * (max(steepest - 1, Fraction(0)) if point.polynomial is None else steepest + 1))

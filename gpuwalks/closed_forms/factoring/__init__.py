@@ -1,0 +1,1 @@
+"""The searches behind `factors.factorize`; docs/factors.md gives the method."""
