@@ -46,8 +46,8 @@ def _expression(node: ast.expr) -> Any:
             return _OPERATORS[type(op)](_expression(left), _expression(right))
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return tuple(map(_expression, items))
-        case ast.Call(func=ast.Name(id="a"), args=[index], keywords=[]):
-            return sympy.Function("a")(_expression(index))
+        case ast.Call(func=ast.Name(id="a" | "F" as name), args=[index], keywords=[]):
+            return sympy.Function(name)(_expression(index))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _FUNCTIONS:
             return getattr(sympy, name)(*map(_expression, arguments))
     raise SyntaxError

@@ -7,15 +7,37 @@ from gpuwalks.algebra.solution import Solution
 from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.curves import describe_curve
 from gpuwalks.closed_forms.factors import factorize
+from gpuwalks.closed_forms.terms.constant_coefficients import linear_recurrence
+from gpuwalks.closed_forms.terms.pfq import as_pfq
+from gpuwalks.closed_forms.terms.sections import sections
+from gpuwalks.closed_forms.terms.term_formula import term_formula
 from gpuwalks.closed_forms.transcendental import assemble, solve_order_two
 from gpuwalks.result import ALGEBRAIC, Result
 from gpuwalks.stages.attempts import Attempts
 
 
 def with_formulas(result: Result, solution: Solution, attempts: Attempts) -> Result:
+    result = _with_term_forms(result, solution, attempts.budget)
     if result.verdict == ALGEBRAIC:
         return _with_curve(result, solution, attempts)
     return _with_factors(result, solution, attempts)
+
+
+def _with_term_forms(result: Result, solution: Solution, budget: float) -> Result:
+    """Most sequences have none of these forms, so no reason for that is kept."""
+    run = Attempts(budget).run
+    equation, linear = result.algebraic, None
+    if equation and equation.order == 1:
+        linear = run("closed_form", lambda deadline: linear_recurrence(equation, solution, deadline))
+    found = run("closed_form", lambda deadline: sections(solution, deadline))
+    if found is None or (linear and found.step > 1):  # sums of cosines would only obscure a rational series
+        return replace(result, linear_recurrence=linear, term_formula=None, pfq=None)
+    return replace(
+        result,
+        linear_recurrence=linear,
+        term_formula=run("closed_form", lambda deadline: term_formula(found, deadline)),
+        pfq=run("closed_form", lambda deadline: as_pfq(found)),
+    )
 
 
 def _with_curve(result: Result, solution: Solution, attempts: Attempts) -> Result:

@@ -1,0 +1,44 @@
+"""A series as a sum of one pFq for each of its sections, and of its exceptional terms."""
+
+from math import prod
+
+from flint import fmpq, fmpq_poly
+
+from gpuwalks.budget import NotFound
+from gpuwalks.closed_forms.polynomial_text import monomial_text, root_texts, sum_text
+from gpuwalks.closed_forms.terms.sections import Section, Sections
+
+_ONE = fmpq_poly([1, 1])  # j + 1, which stands for the parameter 1
+
+
+def as_pfq(found: Sections) -> str:
+    """Checked on all known terms. With more upper parameters than lower ones and 1, the sum may be only formal."""
+    left, sums = dict(found.terms), []
+    for part in found.parts:
+        upper, lower = _parameters(part)
+        lead = found.step * part.start + part.residue
+        term = part.first
+        for j, n in enumerate(range(lead, max(left) + 1, found.step)):
+            if left.pop(n) != term:
+                raise NotFound("the pFq does not give the terms")
+            term *= part.scale * prod(factor(j) for factor in upper) / prod(factor(j) for factor in [*lower, _ONE])
+        call = f"hyper([{_listed(upper)}], [{_listed(lower)}], {monomial_text(part.scale, found.step)})"
+        sums.append(monomial_text(part.first, lead, call))
+    return sum_text([*(monomial_text(fmpq(term), n) for n, term in left.items() if term != 0), *sums])
+
+
+def _parameters(part: Section) -> tuple[list[fmpq_poly], list[fmpq_poly]]:
+    """The ratio in j = m - start, apart from the 1 / (j + 1) that every pFq has."""
+    index = fmpq_poly([part.start, 1])
+    upper, lower = [factor(index) for factor in part.upper], [factor(index) for factor in part.lower]
+    if _ONE in lower:
+        lower.remove(_ONE)
+    else:
+        upper.append(_ONE)
+    return upper, lower
+
+
+def _listed(factors: list[fmpq_poly]) -> str:
+    """The factor j + c stands for the parameter c."""
+    ordered = sorted(factors, key=lambda factor: (factor.degree(), factor.coeffs()))
+    return ", ".join(text for factor in ordered for text in root_texts(factor(fmpq_poly([0, -1]))))

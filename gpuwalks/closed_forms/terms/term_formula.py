@@ -1,0 +1,61 @@
+"""One formula in n for a sequence whose sections are hypergeometric terms."""
+
+from flint import fmpq, fmpq_poly
+
+from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.closed_forms.polynomial_text import quotient_text, sum_text
+from gpuwalks.closed_forms.terms.products import Product, as_product, linear_text
+from gpuwalks.closed_forms.terms.sections import Section, Sections
+from gpuwalks.result_parts import TermFormula
+
+_LEAST_CHECKED = 50  # terms of each residue
+
+
+def term_formula(found: Sections, deadline: Deadline) -> TermFormula:
+    """It is valid from the least n after which it is defined and gives all known terms.
+
+    With a step over 1, each section is multiplied by a sum of cosines that is 1 on its residue and 0 on the others.
+    """
+    step = found.step
+    products = {part.residue: _fitted(part, found) for part in found.parts}
+    valid_from = end = max(found.terms) + 1
+    while valid_from - 1 in found.terms and _gives_term(products, found, valid_from - 1):
+        deadline.check()
+        valid_from -= 1
+    # A pole at another residue would still leave 0 times infinity.
+    poles = [step * root + residue for residue, product in products.items() for root, _ in product.bottom.roots()]
+    if end - valid_from < step * _LEAST_CHECKED or any(pole.q == 1 and pole >= end for pole in poles):
+        raise NotFound("the product does not give the terms")
+    texts = []
+    for residue, product in products.items():
+        text = product.text(fmpq_poly([-residue, 1]) / step)
+        texts.append(text if step == 1 else quotient_text([text, _indicator(step, residue)], []))
+    return {"formula": sum_text(texts), "valid_from": valid_from}
+
+
+def _fitted(part: Section, found: Sections) -> Product:
+    product = as_product(part)
+    for m in range(part.start, part.start + _LEAST_CHECKED):
+        if product.is_defined(fmpq(m)) and (value := product.value(m)) != 0:
+            return product.times(fmpq_poly(found.terms[found.step * m + part.residue]), fmpq_poly(value))
+    raise NotFound("the product is not defined at the first terms")
+
+
+def _gives_term(products: dict[int, Product], found: Sections, n: int) -> bool:
+    if not all(product.is_defined(fmpq(n - residue, found.step)) for residue, product in products.items()):
+        return False
+    m, residue = divmod(n, found.step)
+    return bool(found.terms[n] == (products[residue].value(m) if residue in products else 0))
+
+
+def _indicator(step: int, residue: int) -> str:
+    """The mean of z^(n - residue) over the roots of z^step = 1.
+
+    >>> _indicator(2, 1), _indicator(3, 0)
+    ('(1 - (-1)**n)/2', '(1 + 2*cos(pi*2*n/3))/3')
+    """
+    angles = (fmpq_poly([-residue, 1]) * fmpq(2 * j, step) for j in range(1, (step + 1) // 2))
+    waves = [f"2*cos(pi*{linear_text(angle)})" for angle in angles]
+    if step % 2 == 0:
+        waves.append("-(-1)**n" if residue % 2 else "(-1)**n")
+    return f"({sum_text(['1', *waves])})/{step}"
