@@ -82,7 +82,9 @@ def _shifts(operator: DifferentialOperator, w: Pullback, base: fmpz_poly) -> set
     for first, second in (wanted, wanted[::-1]):
         if (to_flint(second - first) - (given[1] - given[0])).denominator == 1:
             shifts.append(to_flint(first) - given[0])
-    return {_fractional_part(shift) for shift in shifts}
+    # At a pole of w, the power that makes up for its zero is negative.
+    sign = -1 if w.bottom % base == 0 else 1
+    return {sign * _fractional_part(sign * shift) for shift in shifts}
 
 
 def _exponents(w: Pullback, base: fmpz_poly) -> tuple[fmpq, fmpq]:

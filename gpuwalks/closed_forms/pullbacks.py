@@ -19,6 +19,7 @@ from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X, irreducible_factors, primitive
 from gpuwalks.budget import Deadline
+from gpuwalks.closed_forms.belyi import modular_arguments
 from gpuwalks.closed_forms.polynomial_text import fraction_text
 from gpuwalks.result_parts import Hypergeometric
 
@@ -69,6 +70,10 @@ def pullbacks(operator: DifferentialOperator, deadline: Deadline) -> Iterator[Pu
                 found += _from_unit(top, bottom, differences)
             yield from sorted(found, key=lambda w: (w.a != w.b, len(w.to_dict()["argument"])))
     yield from _three_points(others, {point.polynomial: _difference(point) for point in true})
+    if differences[_ORIGIN] == 0:
+        points = [(point.factor if point.polynomial else None, differences[point.polynomial]) for point in true]
+        for top, bottom in modular_arguments(points, deadline):
+            yield Pullback(fmpq(1, 12), fmpq(5, 12), fmpq(1), top, bottom)
 
 
 def _difference(point: SingularPoint) -> Fraction:

@@ -3,7 +3,10 @@
 The image has a formula, or is None for zero. The target is known as a series, which fixes the constants of integration.
 """
 
+from flint import fmpz_poly
+
 from gpuwalks.algebra.operators import DifferentialOperator
+from gpuwalks.closed_forms.elementary.first_order import hyperexponential
 from gpuwalks.closed_forms.puiseux import Puiseux
 from gpuwalks.closed_forms.series_formulas import Formula, first_order_powers
 
@@ -41,11 +44,16 @@ def _with_constant(unit: Formula, integrand: Formula | None, target: Puiseux) ->
 def _wronskian(factor: DifferentialOperator, length: int) -> Formula:
     """By Abel's identity, W' / W = -lower / leading."""
     *_, lower, leading = factor.polynomials
-    return Formula.product(first_order_powers(-lower, leading), length)
+    return _with_slope(-lower, leading, length)
 
 
 def _integrating_factor(factor: DifferentialOperator, length: int) -> Formula:
     """1 / (leading W), as one product so that its powers cancel."""
     *_, lower, leading = factor.polynomials
-    powers = first_order_powers(lower - leading.derivative(), leading)
-    return Formula.product(powers, length).scaled(1 / Puiseux.exact(leading, 1).body[0])
+    return _with_slope(lower - leading.derivative(), leading, length).scaled(1 / Puiseux.exact(leading, 1).body[0])
+
+
+def _with_slope(top: fmpz_poly, bottom: fmpz_poly, length: int) -> Formula:
+    """The function with that logarithmic derivative whose series starts with the coefficient 1."""
+    powers = first_order_powers(top, bottom)
+    return hyperexponential(top, bottom, length) if powers is None else Formula.product(powers, length)

@@ -9,7 +9,6 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X
-from gpuwalks.budget import NotFound
 from gpuwalks.closed_forms.factors import twisted
 from gpuwalks.closed_forms.polynomial_text import PLACEHOLDER, fraction_text, rising_text
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
@@ -119,10 +118,10 @@ def _written_out(series: Puiseux) -> Formula:
     return Formula.fraction(series.body, 1, series.length) * Formula.product([(X, series.exponent)], series.length)
 
 
-def first_order_powers(top: fmpz_poly, bottom: fmpz_poly) -> Powers:
-    """The product of powers whose logarithmic derivative is top / bottom. Raises NotFound if there is none."""
+def first_order_powers(top: fmpz_poly, bottom: fmpz_poly) -> Powers | None:
+    """The product of powers whose logarithmic derivative is top / bottom, if there is one."""
     operator = DifferentialOperator([-top, bottom]).normalized()
     points = operator.singular_points()
     if not all(point.rational for point in points):
-        raise NotFound("a factor of order 1 has a solution that is not a product of rational powers")
+        return None
     return [(point.factor, fmpq(to_flint(point.exponents[0]))) for point in points[:-1]]

@@ -8,6 +8,7 @@ from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.closed_forms.elementary.first_order import elementary_target
 from gpuwalks.closed_forms.gauge import Gauge, combination, gauges
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
 from gpuwalks.closed_forms.pullbacks import MAX_DEGREE, pullbacks
@@ -53,12 +54,13 @@ def assemble(
     """A formula for the series, confirmed on `CHECKED_TERMS` terms; else raises NotFound.
 
     `gauge` solves the one factor of order 2, if there is one. With the factors A B C, the series B C F is a solution
-    of A. Its formula gives one for C F by an integral, and that gives one for F.
+    of A. Its formula gives one for C F by an integral, and that gives one for F. Those that come before the
+    2F1 are done in elementary functions as far as possible.
 
     >>> factors = [DifferentialOperator([[-1], [1, -1]]), DifferentialOperator([[], [1]])]      # of -log(1 - t)
     >>> operator = factors[0] * factors[1]
     >>> assemble(Solution(operator, operator.to_recurrence(), [0, 1]), factors, None, Deadline())
-    'Integral((-1/(t1 - 1)), (t1, 0, t))'
+    '-log(1 - t)'
     """
     length = len(solution.initial) + max(map(_length, factors)) + _SPARE_TERMS_A_FACTOR * len(factors)
     targets = _targets(solution, factors, length)
@@ -66,6 +68,8 @@ def assemble(
     if gauge:
         basis = gauge.basis(length)
         formula, solved = _without_integrals(factors, targets, basis, length, deadline)
+    if not solved:
+        formula, solved = elementary_target(factors, targets, length, deadline)
     for factor, target in zip(factors[solved:], targets[solved:]):
         deadline.check()
         if factor.order == 1:
