@@ -69,7 +69,7 @@ class Unrolling:
             divisor = -leading(n)
             if n < first or divisor == 0:
                 raise InputError(f"the recurrence does not determine a({index}); give it with the initial terms")
-            total = sum((row(n) * terms[lag] for lag, row in lagged), fmpz(0))
+            total = sum([row(n) * terms[lag] for lag, row in lagged], fmpz(0))
             terms.append(_quotient(total, divisor))
         return terms[order:]
 

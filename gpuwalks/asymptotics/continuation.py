@@ -5,14 +5,14 @@ Paths are laid out in x = 1 - t / root, where the singular point is at 0 and the
     root <-- Frobenius basis -- . <-- Taylor steps -- . <-------- the series itself -------- origin
 
 The chain of local bases is the usual one (Mezzarobba, "Rigorous multiple-precision evaluation of D-finite functions in
-SageMath"), but for its long first step. As in expansions.py, a margin that is too small only makes the balls wide.
+SageMath"), but for its long first step. As in local_solutions.py, a margin that is too small only makes the balls wide.
 """
 
 import cmath
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import log, log2, sqrt
+from math import log, sqrt
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpz_poly
 
@@ -22,22 +22,24 @@ from gpuwalks.algebra.logarithms import is_apparent
 from gpuwalks.algebra.numbers import Rational
 from gpuwalks.algebra.polynomials import X, valuation
 from gpuwalks.algebra.solution import Solution
-from gpuwalks.asymptotics.expansions import Chart, local_basis
+from gpuwalks.asymptotics.expansions import Chart
 from gpuwalks.asymptotics.far_terms import FarTerms
 from gpuwalks.asymptotics.frobenius import LogSeries
+from gpuwalks.asymptotics.local_solutions import local_basis, taylor_step
 from gpuwalks.budget import Deadline, NotFound
 
 Expansion = dict[tuple[Rational, int], acb]  # the coefficient of x^exponent log(x)^k / k!, where x = 1 - t / root
 
 # The series at 0 is summed this far from the singular point, relative to its modulus. Going nearer takes more terms,
 # but spares steps where another singular point is close.
-_NEAREST, _FURTHEST = 1 / 48, 1 / 8
+_NEAREST, _FURTHEST = 1 / 16, 1 / 8
 _ANGLES = (0.3, -0.3, 0.4, -0.4, 0.5, -0.5, 0.65, -0.65)  # of a path at the root; at 0 it would meet the real points
 _CLOSEST = 1e-250  # paths are chosen in floats
 _MAX_ROOTS = 500  # FLINT cannot be stopped while it isolates them
-_ORDERS = 16  # of an expansion, past the largest exponent
+ORDERS = 16  # of an expansion, past the largest exponent
 
 _NEWTON_SPARE_BITS = 64
+_SPARE_BITS = 128
 _SPARE_BITS_A_DEGREE = 4  # of the operator, whose coefficients cancel when it is moved to another centre
 # The series at 0 is summed this much further than is asked, as its terms exceed a geometric series by powers of n.
 _ORIGIN_SPARE_BITS, _ORIGIN_SPARE_BITS_AN_ORDER = 40, 4
@@ -96,6 +98,7 @@ class Continuation:
         self.rows = solution.differential.polynomials
         self.true_roots, self.all_roots = true_roots, all_roots
         self.terms = FarTerms(solution, deadline)
+        self.orders = ORDERS
 
     def expansion(self, root: Root, bits: int) -> Expansion:
         """The solution near a singular point that is no further out than its radius of convergence.
@@ -112,7 +115,7 @@ class Continuation:
         fuchsian = all(point.regular for point in self.solution.differential.singular_points())
         approach = max(_NEAREST, min(_FURTHEST, reach / 3) if fuchsian else reach / 3)
 
-        with ctx.workprec(2 * bits + _SPARE_BITS_A_DEGREE * self.solution.differential.degree):
+        with ctx.workprec(bits + _SPARE_BITS + _SPARE_BITS_A_DEGREE * self.solution.differential.degree):
             stop = self._from_origin(root, approach * _clearest_direction(others, approach), bits)
             while abs(stop.x) > reach / 2:
                 room = min(abs(stop.x - obstacle) for obstacle in [0, *obstacles])
@@ -130,28 +133,27 @@ class Continuation:
         wanted = bits + _ORIGIN_SPARE_BITS + _ORIGIN_SPARE_BITS_AN_ORDER * chart.order
         for_accuracy = wanted * log(2) / -log(abs(1 - x))
         length = int(max(path.fewest_terms, for_accuracy)) + len(self.solution.initial)
-        turn = complex(t / abs(t))
-        # Each multiplication by a complex ball turns a rectangle, and so widens it.
-        with ctx.workprec(ctx.prec + int(length * log2(abs(turn.real) + abs(turn.imag)))):
-            series = LogSeries(self.solution.offset, [acb_poly(self.terms.first(length))], length)
-            return _Stop(x, t, chart.derivatives(series, path))
+        series = LogSeries(self.solution.offset, [[+arb(term) for term in self.terms.first(length)]], length)
+        return _Stop(x, t, chart.derivatives(series, path))
 
     def _taylor_step(self, root: Root, start: _Stop, step: float, room: float, bits: int) -> _Stop:
         """Goes `step` straight towards the root, from a point whose series converge within `room`."""
         x = start.x * (1 - step / abs(start.x))
         t = root.point_at(x)
-        _, matrix = local_basis(self.rows, start.t.mid, None, t, step / room, bits, self.deadline)
-        # The weights in that basis are the first Taylor coefficients in 1 - t / start.t.
-        weights = [[value * (-start.t) ** n / arb.fac_ui(n)] for n, value in enumerate(start.derivatives)]
-        return _Stop(x, t, (matrix * acb_mat(weights)).entries())
+        overshoot = step / min(abs(start.x - other) for other in [0, 1, *root.places_of(self.all_roots)])
+        values = taylor_step(self.rows, start.t, start.derivatives, t, step / room, bits, self.deadline, overshoot)
+        return _Stop(x, t, values)
 
     def _in_basis_at(self, root: Root, stop: _Stop, ratio: float, bits: int) -> Expansion:
         """The combination of the Frobenius basis that has the solution's derivatives at `stop`."""
-        basis, matrix = local_basis(self.rows, root.value, root.point, stop.t, ratio, bits, self.deadline)
+        overshoot = abs(stop.x) / min(map(abs, [1, *root.places_of(self.all_roots)]))
+        basis, matrix = local_basis(
+            self.rows, root.value, root.point, stop.t, ratio, bits, self.deadline, overshoot, self.orders
+        )
         weights = matrix.solve(acb_mat([[value] for value in stop.derivatives]), nonstop=True).entries()
         expansion: Expansion = defaultdict(acb)
         for weight, series in zip(weights, basis):
-            for n in range(min(series.length, int(root.point.exponents[-1] - series.exponent) + _ORDERS)):
+            for n in range(min(series.length, int(root.point.exponents[-1] - series.exponent) + self.orders)):
                 for k, part in enumerate(series.parts):
                     expansion[series.exponent + n, k] += weight * part[n]
         return expansion

@@ -28,7 +28,7 @@ _IRREGULAR_BITS = 2000  # how far a constant is sought where it could be as smal
 
 # A guess at the bits that a continuation loses. It decides only the time: too few cost a second run, which asks for
 # what was lacking and `_RETRY_BITS` more, and too many slow every run.
-_LOST_BITS, _LOST_BITS_AN_ORDER = 30, 7
+_LOST_BITS = 30  # and the square of the order
 _RETRY_BITS = 60
 
 
@@ -40,6 +40,7 @@ class DominantPart:
         self.operator = continuation.solution.differential
         self.minimal = minimal
         self.fuchsian = all(point.regular for point in self.operator.singular_points())
+        self._lost_bits = _LOST_BITS + self.operator.order**2
         self.took_as_zero = 0  # the fewest bits on which the last `find` did so; 0 if it never did
 
     def find(self, bits: int) -> tuple[list[Root], list[Contribution]]:
@@ -140,7 +141,7 @@ class DominantPart:
 
         Also whether a ball around zero might hide a term that outgrows them.
         """
-        bits = depth + _LOST_BITS + _LOST_BITS_AN_ORDER * self.operator.order
+        bits = depth + self._lost_bits
         while True:
             expansion = self.continuation.expansion(root, bits)
             # The terms up to the largest exponent determine the solution, and so set the scale.

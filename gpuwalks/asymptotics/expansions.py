@@ -1,20 +1,17 @@
-"""Series solutions at a regular point, summed in ball arithmetic with a proven bound on the tail.
+"""Series solutions at a regular point, summed in ball arithmetic with a proven bound on the tail."""
 
-Lengths and precisions here are estimates. One that is too low makes a ball wide, never wrong; one that is too high
-costs time.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, log2
+from functools import cached_property
+from math import comb
+from typing import Any
 
-from flint import acb, acb_mat, acb_poly, arb, ctx, fmpz_poly
+from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx, fmpz_poly
 
-from gpuwalks.algebra.local import SingularPoint, euler_rows
-from gpuwalks.algebra.logarithms import logarithm_powers
-from gpuwalks.algebra.numbers import Rational, to_flint
-from gpuwalks.algebra.polynomials import falling_factorials, split_off
-from gpuwalks.asymptotics.frobenius import LogSeries, frobenius_basis
+from gpuwalks.algebra.local import euler_rows
+from gpuwalks.algebra.numbers import to_flint
+from gpuwalks.algebra.polynomials import falling_factorials
+from gpuwalks.asymptotics.frobenius import LogSeries
 from gpuwalks.budget import Deadline, NotFound
 
 # A path is halved until, on each piece, the leading row keeps this share of its size at the middle. A larger share
@@ -22,25 +19,31 @@ from gpuwalks.budget import Deadline, NotFound
 _STEADY_SHARE = 0.7
 _MAX_PIECES = 20_000
 _BOUND_BITS = 128  # a bound needs few digits,
-_BOUND_BITS_A_DEGREE = 4  # but moving a polynomial to a piece cancels some for each degree
+BITS_A_DEGREE = 4  # but moving a polynomial to a piece cancels some for each degree
+_TINY = 2.0**-100  # FLINT takes no root of 0
+_CUT_BITS, _FEWEST_BOUND_BITS = 48, 16
 
-_TERMS_PAST_GROWTH = 20  # the bound on a tail is finite only for more than K terms
-_SPARE_TERMS = 50  # for the powers of n by which terms exceed a geometric series
-_SPARE_BITS_AN_ORDER = 12  # each derivative multiplies the tail by about the number of terms
-_SPARE_BITS_A_TERM = 0.5  # on top of `bits_lost_per_term`, which looks at the leading row only
+_TERMS_PAST_GROWTH = 20  # the bound on a tail is finite only for more than `norm` terms
+_BLOCK = 64  # terms
 _MAX_QUARTER_BITS = 10**4
 
 
 @dataclass(frozen=True)
 class PathBounds:
-    """What holds for the sum of q_i(x) (xD)^i, of order r, on a whole segment from 0."""
+    """What holds for the sum of p_i(x) x^i D^i, of order r, on a whole segment from 0."""
 
-    growth: arb  # a K with 1 + |q_i / q_r| <= (K/2)^(r-i)
-    least_leading: arb  # at most |q_r|
+    growth: arb  # a K with |p_i / p_r| <= (K/2)^(r-i)
+    least_leading: arb  # at most |p_r|
+    order: int
+
+    @property
+    def norm(self) -> arb:
+        """That of the system in xD for the vector of the x^i D^i y / K^i."""
+        return self.growth + self.order - 1
 
     @property
     def fewest_terms(self) -> float:
-        return float(self.growth) + _TERMS_PAST_GROWTH
+        return float(self.norm) + _TERMS_PAST_GROWTH
 
 
 class Chart:
@@ -51,33 +54,38 @@ class Chart:
 
     def __init__(self, rows: Sequence[fmpz_poly], centre: acb, scale: acb, height: int, point: acb) -> None:
         line = acb_poly([centre, scale])
-        self.q = euler_rows([acb_poly(row)(line) * scale**-i for i, row in enumerate(rows)], height)
+        moved = [acb_poly(row)(line) * scale**-i for i, row in enumerate(rows)]
         self.order = len(rows) - 1
+        self.q = euler_rows(moved, height)
+        # The same operator as the sum of p_i(x) x^i D^i. Most exponents are 0, 1, 2, ..., which keeps these small.
+        self._p = [row.left_shift(self.order - i).right_shift(height) for i, row in enumerate(moved)]
         self.scale = scale
         self.x = (point - centre) / scale
         self.width = max(q.length() for q in self.q)
+        self._tables: dict[tuple[int, int], acb_mat] = {}
 
     def bound_path(self, deadline: Deadline) -> PathBounds:
         """For the segment from 0 to x. Raises NotFound if that meets a singular point, or nearly does."""
         growth, least = arb(1), arb("inf")
-        pieces = [(arb(0.5), arb(0.5))]  # of the interval from 0 to 1, each as its middle and half its length
-        with ctx.workprec(_BOUND_BITS + _BOUND_BITS_A_DEGREE * self.width):
+        with ctx.workprec(_BOUND_BITS + BITS_A_DEGREE * self.width):
             whole_piece = acb(arb(0, 1))  # from -1 to 1
+            # Pieces of the interval from 0 to 1: the middle, half the length, and the rows in a variable from -1 to 1.
+            pieces = [(arb(0.5), arb(0.5), _moved(self._p, self.x / 2, self.x / 2))]
             for _ in range(_MAX_PIECES):
                 if not pieces:
-                    return PathBounds(growth, least)
+                    return PathBounds(growth, least, self.order)
                 deadline.check()
-                middle, half = pieces.pop()
-                line = acb_poly([self.x * middle, self.x * half])
-                leading = self.q[-1](line)
-                floor = leading(whole_piece).abs_lower()
-                if not floor > leading[0].abs_upper() * _STEADY_SHARE:
-                    pieces += [(middle - half / 2, half / 2), (middle + half / 2, half / 2)]
+                middle, half, rows = pieces.pop()
+                if rows[-1][0].rel_accuracy_bits() < _FEWEST_BOUND_BITS:  # what was cut off matters here
+                    rows = _moved(self._p, self.x * middle, self.x * half)
+                floor = rows[-1](whole_piece).abs_lower()
+                if not floor > rows[-1][0].abs_upper() * _STEADY_SHARE:
+                    pieces += [(middle + side * half, half / 2, _moved(rows, side, 0.5)) for side in (-0.5, 0.5)]
                     continue
                 least = min(least, floor)
-                for i, q in enumerate(self.q[:-1]):
-                    ratio = q(line)(whole_piece).abs_upper() / floor
-                    growth = max(growth, (2 * (ratio + 1).root(self.order - i)).upper())
+                for i, q in enumerate(rows[:-1]):
+                    ratio = q(whole_piece).abs_upper() / floor
+                    growth = max(growth, (2 * (ratio + _TINY).root(self.order - i)).upper())
         raise NotFound("no path clear of the singular points was found")
 
     def derivatives(self, series: LogSeries, path: PathBounds) -> list[acb]:
@@ -85,45 +93,72 @@ class Chart:
 
         >>> rows = [fmpz_poly([-1]), fmpz_poly([1, -1])]      # (1 - t) F' = F
         >>> chart = Chart(rows, centre=acb(0), scale=acb(1), height=0, point=acb(0.5))
-        >>> first_terms = LogSeries(0, [acb_poly([1] * 20)], 20)      # they add up to 2 - 2^-19
+        >>> first_terms = LogSeries(0, [[1] * 20], 20)      # they add up to 2 - 2^-19
         >>> [value] = chart.derivatives(first_terms, chart.bound_path(Deadline()))
         >>> value.contains(2), value.rad() < 0.001
         (True, True)
         """
         x, exponent = self.x, acb(to_flint(series.exponent))
-        error, logarithm = self._tail_bound(series, path), x.log()
+        with ctx.workprec(_BOUND_BITS):
+            error = self._tail_bound(series, path)
+        logarithm = x.log()
         weights = [x**exponent * logarithm**k / arb.fac_ui(k) for k in range(len(series.parts))]
-        parts, euler = series.parts, []  # euler[i] is (xD)^i of the solution
-        for i in range(self.order):
+        # xD multiplies term n by n + exponent, and takes each power of the logarithm to the next lower.
+        parts, euler = [self._moments(part) for part in series.parts], []  # euler[i] is (xD)^i of the solution
+        for _ in range(self.order):
+            euler.append(sum(part[0] * weight for part, weight in zip(parts, weights)))
+            above = [*parts[1:], [0] * self.order]
+            parts = [[m * exponent + n + u for m, n, u in zip(part, part[1:], up)] for part, up in zip(parts, above)]
+        found = []
+        for i, falling in enumerate(falling_factorials(self.order)):  # x^i D^i is the falling factorial of xD
             radius = arb(0, (error * path.growth**i).upper())
-            euler.append(sum((part(x) * weight for part, weight in zip(parts, weights)), acb(radius, radius)))
-            parts = [p * exponent + p.derivative().left_shift(1) + up for p, up in zip(parts, [*parts[1:], 0])]
-        # x^i D^i is the falling factorial of xD.
-        return [
-            sum(value * c for value, c in zip(euler, falling.coeffs())) / (x * self.scale) ** i
-            for i, falling in enumerate(falling_factorials(self.order))
-        ]
+            total = sum((value * c for value, c in zip(euler, falling.coeffs())), acb(radius, radius))
+            found.append(total / (x * self.scale) ** i)
+        return found
+
+    def _moments(self, terms: Sequence[Any]) -> list[acb]:
+        """The sums of n^i terms[n] x^n. With n = a + b, for b below a block's length, they take two matrix products."""
+        count = -(-len(terms) // _BLOCK)
+        padded = [*terms, *[0] * (count * _BLOCK - len(terms))]
+        sums = self._powers(_BLOCK, count).transpose() * (acb_mat(count, _BLOCK, padded) * self._powers(1, _BLOCK))
+        return [sum(comb(i, k) * sums[i - k, k] for k in range(i + 1)) for i in range(self.order)]
+
+    def _powers(self, stride: int, count: int) -> acb_mat:
+        """n^i x^n, with a row for each of `count` multiples n of the stride."""
+        if (stride, count) not in self._tables:
+            powers = ((n, self.x**n) for n in range(0, stride * count, stride))
+            self._tables[stride, count] = acb_mat([[x * n**i for i in range(self.order)] for n, x in powers])
+        return self._tables[stride, count]
 
     def _tail_bound(self, series: LogSeries, path: PathBounds) -> arb:
-        """A bound on every |(xD)^i e| / K^i at x, for the tail e and i below the order. Infinite for too few terms.
+        """A bound on every |x^i D^i e| / K^i at x, for the tail e and i below the order. Infinite for too few terms.
 
         The tail solves L e = -R, where R is what the operator leaves of the truncated series. The vector of the
-        (xD)^i e / K^i solves a system of norm K, with a right side of at most C s^m at s x. By Gronwall's
-        inequality it is at most C / (m - K) at x. One power of s pays for the logarithms.
+        x^i D^i e / K^i solves a system of norm N, with a right side of at most C s^m at s x. By Gronwall's
+        inequality it is at most C / (m - N) at x. One power of s pays for the logarithms. Rounded terms add to R
+        from their own power m on.
         """
         x, exponent = self.x, acb(to_flint(series.exponent))
-        margin = series.length + exponent.real - 1 - path.growth  # m - K
+        margin = series.length + exponent.real - 1 - path.norm  # m - N
         if not margin > 0:
             return arb("inf")
         # Only the last terms reach into R, and xD multiplies each by at most `top`.
         size, top = x.abs_upper(), series.length + abs(exponent) + 1
         last = range(max(0, series.length - self.width), series.length)
-        last_terms = sum((abs(part[n]) * size**n for part in series.parts for n in last), arb(0))
-        operator_norm = sum(abs(q[j]) * size**j * top**i for i, q in enumerate(self.q) for j in range(q.length()))
-        residual = last_terms * operator_norm * abs(x**exponent)
+        last_terms = sum((abs(acb(part[n])) * size**n for part in series.parts for n in last), arb(0))
+        operator_norm = sum(norm * top**i for i, norm in enumerate(self._row_norms))
+        residual = last_terms * operator_norm / margin
+        if not series.residual.is_zero():
+            residual += series.residual / (margin - series.length + series.rounded_from)
+        residual *= abs(x**exponent)
         if len(series.parts) > 1:
             residual *= abs(x.log()).exp()  # at least every |log(x)|^k / k!
-        return residual / (path.least_leading * path.growth ** (self.order - 1) * margin)
+        return residual / (path.least_leading * path.growth ** (self.order - 1))
+
+    @cached_property
+    def _row_norms(self) -> list[arb]:
+        with ctx.workprec(_BOUND_BITS):
+            return [arb_poly([abs(c) for c in q.coeffs()])(self.x.abs_upper()) for q in self.q]
 
     def bits_lost_per_term(self) -> float:
         """Radii grow as if all coefficients of the leading row had one sign, which is faster than the terms do.
@@ -140,49 +175,25 @@ class Chart:
             return next(k / 4 for k in range(_MAX_QUARTER_BITS) if suffices(k / 4))
 
 
+def _moved(rows: Sequence[acb_poly], middle: acb | float, half: acb | float) -> list[acb_poly]:
+    """Each row at middle + half u, for |u| <= 1. Negligible powers of u go into the radius of the constant term."""
+    moved = []
+    for row in rows:
+        coefficients = row(acb_poly([middle, half])).coeffs()
+        if coefficients:
+            negligible, tail = coefficients[0].abs_lower() * arb(2) ** -_CUT_BITS, arb(0)
+            while len(coefficients) > 1 and (size := coefficients[-1].abs_upper()) < negligible:
+                tail += size
+                coefficients.pop()
+            radius = arb(0, tail.upper())
+            coefficients[0] += acb(radius, radius)
+        moved.append(acb_poly(coefficients))
+    return moved
+
+
 def accuracy_bits(values: Sequence[acb]) -> float:
     """Of a vector, relative to its largest entry."""
     size, radius = max(abs(value).mid() for value in values), max(value.rad() for value in values)
     if not radius.is_finite() or not size > 0:
         return 0
     return float("inf") if radius == 0 else float((size / radius).log_base(2))
-
-
-def local_basis(
-    rows: Sequence[fmpz_poly],
-    centre: Callable[[], acb],
-    singular: SingularPoint | None,
-    point: acb,
-    ratio: float,
-    bits: int,
-    deadline: Deadline,
-) -> tuple[list[LogSeries], acb_mat]:
-    """The basis in x = 1 - t / centre, and its derivatives at `point` to about `bits` bits, a column each.
-
-    `centre` gives the centre at the working precision, which is raised here. `singular` describes it, and must have
-    rational exponents; None is an ordinary point. `ratio` is |x| over the radius of convergence.
-
-    >>> rows = [fmpz_poly([]), fmpz_poly([]), fmpz_poly([1])]      # F'' = 0 has the basis 1 and x = 1 - t
-    >>> _, matrix = local_basis(rows, lambda: acb(1), None, acb(0.75), 0.25, 53, Deadline())
-    >>> [[float(entry.real) for entry in row] for row in matrix.tolist()]
-    [[1.0, 0.25], [0.0, -1.0]]
-    """
-    order = len(rows) - 1
-    exponents: Sequence[Rational]
-    if singular:
-        height = split_off(rows[-1], singular.factor)[0]
-        exponents, logs = singular.exponents, logarithm_powers(rows, singular)
-    else:
-        height, exponents, logs = 0, range(order), [1]
-
-    chart = Chart(rows, centre(), -centre(), height, point)
-    path = chart.bound_path(deadline)
-    for_accuracy = (bits + _SPARE_BITS_AN_ORDER * order) / -log2(ratio) + _SPARE_TERMS
-    polar_terms = max(0.0, -float(exponents[0]))
-    length = ceil(max(path.fewest_terms, for_accuracy + polar_terms))
-    lost_bits = int((chart.bits_lost_per_term() + _SPARE_BITS_A_TERM) * length)
-
-    with ctx.workprec(ctx.prec + lost_bits):
-        chart = Chart(rows, centre(), -centre(), height, point)
-        basis = frobenius_basis(chart.q, exponents, logs, length, deadline)
-        return basis, acb_mat([chart.derivatives(series, path) for series in basis]).transpose()

@@ -29,14 +29,22 @@ class FarTerms:
         return self.known[:count]
 
     def _compute(self, count: int) -> None:
+        if len(self.known) >= self._last_open + _EXACT_TERMS and self._known_bits == inf:
+            self.known = self._from_known(count)
+            return
         exact = self.solution.terms(min(count, self._last_open + _EXACT_TERMS), self.deadline.check)
-        if len(exact) == count:
+        if len(exact) == count < self._last_open + _EXACT_TERMS:
             self.known = exact
         elif max(term.denominator.bit_length() for term in exact) > _CHEAP_BITS_A_TERM * len(exact):
             self.known = self._with_balls(exact, max(count, len(self.known)))
             self._known_bits = ctx.prec
         else:
-            self.known = self.solution.terms(count, self.deadline.check)
+            self.known = exact
+            self.known = self._from_known(count)
+
+    def _from_known(self, count: int) -> list[Any]:
+        offset = self.solution.offset
+        return self.solution.recurrence.unroll(dict(enumerate(self.known, offset)), count, offset, self.deadline.check)
 
     def _with_balls(self, exact: list[Any], count: int) -> list[Any]:
         """The recurrence runs on integers over one growing denominator, so nothing is rounded before the end."""

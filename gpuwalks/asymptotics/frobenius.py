@@ -7,17 +7,24 @@ such a term xD acts as power + S, where S shifts the vector down by one. So each
 
 Where the power is an exponent of multiplicity m, S^m divides the left side. The term then moves up by m logarithms, and
 m new solutions start. algebra/logarithms.py runs the same recurrence exactly, to see how many logarithms arise.
+
+Balls would grow by a bit or more with each term. So from some term on only their midpoints are kept, and what that
+leaves of each equation is added up, for expansions.py to bound its effect.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from math import ceil
+from typing import Any
 
-from flint import acb, acb_poly
+from flint import acb, acb_poly, arb, ctx
 
 from gpuwalks.algebra.local import exponent_classes
 from gpuwalks.algebra.numbers import Rational, to_flint
 from gpuwalks.budget import Deadline
+
+_TERMS_A_PRECISION = 16
 
 
 @dataclass(frozen=True)
@@ -25,8 +32,17 @@ class LogSeries:
     """The sum of x^exponent parts[k](x) log(x)^k / k!, cut off after `length` terms."""
 
     exponent: Rational
-    parts: list[acb_poly]
+    parts: Sequence[Sequence[Any]]  # each with all its terms
     length: int
+    rounded_from: int = 0  # the first term that is a midpoint
+    residual: arb = field(default_factory=arb)  # at least the sum of |x|^n times what those leave of equation n
+
+
+@dataclass(frozen=True)
+class Rounding:
+    least_power: float  # of x, in a term that may be rounded
+    size: arb  # |x|
+    bits: Callable[[int], int]  # the precision for a term, by its index
 
 
 @dataclass
@@ -35,6 +51,7 @@ class _GrowingSeries:
 
     parts: list[list[acb]] = field(default_factory=list)
     owed: list[acb_poly] = field(default_factory=list)  # what the terms so far add to the equations still to come
+    residual: arb = field(default_factory=arb)
 
     def solve(self, unit: acb_poly) -> list[acb]:
         """The vector that unit(S) takes to minus what is owed to the next equation, from its last entry down."""
@@ -50,11 +67,19 @@ class _GrowingSeries:
                 self.parts.append([acb(0)] * n)
                 self.owed.append(acb_poly())
             self.parts[k].append(value)
-            self.owed[k] = sum((action[d] * y for d, y in enumerate(term[k:])), self.owed[k]).right_shift(1)
+            owed = self.owed[k]
+            for row, y in zip(action, term[k:]):
+                owed += row * y
+            self.owed[k] = owed.right_shift(1)
 
 
 def frobenius_basis(
-    q: Sequence[acb_poly], exponents: Sequence[Rational], logs: Sequence[int], length: int, deadline: Deadline
+    q: Sequence[acb_poly],
+    exponents: Sequence[Rational],
+    logs: Sequence[int],
+    length: int,
+    deadline: Deadline,
+    rounding: Rounding | None = None,
 ) -> list[LogSeries]:
     """A basis in which each solution has coefficient 1 at one exponent and power of the logarithm, 0 at the rest.
 
@@ -63,14 +88,14 @@ def frobenius_basis(
 
     >>> q = [acb_poly([0, -1]), acb_poly([]), acb_poly([1])]      # (xD)^2 - x
     >>> plain, with_log = frobenius_basis(q, [0, 0], [2], 3, Deadline())
-    >>> [float(c.real) for c in plain.parts[0].coeffs()]          # x^n / n!^2
+    >>> [float(c.real) for c in plain.parts[0]]                   # x^n / n!^2
     [1.0, 1.0, 0.25]
-    >>> [[float(c.real) for c in part.coeffs()] for part in with_log.parts]
+    >>> [[float(c.real) for c in part] for part in with_log.parts]
     [[0.0, -2.0, -0.75], [1.0, 1.0, 0.25]]
     """
     basis = []
     for same_class, most_logs in zip(exponent_classes(exponents), logs):
-        basis += _solutions_of_class(q, exponents, same_class, most_logs, length, deadline)
+        basis += _solutions_of_class(q, exponents, same_class, most_logs, length, deadline, rounding)
     return basis
 
 
@@ -81,12 +106,15 @@ def _solutions_of_class(
     logs: int,
     length: int,
     deadline: Deadline,
+    rounding: Rounding | None,
 ) -> list[LogSeries]:
     lowest = same_class[0]
     multiplicities = Counter(int(exponent - lowest) for exponent in same_class)
     length += max(multiplicities)
     solutions: list[_GrowingSeries] = []
-    for n in range(length):
+    first = max(max(multiplicities) + 1, ceil(rounding.least_power - lowest)) if rounding else length
+    q = _rounded(q)
+    for n in range(min(first, length)):
         deadline.check()
         action = _action(q, lowest + n, logs)
         unit = _indicial_unit(q[-1][0], exponents, lowest + n)
@@ -96,7 +124,51 @@ def _solutions_of_class(
         for k in range(multiplicities[n]):
             solutions.append(_GrowingSeries())
             solutions[-1].append(n, [acb(0)] * k + [acb(1)], action)
-    return [LogSeries(lowest, [acb_poly(part) for part in solution.parts], length) for solution in solutions]
+    if rounding:
+        _append_midpoints(solutions, q, lowest, range(first, length), logs, rounding, deadline)
+    return [LogSeries(lowest, solution.parts, length, first, solution.residual) for solution in solutions]
+
+
+def taylor_series(
+    q: Sequence[acb_poly], start: Sequence[acb], length: int, deadline: Deadline, rounding: Rounding
+) -> LogSeries:
+    """At an ordinary point, the solution with these first terms, as many as the order."""
+    solution, q = _GrowingSeries(), _rounded(q)
+    first = max(len(start), ceil(rounding.least_power))
+    for n in range(min(first, length)):
+        deadline.check()
+        action = _action(q, n, 1)
+        solution.append(n, [start[n]] if n < len(start) else solution.solve(action[0]), action)
+    _append_midpoints([solution], q, 0, range(first, length), 1, rounding, deadline)
+    return LogSeries(0, solution.parts, length, first, solution.residual)
+
+
+def _append_midpoints(
+    solutions: Sequence[_GrowingSeries],
+    q: Sequence[acb_poly],
+    lowest: Rational,
+    indices: range,
+    logs: int,
+    rounding: Rounding,
+    deadline: Deadline,
+) -> None:
+    for k in range(0, len(indices), _TERMS_A_PRECISION):
+        deadline.check()
+        with ctx.workprec(min(ctx.prec, rounding.bits(indices[k]))):
+            q = _rounded(q)
+            for n in indices[k : k + _TERMS_A_PRECISION]:
+                action = _action(q, lowest + n, logs)
+                unit = acb_poly([row[0] for row in action])  # past the exponents, it has no factor S
+                weight = sum(map(abs, unit.coeffs())) * rounding.size**n
+                for solution in solutions:
+                    term = solution.solve(unit)
+                    solution.residual += weight * sum(value.rad() for value in term)
+                    solution.append(n, [value.mid() for value in term], action)
+
+
+def _rounded(q: Sequence[acb_poly]) -> list[acb_poly]:
+    """To the working precision: a product costs by the length of its factors."""
+    return [row * 1 for row in q]
 
 
 def _action(q: Sequence[acb_poly], power: Rational, count: int) -> list[acb_poly]:
