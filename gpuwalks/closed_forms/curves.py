@@ -50,13 +50,14 @@ def describe_curve(equation: AlgebraicEquation, solution: Solution, deadline: De
     shift = next(k for k in count(1) if _is_ordinary(fmpq_poly(_fibre(equation, k)), equation))
     reductions = (ReducedCurve(equation, terms, shift, prime, deadline) for prime in _good_primes(equation, shift))
     # Reduction can only lower the genus, and does so for finitely many primes.
-    first = max(next(reductions), next(reductions), key=lambda reduced: reduced.field.genus)
-    curve["genus"] = first.field.genus
-    if first.field.genus == 0:
-        integers = _lift(ReducedCurve.parametrization, chain([first], reductions))
+    pair = [next(reductions), next(reductions)]
+    genus = curve["genus"] = max(reduced.field.genus for reduced in pair)
+    usable = chain((reduced for reduced in pair if reduced.field.genus == genus), reductions)
+    if genus == 0:
+        integers = _lift(ReducedCurve.parametrization, usable)
         curve["parametrization"] = checked_parametrization(equation, integers, lead)
-    elif first.field.genus == 1:
-        curve["j_invariant"] = str(fmpq(*_lift(ReducedCurve.j_invariant, chain([first], reductions))))
+    elif genus == 1:
+        curve["j_invariant"] = str(fmpq(*_lift(ReducedCurve.j_invariant, usable)))
     return curve
 
 

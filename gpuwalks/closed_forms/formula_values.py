@@ -1,10 +1,11 @@
-"""The value of a formula's text in ball arithmetic, which checks its branches apart from how it was derived."""
+"""The value of a formula's text in ball arithmetic, which checks its brackets and branches apart from how it was derived."""
 
 import ast
 import operator
+from math import prod
 from typing import Any
 
-from flint import acb, acb_poly, arb, ctx, fmpq_poly
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from gpuwalks.closed_forms.series_formulas import Formula
 
@@ -15,14 +16,16 @@ _OPERATORS = {
     ast.Div: operator.truediv,
     ast.Pow: operator.pow,
 }
-_FUNCTIONS = ("sqrt", "exp", "log", "asin", "atan")
+_FUNCTIONS = ("sqrt", "exp", "log", "asin", "atan", "cos")
 _CHECKED_TERMS = 24
 _MARGIN = 40  # bits by which the point lies within the radius that the first terms suggest
 _DOUBLINGS = 6  # of the precision, for the bits that cancel
 
 
 def has_its_series(formula: Formula) -> bool:
-    """Whether an elementary formula, with principal branches, has the value of its series at a small t > 0.
+    """Whether a formula without integrals, with principal branches, has the value of its series at a small t > 0.
+
+    A pFq counts with its first terms only, so it may diverge.
 
     >>> from gpuwalks.closed_forms.puiseux import Puiseux
     >>> series = Puiseux.exact([1, -1], 30)
@@ -45,11 +48,37 @@ def has_its_series(formula: Formula) -> bool:
     return False
 
 
+def has_value(text: str, n: int, wanted: fmpq) -> bool:
+    """Whether a formula in n has that value, to 100 bits.
+
+    >>> has_value("factorial(2*n)/rf(1/2, n)", 2, fmpq(32))
+    True
+    """
+    tree = ast.parse(text, mode="eval").body
+    for doubling in range(_DOUBLINGS):
+        with ctx.workprec(256 << 2 * doubling):
+            if abs(_value(tree, acb(n)) - wanted) < abs(arb(wanted or 1)) * arb(2) ** -100:
+                return True
+    return False
+
+
+def _first_terms(upper: list[acb], lower: list[acb], argument: acb) -> acb:
+    total = term = acb(1)
+    for k in range(_CHECKED_TERMS):
+        term = term * argument * prod(a + k for a in upper) / prod(b + k for b in lower) / (k + 1)
+        total = total + term
+    return total
+
+
 def _value(node: ast.expr, variable: Any) -> Any:
     """In the ring of the variable."""
     match node:
         case ast.Constant(value=int(number)):
             return variable * 0 + number
+        case ast.Name(id="pi"):
+            return acb.pi()
+        case ast.Name(id="I"):
+            return acb(0, 1)
         case ast.Name():
             return variable
         case ast.UnaryOp(op=ast.USub(), operand=operand):
@@ -61,6 +90,13 @@ def _value(node: ast.expr, variable: Any) -> Any:
         case ast.Call(func=ast.Name(id="CRootOf"), args=[polynomial, ast.Constant(value=int(index))]):
             # Not in SymPy's order, but the formulas are symmetric in the roots.
             return _value(polynomial, fmpq_poly([0, 1])).complex_roots()[index][0]
+        case ast.Call(func=ast.Name(id="hyper"), args=[ast.List(elts=upper), ast.List(elts=lower), argument]):
+            above, below = ([_value(parameter, variable) for parameter in side] for side in (upper, lower))
+            return _first_terms(above, below, _value(argument, variable))
+        case ast.Call(func=ast.Name(id="factorial"), args=[argument]):
+            return (_value(argument, variable) + 1).gamma()
+        case ast.Call(func=ast.Name(id="rf"), args=[start, length]):
+            return _value(start, variable).rising(_value(length, variable))
         case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _FUNCTIONS:
             return getattr(_value(argument, variable), name)()
     raise SyntaxError

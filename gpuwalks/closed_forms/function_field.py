@@ -14,6 +14,7 @@ from gpuwalks.closed_forms.polynomial_matrices import (
     FractionMatrix,
     Vector,
     cancel,
+    inverse_in_extension,
     inverse_modulo,
     left_eigenvector,
     prime_field_eigenvalues,
@@ -38,6 +39,7 @@ class FunctionField:
         self.rows, self.size, self.prime = rows, len(rows) - 1, rows[-1].modulus()
         self.derivative_in_T = [i * row for i, row in enumerate(rows)][1:]
         self._zero = rows[-1] * 0
+        self._scale = rows[-1] ** self.size  # it makes every division in `_remainder` exact
         start = self._first_basis()
         self.basis = FractionMatrix(start, self._zero + 1)
         self._connection = self._first_connection(start)  # the matrix A
@@ -60,9 +62,8 @@ class FunctionField:
         return basis + [[zero, *self.rows[size - i + 1 :], *[zero] * (size - 1 - i)] for i in range(1, size)]
 
     def _remainder(self, polynomial: Vector) -> Vector:
-        """Of a_n^(2n) times a polynomial in T. That power makes every division here exact."""
-        scale = self.rows[-1] ** (2 * self.size)
-        rest = [entry * scale for entry in polynomial] + [self._zero] * self.size
+        """Of a_n^n times a polynomial in T of a degree under 2n."""
+        rest = [entry * self._scale for entry in polynomial] + [self._zero] * self.size
         for top in reversed(range(self.size, len(polynomial))):
             multiple = rest[top] // self.rows[-1]
             for k, row in enumerate(self.rows, top - self.size):
@@ -73,8 +74,12 @@ class FunctionField:
         """The derivatives of a triangular basis, in that basis."""
         size, zero = self.size, self._zero
         # T' = -P_s / P_T is slope(T) / run.
-        products = [self._remainder([zero] * k + self.derivative_in_T) for k in range(size)]
-        *slope, run = first_relation([*products, self._remainder([row.derivative() for row in self.rows])], cancel)
+        inverse, run = inverse_in_extension(self.derivative_in_T, self.rows)
+        product = [zero] * (2 * size)
+        for i, row in enumerate(self.rows):
+            for k, part in enumerate(inverse, i):
+                product[k] -= row.derivative() * part
+        run, *slope = cancel([run * self._scale, *self._remainder(product)])
         matrix = []
         for element in basis:
             change = [entry.derivative() * run for entry in element] + [zero] * size  # run times the derivative
@@ -82,21 +87,21 @@ class FunctionField:
                 for k, part in enumerate(slope):
                     change[i + k] += (i + 1) * entry * part
             matrix.append(_coordinates(self._remainder(change), basis))
-        return FractionMatrix(matrix, run * self.rows[-1] ** (2 * size))
+        return FractionMatrix(matrix, run * self._scale)
 
     def _divisible_element(self, q: nmod_poly) -> Vector | None:
         """The coordinates of an element that q divides in the maximal order, but not yet in this one."""
         pole, unit = split_off(self._connection.bottom, q)
         if pole == 0:
             return None
-        leading = [[entry % q for entry in row] for row in self._connection.rows]
+        leading = ([entry % q for entry in row] for row in self._connection.rows)
         if pole > 1:  # q w' is integral
-            return next(row for row in leading if any(entry != 0 for entry in row))
+            return next(row for row in leading if any(row))
         scale = inverse_modulo(unit * q.derivative(), q)
-        residue = [[entry * scale % q for entry in row] for row in leading]
-        trace = sum((row[k] for k, row in enumerate(residue)), self._zero)
+        trace = sum((row[k] for k, row in enumerate(self._connection.rows)), self._zero) * scale % q
         if 2 * trace == 1:  # a simple branch point, which is the commonest case
             return None
+        residue = [[entry * scale % q for entry in row] for row in leading]
         if weights := left_eigenvector(residue, 1, q):  # as at a node; it spares the characteristic polynomial
             return weights
         large = next((value for value in prime_field_eigenvalues(residue, q) if self._is_at_least_one(value)), None)
@@ -120,10 +125,10 @@ class FunctionField:
             a + connection.bottom * w.derivative() for a, w in zip(connection.combined(weights), weights)
         ]
         # The old element is q times the new one, less the others with their weights.
-        connection.rows = [
-            [entry * q if k == index else entry - weights[k] * row[index] for k, entry in enumerate(row)]
-            for row in connection.rows
-        ]
+        for row in connection.rows:
+            old = row[index]
+            row[:] = [entry - weight * old if weight else entry for entry, weight in zip(row, weights)]
+            row[index] = old * q
         # The quotient rule.
         connection.rows[index][index] -= connection.bottom * q.derivative()
         connection.divide_row(index, q)

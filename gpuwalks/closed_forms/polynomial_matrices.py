@@ -19,26 +19,66 @@ def cancel(row: Sequence[nmod_poly]) -> Vector:
 
 
 class FractionMatrix:
-    """A square matrix of polynomials over one denominator."""
+    """A square matrix of polynomials over one denominator, in lowest terms."""
 
     def __init__(self, rows: list[Vector], bottom: nmod_poly) -> None:
-        self.rows, self.bottom = rows, bottom
-        self.cancel()
-
-    def cancel(self) -> None:
-        size = len(self.rows)
-        self.bottom, *entries = cancel([self.bottom, *(entry for row in self.rows for entry in row)])
+        size = len(rows)
+        self.bottom, *entries = cancel([bottom, *(entry for row in rows for entry in row)])
         self.rows = [entries[k : k + size] for k in range(0, len(entries), size)]
 
     def combined(self, weights: Vector) -> Vector:
         """The numerators of the sum of the rows with these weights."""
-        zero = weights[0] * 0
-        return [sum((w * entry for w, entry in zip(weights, column) if w != 0), zero) for column in zip(*self.rows)]
+        total = [weights[0] * 0] * len(weights)
+        for weight, row in zip(weights, self.rows):
+            if weight:
+                total = [old + weight * entry for old, entry in zip(total, row)]
+        return total
 
     def divide_row(self, index: int, divisor: nmod_poly) -> None:
-        self.rows = [row if k == index else [entry * divisor for entry in row] for k, row in enumerate(self.rows)]
-        self.bottom *= divisor
-        self.cancel()
+        """By an irreducible polynomial, of which alone all entries and the denominator may share a power."""
+        divided = _quotients([self.rows[index]], divisor)
+        if divided is None:
+            self.rows = [row if k == index else [entry * divisor for entry in row] for k, row in enumerate(self.rows)]
+            self.bottom *= divisor
+            return
+        self.rows[index] = divided[0]
+        while divided := _quotients([[self.bottom], *self.rows], divisor):
+            (self.bottom,), *self.rows = divided
+
+
+def _quotients(rows: list[Vector], divisor: nmod_poly) -> list[Vector] | None:
+    """None as soon as one division is not exact."""
+    found: list[Vector] = []
+    for row in rows:
+        found.append([])
+        for entry in row:
+            quotient, remainder = divmod(entry, divisor)
+            if remainder:
+                return None
+            found[-1].append(quotient)
+    return found
+
+
+def inverse_in_extension(element: Vector, modulus: Vector) -> tuple[Vector, nmod_poly]:
+    """Of polynomials in T over F_p(s), as a top and a bottom, by Euclid's algorithm without fractions.
+
+    The element has a lower degree than the modulus, and is coprime to it.
+
+    >>> s = nmod_poly([0, 1], 7)
+    >>> inverse_in_extension([s * 0, s**0], [-s, s * 0, s**0])      # T^2 = s
+    ([0, 6], 6*x)
+    """
+    size, zero = len(modulus) - 1, modulus[0] * 0
+    # A row is the factor of the element, with `size` coefficients, then the remainder that this gives.
+    old, new = [*[zero] * size, *modulus], [zero + 1, *[zero] * (size - 1), *element]
+    while len(new) > size + 1:
+        while (gap := len(old) - len(new)) >= 0:
+            moved = [*[zero] * gap, *new[: size - gap], *[zero] * gap, *new[size:]]
+            old = [a * new[-1] - b * old[-1] for a, b in zip(old[:-1], moved)]
+            while old[-1] == 0:
+                old.pop()
+        old, new = new, cancel(old)
+    return new[:size], new[size]
 
 
 def inverse_modulo(value: nmod_poly, modulus: nmod_poly) -> nmod_poly:
@@ -54,13 +94,13 @@ def left_eigenvector(matrix: list[Vector], value: int, modulus: nmod_poly) -> Ve
         row[index] = row[index] - value
         row[size + index] = zero + 1
         for column, pivot in reduced:
-            if row[column] != 0:
-                row = [(a - row[column] * b) % modulus for a, b in zip(row, pivot)]
+            if multiple := row[column]:
+                row = [(a - multiple * b) % modulus if b else a for a, b in zip(row, pivot)]
         lead = next((k for k in range(size) if row[k] != 0), None)
         if lead is None:
             return row[size:]
         scale = inverse_modulo(row[lead], modulus)
-        reduced.append((lead, [entry * scale % modulus for entry in row]))
+        reduced.append((lead, [entry * scale % modulus if entry else entry for entry in row]))
     return None
 
 

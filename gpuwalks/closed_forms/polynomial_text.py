@@ -44,6 +44,8 @@ def quotient_text(upper: Sequence[str], lower: Sequence[str]) -> str:
 
     >>> quotient_text(["-1", "t"], ["1", "(1 - t)"])
     '-t/(1 - t)'
+    >>> quotient_text(["1"], ["2*(1 - t)", "(1 + t)"])
+    '1/(2*(1 - t)*(1 + t))'
     """
     top, bottom = ("*".join(factor for factor in side if factor != "1") or "1" for side in (upper, lower))
     if top.startswith("-1*"):
@@ -51,7 +53,7 @@ def quotient_text(upper: Sequence[str], lower: Sequence[str]) -> str:
     if bottom == "1":
         return top
     outside = bottom
-    while (shorter := re.sub(r"\([^()]*\)", "", outside)) != outside:
+    while (shorter := re.sub(r"\([^()]*\)", "x", outside)) != outside:
         outside = shorter
     return f"{top}/({bottom})" if re.search(r"[*/]", outside.replace("**", "")) else f"{top}/{bottom}"
 

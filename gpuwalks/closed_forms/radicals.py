@@ -144,7 +144,8 @@ def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadl
     """
     if equation.degree > _MAX_DEGREE or equation.bits > _MAX_BITS:
         raise NotFound("the equation is too large for a formula")
-    layers = sympy.Poly(equation.to_sympy(), sympy.Symbol("T"), domain="QQ(t)").monic().decompose()
+    table = {(i, j): value for i, row in enumerate(equation.coefficients) for j, value in enumerate(row)}
+    layers = sympy.Poly.from_dict(table, sympy.Symbol("T"), t).eject(t).set_domain(_FUNCTIONS).monic().decompose()
     if any(layer.degree() > _MAX_LAYER_DEGREE for layer in layers):
         raise NotFound(f"the equation is not a composition of polynomials of degree at most {_MAX_LAYER_DEGREE}")
     if equation.order == 1:

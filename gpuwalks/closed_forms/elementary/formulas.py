@@ -26,7 +26,7 @@ def series_of(function: Elementary, integrator: Integrator, length: int) -> Puis
     """Each logarithm is the integral of its derivative from 0."""
     logarithms = {}
     for number in {number for monomial, _ in function for number in monomial}:
-        slope = {((), kernel): weight for kernel, weight in integrator.logarithms[number].derivative.items()}
+        slope = integrator.derivative({((number,), Kernel()): Quotient.of(1)})
         logarithms[number] = series_of(slope, integrator, length).integral()
     terms = [
         prod((logarithms[number] for number in monomial), start=_term_series(kernel, weight, length))

@@ -63,6 +63,8 @@ def _without_trace(top: fmpq_poly, base: fmpq_poly) -> fmpq_poly:
 def _numerators(top: fmpq_poly, base: fmpq_poly) -> Iterator[fmpq_poly]:
     """The given one, then those that are symmetric under t -> -t or t -> 1 / t, of which it may be a sum."""
     yield top
+    if base.degree() > _MAX_ROOTS:
+        return
     last = base.degree() - 2
     yield from (_T**k for k in range(last + 2))
     for k in range((last + 1) // 2):

@@ -1,4 +1,4 @@
-"""A root of a linear function, or of a quotient of two, as the variable in which an integrand is rational."""
+"""Changes of variable that make a rational multiple of a kernel rational."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ from flint import fmpq, fmpq_poly
 
 from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, at
 from gpuwalks.closed_forms.elementary.quotients import Quotient
-from gpuwalks.closed_forms.elementary.text import power_text
+from gpuwalks.closed_forms.elementary.text import polynomial_text, power_text
 from gpuwalks.closed_forms.parametrizations import homogeneous
 
 _MAX_ROOT = 12
@@ -28,11 +28,15 @@ class Substitution:
 
 
 def substitution(kernel: Kernel) -> Substitution | None:
-    """For a kernel a^(k/N) b^(1 - k/N) with a and b of degree at most 1. It is r^k b, with r^N = a / b.
+    """For the root of a quadratic, and for a^(k/N) b^(1 - k/N) with a and b of degree at most 1.
+
+    The latter is r^k b, with r^N = a / b.
 
     >>> substitution(Kernel(((ORIGIN, fmpq(2, 3)),)))
     Substitution(text='(@**(1/3))', t=Quotient(top=x^3, bottom=1), kernel=Quotient(top=x^2, bottom=1))
     """
+    if (q := kernel.radicand()) is not None and q.degree() == 2 and len(kernel.roots) == 1:
+        return _of_euler(q)
     if kernel.rate or not kernel.roots or any(len(place) > 2 for place, _ in kernel.roots):
         return None
     (place, exponent), *others = kernel.roots  # sorted, so t comes first
@@ -45,3 +49,11 @@ def substitution(kernel: Kernel) -> Substitution | None:
     t = Quotient.of(power * b[0] - a[0], a[1] - power * b[1])
     value = (t.times(b[1]) + Quotient.of(b[0])).times(root ** int(exponent.p))
     return Substitution(f"({text})" if place == ORIGIN else f"({text} - 1)", t, value)
+
+
+def _of_euler(q: fmpq_poly) -> Substitution:
+    """sqrt(q) = 1 + t (u + q[1] / 2), which is linear in t once it is squared."""
+    slope = fmpq_poly([q[1] / 2, 1])
+    t = Quotient.of([0, 2], q[2] - slope**2)
+    text = f"(({power_text(q, fmpq(1, 2))} - ({polynomial_text(fmpq_poly([1, slope[0]]))}))/@)"
+    return Substitution(text, t, t.times(slope) + Quotient.of(1))

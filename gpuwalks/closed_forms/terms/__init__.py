@@ -1,1 +1,1 @@
-"""Formulas for the terms: constant coefficients for a rational series, and products where a(n + k) / a(n) is rational."""
+"""Constant coefficients for a rational series, and products and pFq where a(n + k) / a(n) is rational."""

@@ -5,7 +5,10 @@ from math import prod
 from flint import fmpq, fmpq_poly
 
 from gpuwalks.budget import NotFound
+from gpuwalks.closed_forms.formula_values import has_its_series
 from gpuwalks.closed_forms.polynomial_text import monomial_text, root_texts, sum_text
+from gpuwalks.closed_forms.puiseux import Puiseux
+from gpuwalks.closed_forms.series_formulas import Formula
 from gpuwalks.closed_forms.terms.sections import Section, Sections
 
 _ONE = fmpq_poly([1, 1])  # j + 1, which stands for the parameter 1
@@ -24,7 +27,10 @@ def as_pfq(found: Sections) -> str:
             term *= part.scale * prod(factor(j) for factor in upper) / prod(factor(j) for factor in [*lower, _ONE])
         call = f"hyper([{_listed(upper)}], [{_listed(lower)}], {monomial_text(part.scale, found.step)})"
         sums.append(monomial_text(part.first, lead, call))
-    return sum_text([*(monomial_text(fmpq(term), n) for n, term in left.items() if term != 0), *sums])
+    text = sum_text([*(monomial_text(fmpq(term), n) for n, term in left.items() if term != 0), *sums])
+    if not has_its_series(Formula(text, Puiseux.of(list(found.terms.values()), len(found.terms), min(found.terms)))):
+        raise NotFound("the pFq could not be confirmed")
+    return text
 
 
 def _parameters(part: Section) -> tuple[list[fmpq_poly], list[fmpq_poly]]:

@@ -38,7 +38,10 @@ class Pochhammer:
     origin: int
 
     def is_defined(self, m: fmpq) -> bool:
-        return bool(m >= self.origin)
+        """Between the integers it is a quotient of Gamma functions, which has poles."""
+        argument = self.factor(m)
+        has_pole = self.factor.degree() == 1 and m.q != 1 and argument.q == 1 and argument <= 0
+        return bool(m >= self.origin and not has_pole)
 
     def value(self, m: int) -> fmpq:
         return prod((self.factor(k) for k in range(self.origin, m)), start=fmpq(1))
@@ -61,6 +64,12 @@ class Product:
 
     def is_defined(self, m: fmpq) -> bool:
         return self.bottom(m) != 0 and all(symbol.is_defined(m) for symbol, _ in self.symbols)
+
+    def last_poles(self) -> list[fmpq]:
+        """The roots of the denominator, and where each Gamma function between the integers has its last pole."""
+        factors = [symbol.factor for symbol, _ in self.symbols if isinstance(symbol, Pochhammer)]
+        gammas = [root for factor in factors for root, _ in factor.roots() if root.q != 1]
+        return [*gammas, *(root for root, _ in self.bottom.roots())]
 
     def value(self, m: int) -> fmpq:
         symbols = prod(symbol.value(m) ** power for symbol, power in self.symbols)

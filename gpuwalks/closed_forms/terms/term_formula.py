@@ -3,6 +3,7 @@
 from flint import fmpq, fmpq_poly
 
 from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.closed_forms.formula_values import has_value
 from gpuwalks.closed_forms.polynomial_text import quotient_text, sum_text
 from gpuwalks.closed_forms.terms.products import Product, as_product, linear_text
 from gpuwalks.closed_forms.terms.sections import Section, Sections
@@ -23,14 +24,19 @@ def term_formula(found: Sections, deadline: Deadline) -> TermFormula:
         deadline.check()
         valid_from -= 1
     # A pole at another residue would still leave 0 times infinity.
-    poles = [step * root + residue for residue, product in products.items() for root, _ in product.bottom.roots()]
+    poles = [step * root + residue for residue, product in products.items() for root in product.last_poles()]
     if end - valid_from < step * _LEAST_CHECKED or any(pole.q == 1 and pole >= end for pole in poles):
         raise NotFound("the product does not give the terms")
     texts = []
     for residue, product in products.items():
         text = product.text(fmpq_poly([-residue, 1]) / step)
         texts.append(text if step == 1 else quotient_text([text, _indicator(step, residue)], []))
-    return {"formula": sum_text(texts), "valid_from": valid_from}
+    formula = sum_text(texts)
+    for n in (*range(valid_from, valid_from + 2 * step), *range(end - step, end)):
+        deadline.check()
+        if not has_value(formula, n, fmpq(found.terms[n])):
+            raise NotFound("the product could not be confirmed")
+    return {"formula": formula, "valid_from": valid_from}
 
 
 def _fitted(part: Section, found: Sections) -> Product:
