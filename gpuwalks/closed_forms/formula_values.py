@@ -1,4 +1,4 @@
-"""The value of a formula's text in ball arithmetic, which checks its brackets and branches apart from how it was derived."""
+"""The value of a formula's text in ball arithmetic, which checks its brackets and branches."""
 
 import ast
 import operator
@@ -32,7 +32,7 @@ def has_its_series(formula: Formula) -> bool:
     >>> has_its_series(Formula("sqrt((@ - 1)**2)", series)), has_its_series(Formula("@ - 1", series))
     (True, False)
     """
-    series, tree = formula.series, ast.parse(formula.text, mode="eval").body
+    series = formula.series
     count = min(series.length, _CHECKED_TERMS)
     if not series:
         return False
@@ -43,7 +43,7 @@ def has_its_series(formula: Formula) -> bool:
         with ctx.workprec(_MARGIN * (count + 2) << doubling):
             point = acb(2) ** -(growth + _MARGIN)
             wanted = acb_poly(series.body.truncate(count))(point) * point ** acb(series.exponent)
-            if abs(_value(tree, point) / wanted - 1) < tolerance:
+            if abs(_text_value(formula.text, point) / wanted - 1) < tolerance:
                 return True
     return False
 
@@ -54,12 +54,19 @@ def has_value(text: str, n: int, wanted: fmpq) -> bool:
     >>> has_value("factorial(2*n)/rf(1/2, n)", 2, fmpq(32))
     True
     """
-    tree = ast.parse(text, mode="eval").body
     for doubling in range(_DOUBLINGS):
         with ctx.workprec(256 << 2 * doubling):
-            if abs(_value(tree, acb(n)) - wanted) < abs(arb(wanted or 1)) * arb(2) ** -100:
+            if abs(_text_value(text, acb(n)) - wanted) < abs(arb(wanted or 1)) * arb(2) ** -100:
                 return True
     return False
+
+
+def _text_value(text: str, variable: acb) -> Any:
+    """Not a number if the text has integers or sums that are too long for Python, and so for SymPy, to read."""
+    try:
+        return _value(ast.parse(text, mode="eval").body, variable)
+    except (SyntaxError, RecursionError):
+        return acb("nan")
 
 
 def _first_terms(upper: list[acb], lower: list[acb], argument: acb) -> acb:

@@ -10,6 +10,7 @@ from gpuwalks.closed_forms.terms.sections import Section, Sections
 from gpuwalks.result_parts import TermFormula
 
 _LEAST_CHECKED = 50  # terms of each residue
+_MAX_START = 2000  # the constant holds the inverse of the product there
 
 
 def term_formula(found: Sections, deadline: Deadline) -> TermFormula:
@@ -40,6 +41,8 @@ def term_formula(found: Sections, deadline: Deadline) -> TermFormula:
 
 
 def _fitted(part: Section, found: Sections) -> Product:
+    if abs(part.start) > _MAX_START:
+        raise NotFound("the sequence starts too far out")
     product = as_product(part)
     for m in range(part.start, part.start + _LEAST_CHECKED):
         if product.is_defined(fmpq(m)) and (value := product.value(m)) != 0:
