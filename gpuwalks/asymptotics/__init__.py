@@ -1,6 +1,11 @@
 """How a sequence grows: from its equation, or by a fit to its terms (fits.py).
 
-From the equation, start at leading_term.py. It asks dominant.py for the singular points that matter, which asks
-continuation.py for the solution near each, which sums the series of frobenius.py with the bounds of expansions.py.
-Then transfer.py turns singular terms into growth, and constants.py seeks a formula for the constant.
+From the equation, start at laws.py, which picks one of three methods:
+
+- periodic_poles.py gives the terms of most rational series exactly.
+- leading_term.py asks dominant.py for the singular points that matter, which asks continuation.py for the solution near
+  each, which sums the series of frobenius.py with the bounds of expansions.py. transfer.py turns that into growth.
+- fitted_form.py fits the solutions of formal_solutions.py to far terms, for factorials and exp(sqrt(n)).
+
+waves.py writes the terms out, and constants.py seeks formulas for their constants.
 """

@@ -28,6 +28,8 @@ _MOST_GAMMAS = {Fraction(1, 4): 4, Fraction(1, 3): 6}  # the highest power of Ga
 # (degree, power): that power of the algebraic factor has that degree.
 _FIRST_SHAPES = [(1, 1), (1, 4), (1, 12), (2, 2), (2, 4)]
 _ALL_SHAPES = [*_FIRST_SHAPES, (2, 1), (4, 2), (2, 8), (3, 2), (4, 4), (2, 6), (6, 2), (8, 2)]
+_RATIO_SHAPES = [(1, 1), (1, 2), (2, 1)]
+_PLAIN_SHAPES = [*_RATIO_SHAPES, (1, 3), (2, 2), (3, 1), (1, 4), (4, 1), (3, 2), (2, 3), (5, 1), (6, 1), (4, 2), (6, 2)]
 # (power, radicand): that power of the algebraic factor is sqrt(radicand) times a number in Q(rho).
 _FIELD_SHAPES = [(1, 1), (1, 2), (1, 3), (1, 6), (2, 1), (2, 2), (2, 3), (4, 1), (3, 1), (6, 1)]
 
@@ -57,21 +59,31 @@ class _TranscendentalFactor:
 
 
 def identify(
-    value: arb, alpha: Rational = 0, rho: AlgebraicNumber | None = None, denominators: Collection[int] = ()
-) -> str | None:
-    """A formula: an algebraic number times powers of pi and of Gamma values. None unless unseen digits confirm it.
+    value: arb,
+    alpha: Rational = 0,
+    rho: AlgebraicNumber | None = None,
+    denominators: Collection[int] = (),
+    with_e: bool = False,
+) -> Any:
+    """A formula for SymPy: an algebraic number times powers of pi and of Gamma values, if unseen digits confirm it.
 
     The other arguments say where to look. They are the alpha and rho of the growth whose constant this is, and the
-    denominators of the operator's exponents. The working precision must be at least `digits.BITS`.
+    denominators of the operator's exponents. `with_e` allows a power of e, as irregular points give. The working
+    precision must be at least `digits.BITS`.
 
     >>> from flint import ctx
     >>> with ctx.workprec(700):
     ...     identify(arb(27).sqrt() / 4)
-    '3*sqrt(3)/4'
+    3*sqrt(3)/4
     """
+    import sympy
+
     if value.rel_accuracy_bits() < _CHECKED_BITS or abs(abs(value).log_base(10)) > _MAX_MAGNITUDE:
         return None
     sign, size = (1, value) if value > 0 else (-1, -value)
+    product = _as_product(size, lcm(*denominators), with_e) if with_e else None
+    if product is not None and product.has(sympy.E, sympy.exp):  # else a shorter formula may follow
+        return sign * product
     for factor in _transcendental_factors(alpha):
         rest, found = factor.taken_from(size), None
         if rho and 1 < rho.degree <= _MAX_FIELD_DEGREE:
@@ -80,9 +92,52 @@ def identify(
             likely = factor.gamma_power == 0 or factor.argument == alpha % 1
             found = _as_algebraic(rest, _ALL_SHAPES if likely else _FIRST_SHAPES)
         if found is not None:
-            return str(factor.times(sign * found))
+            return factor.times(sign * found)
     product = _as_product(size, lcm(*denominators))
-    return None if product is None else str(sign * product)
+    return None if product is None else sign * product
+
+
+def algebraic_formula(value: arb) -> Any:
+    """For SymPy, or None. A ball that holds zero is taken as zero."""
+    import sympy
+
+    if value.contains(0):
+        return sympy.Integer(0)
+    found = _as_algebraic(abs(value), _PLAIN_SHAPES) if value.rel_accuracy_bits() >= _CHECKED_BITS else None
+    return found if found is None or value > 0 else -found
+
+
+def identify_ratio(value: arb, unit: arb, formula: Any, rho: AlgebraicNumber | None) -> Any:
+    """A formula for the value as a simple algebraic multiple of `unit`, which has this formula."""
+    ratio = value / unit
+    if ratio.rel_accuracy_bits() < _CHECKED_BITS:
+        return None
+    found = _as_algebraic(abs(ratio), _RATIO_SHAPES)
+    if found is None and rho and 1 < rho.degree <= _MAX_FIELD_DEGREE:
+        found = _in_field(abs(ratio), rho)
+    return None if found is None else (found if ratio > 0 else -found) * formula
+
+
+def identify_angle(value: arb, known: tuple[arb, Any] | None = None) -> Any:
+    """For SymPy, or None: rational multiples of pi and of a `known` angle, or the arccosine of an algebraic number.
+
+    >>> from flint import ctx
+    >>> with ctx.workprec(700):
+    ...     identify_angle(arb.pi() / -4), identify_angle((arb(1) / 3).acos())
+    (-pi/4, acos(1/3))
+    """
+    import sympy
+
+    if value.contains(0):
+        return sympy.Integer(0)
+    if value.rel_accuracy_bits() < _CHECKED_BITS:
+        return None
+    balls, formulas = zip((arb.pi(), sympy.pi), *([known] if known else []))
+    for first, *rest in _relations([value, *balls]):
+        if first and _confirmed(first * value + sum(k * ball for k, ball in zip(rest, balls)), arb(first)):
+            return sum(sympy.Rational(-int(k), int(first)) * formula for k, formula in zip(rest, formulas))
+    cosine = algebraic_formula(value.cos())
+    return None if cosine is None else sympy.acos(cosine) * (1 if value > 0 else -1)
 
 
 def _transcendental_factors(alpha: Rational) -> list[_TranscendentalFactor]:
@@ -147,7 +202,7 @@ def _in_field(value: arb, rho: AlgebraicNumber) -> Any:
     return None
 
 
-def _as_product(value: arb, denominator: int) -> Any:
+def _as_product(value: arb, denominator: int, with_e: bool = False) -> Any:
     """Rational powers of small primes, of pi and of Gamma(k / denominator), by a relation between logarithms.
 
     Arguments over 1/2 are covered by sines, through Euler's reflection formula Gamma(a) Gamma(1 - a) = pi / sin(pi a).
@@ -157,6 +212,7 @@ def _as_product(value: arb, denominator: int) -> Any:
     arguments = [Fraction(k, denominator) for k in range(1, (denominator + 1) // 2)][:_MAX_GAMMA_VALUES]
     bases = [(sympy.Integer(prime), arb(prime)) for prime in _SMALL_PRIMES]  # each as a formula and as a ball
     bases.append((sympy.pi, arb.pi()))
+    bases += [(sympy.E, arb(1).exp())] if with_e else []
     bases += [(sympy.gamma(sympy.Rational(a)), arb(to_flint(a)).gamma()) for a in arguments]
     bases += [(sympy.sin(sympy.pi * sympy.Rational(a)), arb.sin_pi_fmpq(to_flint(a))) for a in arguments[:_MAX_SINES]]
     logs = [value.log(), *(ball.log() for _, ball in bases)]

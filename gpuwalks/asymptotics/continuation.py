@@ -35,7 +35,7 @@ Expansion = dict[tuple[Rational, int], acb]  # the coefficient of x^exponent log
 _NEAREST, _FURTHEST = 1 / 16, 1 / 8
 _ANGLES = (0.3, -0.3, 0.4, -0.4, 0.5, -0.5, 0.65, -0.65)  # of a path at the root; at 0 it would meet the real points
 _CLOSEST = 1e-250  # paths are chosen in floats
-_MAX_ROOTS = 500  # FLINT cannot be stopped while it isolates them
+MAX_ROOTS = 500  # FLINT cannot be stopped while it isolates them
 ORDERS = 16  # of an expansion, past the largest exponent
 
 _NEWTON_SPARE_BITS = 64
@@ -231,8 +231,8 @@ def continuation_of(solution: Solution, fraction: AlgebraicEquation | None, dead
 
 
 def _isolated_roots(points: Sequence[SingularPoint], deadline: Deadline) -> list[Root]:
-    if any(point.factor.deflation()[0].degree() > _MAX_ROOTS for point in points):
-        raise NotFound(f"the singular points have a degree over {_MAX_ROOTS}")
+    if any(point.factor.deflation()[0].degree() > MAX_ROOTS for point in points):
+        raise NotFound(f"the singular points have a degree over {MAX_ROOTS}")
     height = max((point.factor.height_bits() for point in points), default=0)
     roots = []
     with ctx.workprec(ctx.prec + 2 * height):  # enough to tell moduli apart

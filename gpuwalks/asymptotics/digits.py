@@ -6,9 +6,12 @@ from math import floor
 
 from flint import arb
 
+from gpuwalks.budget import NotFound
+
 BITS = 340  # what a constant is computed to: a hundred digits
 
 _SHOWN_DIGITS = 40
+_SAFE_BITS = 200
 _UNSURE_DIGITS = 3  # the last of a ball's digits, which are not looked at
 _PLAIN_MAGNITUDES = range(-9, 30)  # the powers of ten that are written without an exponent
 
@@ -27,6 +30,17 @@ def correct_digits(value: arb) -> str:
     count = next((k for k in range(_SHOWN_DIGITS, len(digits)) if digits[k] < 5), _SHOWN_DIGITS)
     shown = Decimal((sign, digits[:count], int(exponent) + len(digits[count:])))
     return f"{shown:f}" if shown.adjusted() in _PLAIN_MAGNITUDES else f"{shown:e}"
+
+
+def known_digits(value: arb) -> str:
+    """Forty where the ball has them, else fewer. A ball that holds zero is taken as zero."""
+    if value.contains(0):
+        return "0"
+    if value.rel_accuracy_bits() >= _SAFE_BITS:
+        return correct_digits(value)
+    if (digits := enclosed_digits(value)) is None:
+        raise NotFound("a constant is too near zero for any digit of it to be known")
+    return digits
 
 
 def enclosed_digits(ball: arb) -> str | None:

@@ -32,6 +32,10 @@ _LOST_BITS = 30  # and the square of the order
 _RETRY_BITS = 60
 
 
+class OtherForm(NotFound):
+    """The growth does not come from regular singular points with rational exponents."""
+
+
 class DominantPart:
     """`minimal` says that the operator is proven minimal. Far terms dismiss no point on fewer than `doubt` bits."""
 
@@ -57,9 +61,9 @@ class DominantPart:
             raise NotFound("no singular point of the equation was seen in the series, though one may show later")
         if self.fuchsian:
             raise NotFound("the sequence is finite")
-        raise NotFound("the series has no singularity: its terms fall faster than any exponential")
+        raise OtherForm("the series has no singularity: its terms fall faster than any exponential")
 
-    def _take_as_zero(self, bits: int) -> None:
+    def take_as_zero(self, bits: int) -> None:
         self.took_as_zero = min(self.took_as_zero or bits, bits)
 
     def _must_be_used(self, root: Root) -> bool:
@@ -101,7 +105,7 @@ class DominantPart:
             if needed > MAX_FAR_TERMS / 2:
                 return False
             if needed <= len(terms.known):
-                self._take_as_zero(bits)
+                self.take_as_zero(bits)
                 return True
             terms.first(needed + needed // 16)  # a few more, since the gap moves with them
 
@@ -109,7 +113,7 @@ class DominantPart:
         """The series is real, so a point above the real axis answers for its mirror image too."""
         if not root.point.rational:
             kind = "has exponents that are not rational" if root.point.regular else "is irregular"
-            raise NotFound(f"the nearest singular point {kind}, so the form does not apply")
+            raise OtherForm(f"the nearest singular point {kind}, so the form does not apply")
         if root.rough.imag < 0:
             return []
         singular = self._settled_singular_part(root, wanted)
@@ -130,14 +134,14 @@ class DominantPart:
             sure_to_show = not singular and self._must_be_used(root)
             if not sure_to_show:
                 if self.fuchsian:
-                    self._take_as_zero(depth)
+                    self.take_as_zero(depth)
                     return singular
                 if depth > _IRREGULAR_BITS:
                     raise NotFound("a constant that would change the growth is zero or tiny, and no bound tells which")
             depth *= 2
 
     def _singular_part(self, root: Root, wanted: int, depth: int) -> tuple[Expansion, bool]:
-        """The singular terms that show within `depth` bits of the largest, the dominant ones to `wanted` bits.
+        """The singular terms from the first that shows within `depth` bits of the largest; that one to `wanted` bits.
 
         Also whether a ball around zero might hide a term that outgrows them.
         """
@@ -152,8 +156,8 @@ class DominantPart:
             dominant = [c for key, c in shown.items() if growth(*key) == fastest]
             lacking = max(depth - accuracy_bits(leading), wanted - accuracy_bits(dominant or leading))
             if lacking <= 0:
-                hidden = fastest is None or any(growth(*key) > fastest for key in possible)
-                return shown, hidden
+                kept = {key: c for key, c in possible.items() if fastest and growth(*key) <= fastest}
+                return kept, not kept or len(kept) < len(possible)
             bits += int(lacking) + _RETRY_BITS
 
 

@@ -20,8 +20,7 @@ class FarTerms:
         self.solution, self.deadline = solution, deadline
         self.known: list[Any] = []
         self._known_bits = inf
-        open_terms = solution.recurrence.undetermined(solution.offset)
-        self._last_open = max(len(solution.initial), max(open_terms, default=0) - solution.offset)
+        self._last_open = _last_open(solution)
 
     def first(self, count: int) -> list[Any]:
         if len(self.known) < count or self._known_bits < ctx.prec:
@@ -47,17 +46,37 @@ class FarTerms:
         return self.solution.recurrence.unroll(dict(enumerate(self.known, offset)), count, offset, self.deadline.check)
 
     def _with_balls(self, exact: list[Any], count: int) -> list[Any]:
-        """The recurrence runs on integers over one growing denominator, so nothing is rounded before the end."""
-        *lower, leading = self.solution.recurrence.polynomials
-        order, offset = len(lower), self.solution.offset
-        window = exact[-order:]
-        bottom = reduce(fmpz.lcm, (term.denominator for term in window))
-        tops = [(term * bottom).numerator for term in window]
-        terms = list(exact)
-        for n in range(offset + len(exact) - order, offset + count - order):
+        windows = FarWindows(self.solution, self.deadline, exact)
+        return exact + [windows.at(self.solution.offset + k, 1)[0] for k in range(len(exact), count)]
+
+
+class FarWindows:
+    """A few terms at a time, ever further out, as balls.
+
+    The recurrence runs on integers over one growing denominator, so nothing is rounded before the end.
+    """
+
+    def __init__(self, solution: Solution, deadline: Deadline, exact: list[Any] | None = None) -> None:
+        self.rows, self.deadline = solution.recurrence.polynomials, deadline
+        order = len(self.rows) - 1
+        exact = exact or solution.terms(_last_open(solution) + 2 * order + 1, deadline.check)
+        self.index = solution.offset + len(exact) - order  # of the first top
+        self._bottom = reduce(fmpz.lcm, (term.denominator for term in exact[-order:]))
+        self._tops = [(term * self._bottom).numerator for term in exact[-order:]]
+
+    def at(self, index: int, count: int) -> list[arb]:
+        """No more terms than the order, and none before those of an earlier call."""
+        *lower, leading = self.rows
+        while self.index + len(lower) < index + count:
             self.deadline.check()
-            divisor, total = -leading(n), sum(row(n) * top for row, top in zip(lower, tops))
-            tops = [*(top * divisor for top in tops[1:]), total]
-            bottom = bottom * divisor
-            terms.append(arb(total) / bottom if total else total)
-        return terms
+            divisor, total = -leading(self.index), sum(row(self.index) * top for row, top in zip(lower, self._tops))
+            self._tops = [*(top * divisor for top in self._tops[1:]), total]
+            self._bottom *= divisor
+            self.index += 1
+        return [arb(top) / self._bottom for top in self._tops[index - self.index :][:count]]
+
+
+def _last_open(solution: Solution) -> int:
+    """How far into the terms the recurrence leaves some open."""
+    open_terms = solution.recurrence.undetermined(solution.offset)
+    return max(len(solution.initial), max(open_terms, default=0) - solution.offset)

@@ -46,7 +46,7 @@ class Rounding:
 
 
 @dataclass
-class _GrowingSeries:
+class GrowingSeries:
     """One solution on its way. Both lists have an entry for each power of the logarithm."""
 
     parts: list[list[acb]] = field(default_factory=list)
@@ -111,7 +111,7 @@ def _solutions_of_class(
     lowest = same_class[0]
     multiplicities = Counter(int(exponent - lowest) for exponent in same_class)
     length += max(multiplicities)
-    solutions: list[_GrowingSeries] = []
+    solutions: list[GrowingSeries] = []
     first = max(max(multiplicities) + 1, ceil(rounding.least_power - lowest)) if rounding else length
     q = _rounded(q)
     for n in range(min(first, length)):
@@ -122,7 +122,7 @@ def _solutions_of_class(
             term = [acb(0)] * multiplicities[n] + solution.solve(unit)
             solution.append(n, term[:logs], action)  # the entries beyond are known to be zero
         for k in range(multiplicities[n]):
-            solutions.append(_GrowingSeries())
+            solutions.append(GrowingSeries())
             solutions[-1].append(n, [acb(0)] * k + [acb(1)], action)
     if rounding:
         _append_midpoints(solutions, q, lowest, range(first, length), logs, rounding, deadline)
@@ -133,7 +133,7 @@ def taylor_series(
     q: Sequence[acb_poly], start: Sequence[acb], length: int, deadline: Deadline, rounding: Rounding
 ) -> LogSeries:
     """At an ordinary point, the solution with these first terms, as many as the order."""
-    solution, q = _GrowingSeries(), _rounded(q)
+    solution, q = GrowingSeries(), _rounded(q)
     first = max(len(start), ceil(rounding.least_power))
     for n in range(min(first, length)):
         deadline.check()
@@ -144,7 +144,7 @@ def taylor_series(
 
 
 def _append_midpoints(
-    solutions: Sequence[_GrowingSeries],
+    solutions: Sequence[GrowingSeries],
     q: Sequence[acb_poly],
     lowest: Rational,
     indices: range,

@@ -1,46 +1,34 @@
 """a(n) ~ kappa rho^n n^alpha log(n)^beta, by singularity analysis of the solution itself."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import ceil, lcm, log2
+from itertools import islice, takewhile
+from math import ceil, log2
 from typing import Any
 
-from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpz_poly
+from flint import arb, ctx
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.numbers import Rational, height_bits, to_flint
 from gpuwalks.algebra.polynomials import X
 from gpuwalks.algebra.solution import Solution, free_indices
 from gpuwalks.asymptotics import transfer
-from gpuwalks.asymptotics.algebraic_numbers import algebraic_number
-from gpuwalks.asymptotics.constants import identify
-from gpuwalks.asymptotics.continuation import Continuation, PartialFractions, Root, continuation_of
-from gpuwalks.asymptotics.digits import BITS, correct_digits
-from gpuwalks.asymptotics.dominant import MAX_FAR_TERMS, DominantPart
+from gpuwalks.asymptotics.continuation import ORDERS, Continuation, PartialFractions, Root, continuation_of
+from gpuwalks.asymptotics.digits import BITS, known_digits
+from gpuwalks.asymptotics.dominant import MAX_FAR_TERMS, DominantPart, OtherForm
+from gpuwalks.asymptotics.moduli import reciprocal_modulus
 from gpuwalks.asymptotics.transfer import Contribution
+from gpuwalks.asymptotics.waves import MAX_PERIOD, Laws, Naming, Term, share_of, turn_of
 from gpuwalks.budget import Deadline, NotFound, OutOfTime
-from gpuwalks.result_parts import Asymptotics, FarCheck
+from gpuwalks.result_parts import AsymptoticForm, Asymptotics, FarCheck
 
-_MAX_PERIOD = 1000  # each residue of n has a kappa of its own to identify and print
 _MAX_BITS = 1200  # of the operator's coefficients; the precision that a zero takes grows with them
 _MARGIN_BITS = 100  # past the smallest constant that an input is thought to hide
 _ONE_PASS_BITS = 2 * BITS  # past this, a cheap pass first shows whether the costly one is needed
+_SPARE_BITS_FOR_LATER_TERMS = 100
 _CHECKED_DIGITS = 5  # of far terms, which a cut-off expansion gives only roughly where another point is near
 _MOST_CHECKED_TERMS = 13  # a whole period and one term more are compared, up to this many
-
-
-@dataclass(frozen=True)
-class _Wave:
-    """A point's share of the leading term: weight root^-n n^alpha log(n)^beta."""
-
-    root: acb
-    turn: Fraction  # the argument of the root, as a share of a full turn
-    weight: acb
-
-    def at(self, n: int) -> acb:
-        """Its part of kappa."""
-        return self.weight * acb(to_flint(-2 * n * self.turn)).exp_pi_i()
 
 
 def doubtful_bits(input_bits: float) -> int:
@@ -62,139 +50,129 @@ def solution_bits(solution: Solution) -> int:
     return max(operator.bits, *terms, 0) + ceil(exponent_bits)
 
 
-def asymptotics(
+def singular_laws(
     solution: Solution,
     deadline: Deadline,
-    equation: AlgebraicEquation | None = None,
-    minimal: bool = False,
-    doubt: int = 0,
-) -> Asymptotics:
-    """The leading term of the solution's coefficients. Raises NotFound, with the reason, where the form does not apply.
-
-    `equation` is its polynomial, if it is algebraic, and `minimal` says that its operator is proven minimal. No
-    constant is taken as zero, and no formula for kappa is accepted, on fewer than `doubt` bits.
-
-    >>> from gpuwalks import DifferentialOperator
-    >>> operator = DifferentialOperator([[-2], [1, -4]])      # C(2n, n) ~ 4^n / sqrt(pi n)
-    >>> found = asymptotics(Solution(operator, operator.to_recurrence(), [1]), Deadline())
-    >>> found["rho"], found["alpha"], found["kappa_exact"]
-    ('4', '-1/2', ['1/sqrt(pi)'])
-    """
+    fraction: AlgebraicEquation | None,
+    minimal: bool,
+    doubt: int,
+    later: int,
+    as_waves: bool = False,
+) -> Laws:
+    """As `laws.asymptotic_laws`. Raises OtherForm for growth that no regular singular point gives."""
     operator = solution.differential
-    if operator.order == 0 or solution.recurrence.order == 0:
-        raise NotFound("the sequence is finite")
     if any(point.factor == X and not point.regular for point in operator.singular_points()):
-        raise NotFound("0 is an irregular singular point, as with factorial growth, so the form does not apply")
-    fraction = equation if equation and equation.order == 1 else None
+        raise OtherForm("0 is an irregular singular point, as with factorial growth, so the form does not apply")
     if operator.bits > _MAX_BITS and not fraction:
         raise NotFound(f"the equation has coefficients of over {_MAX_BITS:,} bits")
     with ctx.workprec(2 * BITS):
         continuation = continuation_of(solution, fraction, deadline)
     finder = DominantPart(continuation, minimal, doubt)
-    if doubt <= _ONE_PASS_BITS or fraction:
-        return _at_precision(finder, max(BITS, doubt))
+    if doubt <= _ONE_PASS_BITS or fraction or later or as_waves:
+        return _at_precision(finder, max(BITS, doubt), later, as_waves)
     return _in_two_passes(finder, doubt)
 
 
-def _in_two_passes(finder: DominantPart, doubt: int) -> Asymptotics:
+def _in_two_passes(finder: DominantPart, doubt: int) -> Laws:
     """Only zeros and formulas need `doubt` bits. If time runs out, digits that rest on no zero stand without them."""
-    rough = _at_precision(finder, BITS)
-    if not finder.took_as_zero and not any(rough["kappa_exact"]):
-        return rough
-    certain = not finder.took_as_zero and "0" not in rough["kappa"]
+    laws = _at_precision(finder, BITS)
+    rough = laws.asymptotics
+    if rough and not finder.took_as_zero and not any(rough["kappa_exact"]):
+        return laws
+    certain = not finder.took_as_zero
     try:
         return _at_precision(finder, doubt)
     except OutOfTime:
-        if not certain:
+        if not rough or not certain or "0" in rough["kappa"]:
             raise
-    return rough | {"kappa_exact": [None] * len(rough["kappa"])}
+    return Laws(rough | {"kappa_exact": [None] * len(rough["kappa"])})
 
 
-def _at_precision(finder: DominantPart, bits: int) -> Asymptotics:
-    with ctx.workprec(2 * bits):
-        circle, contributions = finder.find(bits)
-        found = _describe(finder.continuation, circle, contributions)
-    return found | {"zero_to_digits": int(finder.took_as_zero / log2(10)) or None}
+def _at_precision(finder: DominantPart, bits: int, later: int = 0, as_waves: bool = False) -> Laws:
+    """Later terms are sought among twice as many powers of n. Power j can lose about j! to cancellation."""
+    orders = ORDERS + 2 * later
+    finder.continuation.orders = orders
+    working = bits + (_SPARE_BITS_FOR_LATER_TERMS + ceil(orders * log2(orders)) if later else 0)
+    with ctx.workprec(2 * working):
+        circle, contributions = finder.find(working)
+        terms = list(islice(_terms(finder, contributions, orders - 1 if later else 0, bits), later + 1))
+        return _described(finder, circle, contributions, terms, later, as_waves)
 
 
-def _describe(continuation: Continuation, circle: Sequence[Root], contributions: Sequence[Contribution]) -> Asymptotics:
-    alpha, beta = max(transfer.growth(*key) for _, part in contributions for key in part)
-    waves = _waves(contributions, alpha, beta)
-    period = lcm(*(wave.turn.denominator for wave in waves))
-    if period > _MAX_PERIOD:
-        raise NotFound(f"the terms oscillate with a period over {_MAX_PERIOD}")
-    kappas: list[arb] = [sum(wave.at(n) for wave in waves).real for n in range(period)]
-    check = _check_far_terms(continuation, contributions, period)
+def _terms(finder: DominantPart, contributions: Sequence[Contribution], depth: int, bits: int) -> Iterator[Term]:
+    """From the fastest on, for `depth` powers of n. They end early at a constant that is neither zero nor known."""
+    fastest = max(transfer.growth(*key) for _, part in contributions for key in part)
+    shares = defaultdict(list)
+    for root, part in contributions:
+        if not root.imag > 0:  # its mirror image speaks for it
+            finder.continuation.deadline.check()
+            for key, weight in transfer.asymptotic_weights(part, fastest[0] - depth).items():
+                shares[key].append(share_of(weight, 1 / root))
+    scale = max(abs(share.weight).mid() for share in shares[fastest])
+    for key in sorted(shares, reverse=True):
+        shown = [share for share in shares[key] if not share.weight.contains(0)]
+        zeros = [share.weight for share in shares[key] if share.weight.contains(0) and not share.weight.is_zero()]
+        if key != fastest and not all(abs(zero) < scale * arb(2) ** -bits for zero in zeros):
+            return
+        if any(share.weight.rel_accuracy_bits() < BITS // 2 for share in shown):
+            return
+        if zeros:
+            finder.take_as_zero(bits)
+        if shown:
+            yield Term(*key, shown)
 
-    simplest = min(waves, key=lambda wave: wave.turn.denominator)
-    factor = next(root.point.factor for root in circle if root.rough.overlaps(simplest.root))
-    rho = algebraic_number(_modulus_polynomial(factor, simplest.turn), 1 / abs(simplest.root))
 
+def _described(
+    finder: DominantPart,
+    circle: Sequence[Root],
+    contributions: Sequence[Contribution],
+    terms: Sequence[Term],
+    later: int,
+    as_waves: bool,
+) -> Laws:
+    """By residue classes as far as the terms are periodic; and by waves too, if they are not all so."""
+    continuation, leading = finder.continuation, terms[0]
+    check = _check_far_terms(continuation, contributions, leading.period or _MOST_CHECKED_TERMS)
+    simplest = min((root for root, _ in contributions), key=lambda root: _period(turn_of(root)))
+    rho = reciprocal_modulus(next(root.point.factor for root in circle if root.rough.overlaps(simplest)), simplest)
     points = continuation.solution.differential.singular_points()
     denominators = {exponent.denominator for point in points for exponent in point.exponents}
-    formulas: list[str | None] = []
-    for kappa in kappas:
-        continuation.deadline.check()
-        formulas.append("0" if kappa.contains(0) else identify(kappa, alpha, rho, denominators))
-    return {
-        "rho": str(rho.formula),
-        "alpha": str(alpha),
-        "beta": beta,
-        "kappa": ["0" if kappa.contains(0) else correct_digits(kappa) for kappa in kappas],
-        "kappa_exact": formulas,
-        "rho_decimal": correct_digits(rho.value),
+    naming = Naming(rho, denominators, continuation.deadline, with_e=not finder.fuchsian)
+    zero_to_digits = int(finder.took_as_zero / log2(10)) or None
+
+    periodic = [] if as_waves or not rho else list(takewhile(lambda term: term.period, terms))
+    asymptotics: Asymptotics | None = None
+    if periodic and rho:
+        asymptotics = {
+            "rho": str(rho.formula),
+            **naming.by_residues(leading, is_leading=True),
+            "rho_decimal": known_digits(rho.value),
+            "method": continuation.method,
+            "check": check,
+            "zero_to_digits": zero_to_digits,
+        }
+        if later:
+            asymptotics["expansion"] = [naming.by_residues(term) for term in periodic[1:]]
+    if len(periodic) == len(terms):
+        return Laws(asymptotics)
+    form: AsymptoticForm = {
+        "factorial": "0",
+        "rho": str(rho.formula) if rho else None,
+        "rho_decimal": known_digits(1 / abs(simplest)),
+        "exponential": "0",
+        "terms": [naming.by_waves(term) for term in terms],
+        "digits": "bounded",
         "method": continuation.method,
         "check": check,
+        "zero_to_digits": zero_to_digits,
     }
+    has_period = all(share.turn is not None for share in leading.shares)
+    period = f"a period over {MAX_PERIOD}" if has_period else f"no period up to {MAX_PERIOD}"
+    return Laws(asymptotics, form, f"the terms oscillate with {period}, so the form does not apply")
 
 
-def _waves(contributions: Sequence[Contribution], alpha: Rational, beta: int) -> list[_Wave]:
-    waves = []
-    for root, part in contributions:
-        for key, c in part.items():
-            if transfer.growth(*key) == (alpha, beta):
-                waves.append(_Wave(root, _turn(root), c * transfer.leading_factor(*key)))
-    return waves
-
-
-def _turn(root: acb) -> Fraction:
-    """The argument as a share of a full turn. Raises NotFound unless that is a fraction with a small denominator."""
-    if root.imag.is_zero():
-        return Fraction(0) if root.real > 0 else Fraction(1, 2)
-    share = root.arg() / (2 * arb.pi())
-    turn = Fraction(float(share)).limit_denominator(_MAX_PERIOD)
-    if not share.overlaps(arb(to_flint(turn))):
-        raise NotFound("the terms oscillate with no period, so the form does not apply")
-    return turn
-
-
-def _modulus_polynomial(factor: fmpz_poly, turn: Fraction) -> fmpz_poly:
-    """One that vanishes at 1/|root|, for a root of `factor` with that argument.
-
-    If the turn has the denominator m, then 1/|root|^m is 1/root^m, an eigenvalue of a power of a companion matrix.
-
-    >>> _modulus_polynomial(fmpz_poly([1, 2, 4]), Fraction(1, 3))      # (x^3 - 8)^2, for the root exp(2 pi i / 3) / 2
-    x^6 + (-16)*x^3 + 64
-    """
-    inner, power = factor.deflation()
-    if power > 1:
-        return _modulus_polynomial(inner, turn * power).inflate(power)
-    reciprocal, order = fmpz_poly(factor.coeffs()[::-1]), turn.denominator
-    if order == 1:
-        return reciprocal
-    if order == 2:
-        return reciprocal(-X)
-    return (_companion(reciprocal) ** order).charpoly().numer().inflate(order)
-
-
-def _companion(polynomial: fmpz_poly) -> fmpq_mat:
-    size = polynomial.degree()
-    matrix = fmpq_mat(size, size)
-    for i in range(size):
-        matrix[i, size - 1] = fmpq(-polynomial[i], polynomial[size])
-        if i > 0:
-            matrix[i, i - 1] = 1
-    return matrix
+def _period(turn: Fraction | None) -> float:
+    return float("inf") if turn is None else turn.denominator
 
 
 def _agreeing_digits(contributions: Sequence[Contribution], n: int, term: Any) -> float:

@@ -4,9 +4,11 @@ This is the standard scale of singularity analysis (Flajolet and Sedgewick, "Ana
 follows from the coefficient of t^n in (1 - t)^e, which is Gamma(n - e) / (Gamma(-e) n!), by derivatives in e.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
+from math import floor
 
-from flint import acb, acb_series, arb
+from flint import acb, acb_series, arb, fmpq, fmpq_poly
 
 from gpuwalks.algebra.numbers import Rational, to_flint
 from gpuwalks.asymptotics.continuation import Expansion
@@ -36,18 +38,38 @@ def growth(exponent: Rational, logs: int) -> tuple[Rational, int]:
     return -exponent - 1, beta
 
 
-def leading_factor(exponent: Rational, logs: int) -> arb:
-    """The constant in front of n^alpha log(n)^beta.
+def asymptotic_weights(part: Expansion, lowest: Rational) -> dict[tuple[Rational, int], acb]:
+    """Those of root^-n n^alpha log(n)^beta in the coefficients of a singular part, for alpha >= lowest.
 
-    >>> float(leading_factor(1, 1))      # (1 - t) log(1 - t) has 1 / (n (n - 1))
-    1.0
+    >>> weights = asymptotic_weights({(1, 1): acb(1)}, -3)      # (1 - t) log(1 - t) has 1 / (n (n - 1))
+    >>> {key: float(weight.real) for key, weight in weights.items()}
+    {(-2, 0): 1.0, (-3, 0): 1.0}
     """
-    if _is_natural(exponent):
-        gamma = -((-1) ** int(exponent)) * arb.fac_ui(int(exponent))
-    else:
-        gamma = arb(to_flint(-exponent)).rgamma()
-    _, beta = growth(exponent, logs)
-    return gamma * (-1) ** beta / arb.fac_ui(beta)
+    weights: dict[tuple[Rational, int], acb] = defaultdict(acb)
+    for (exponent, logs), c in part.items():
+        alpha, most = growth(exponent, logs)
+        if alpha < lowest:
+            continue
+        reciprocal = acb_series([to_flint(-exponent), -1], prec=logs + 1).rgamma()
+        for j, ratio in enumerate(_gamma_ratio(exponent, logs + 1, floor(alpha - lowest) + 1)):
+            series = acb_series(ratio.coeffs(), prec=logs + 1) * reciprocal
+            for beta in range(most + 1):  # from n^-e
+                weights[alpha - j, beta] += c * series[logs - beta] * (-1) ** beta / arb.fac_ui(beta)
+    return dict(weights)
+
+
+def _gamma_ratio(exponent: Rational, length: int, count: int) -> list[fmpq_poly]:
+    """The coefficients in 1/n of n^(e + 1) Gamma(n - e) / n!, each as a series of that length around the exponent.
+
+    By Stirling's series, its logarithm has (-1)^(m + 1) (B(-e) - B(1)) / (m (m + 1)) at n^-m, where B is the Bernoulli
+    polynomial of degree m + 1.
+    """
+    minus_e, slopes, found = fmpq_poly([to_flint(-exponent), -1]), [], [fmpq_poly(1)]
+    for m in range(1, count):
+        bernoulli = fmpq_poly.bernoulli_poly(m + 1)
+        slopes.append((bernoulli(minus_e) - bernoulli(1)).truncate(length) * fmpq((-1) ** (m + 1), m + 1))
+        found.append(sum(a.mul_low(b, length) for a, b in zip(slopes, reversed(found))) / m)
+    return found
 
 
 def coefficient(contributions: Sequence[Contribution], n: int) -> tuple[acb, arb]:

@@ -4,7 +4,9 @@ from dataclasses import replace
 from math import log2
 
 from gpuwalks.algebra.solution import Solution
-from gpuwalks.asymptotics.leading_term import asymptotics, doubtful_bits, solution_bits
+from gpuwalks.asymptotics.laws import asymptotic_laws
+from gpuwalks.asymptotics.leading_term import doubtful_bits, solution_bits
+from gpuwalks.asymptotics.waves import Laws
 from gpuwalks.models.horizon import horizon_in_steps
 from gpuwalks.result import NO_EQUATION, Result, solution_of
 from gpuwalks.result_parts import OWN_STAGES
@@ -19,12 +21,17 @@ def analysed(result: Result, budget: float, expansion: int = 0) -> Result:
         return result
     attempts, solution = Attempts(budget), solution_of(result)
     doubt = doubtful_bits(_input_bits(result, solution)) if budget else 0
-    growth = attempts.run(
-        "asymptotics", lambda deadline: asymptotics(solution, deadline, result.algebraic, bool(result.minimal), doubt)
-    )
+    laws = attempts.run(
+        "asymptotics",
+        lambda deadline: asymptotic_laws(solution, deadline, result.algebraic, bool(result.minimal), doubt, expansion),
+    ) or Laws(None)
+    if laws.form and not laws.asymptotics:
+        attempts.missing["asymptotics"] = laws.reason
     solved = with_formulas(result, solution, attempts)
     attempts.missing |= {name: reason for name, reason in result.missing.items() if name in OWN_STAGES}
-    return reconciled(replace(solved, asymptotics=growth, missing=attempts.missing))
+    return reconciled(
+        replace(solved, asymptotics=laws.asymptotics, asymptotic_form=laws.form, missing=attempts.missing)
+    )
 
 
 def _input_bits(result: Result, solution: Solution) -> float:

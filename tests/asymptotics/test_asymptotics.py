@@ -4,7 +4,7 @@ from math import comb, factorial
 
 import pytest
 import sympy
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpz_poly
 from formulas import assert_asymptotics
 
 import gpuwalks
@@ -13,6 +13,7 @@ from gpuwalks.asymptotics.constants import identify
 from gpuwalks.asymptotics.digits import correct_digits
 from gpuwalks.asymptotics.expansions import Chart
 from gpuwalks.asymptotics.frobenius import frobenius_basis
+from gpuwalks.asymptotics.local_solutions import local_basis, taylor_step
 from gpuwalks.budget import Deadline
 
 N = range(70)
@@ -62,8 +63,8 @@ def test_excursions_vanish_on_residue_classes():
 
 
 def test_a_constant_without_a_formula_has_digits():
-    found = gpuwalks.guess([sum(Fraction(1, factorial(k)) for k in range(n + 1)) for n in N]).asymptotics
-    assert found["kappa_exact"] == [None] and str(sympy.N(sympy.E, 60)).startswith(found["kappa"][0])
+    found = gpuwalks.guess([sum(Fraction(1, factorial(k) ** 2) for k in range(n + 1)) for n in N]).asymptotics
+    assert found["kappa_exact"] == [None] and str(sympy.besseli(0, 2).evalf(60)).startswith(found["kappa"][0])
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,7 @@ def test_random_constants_get_no_formula():
     with ctx.workprec(700):
         for _ in range(5):
             assert identify(arb(rng.getrandbits(600)) / 2**598, Fraction(-3, 2), None, {2, 3}) is None
-        assert identify(arb(2).sqrt() / arb.pi()) == "sqrt(2)/pi"
+        assert str(identify(arb(2).sqrt() / arb.pi())) == "sqrt(2)/pi"
         assert identify(arb(2).sqrt() / arb.pi() + arb(10) ** -85) is None  # right in all digits that the search sees
 
 
@@ -107,3 +108,24 @@ def test_the_tail_bound_encloses_the_true_value(length):
         series = frobenius_basis(chart.q, [0, 0], [2], length, Deadline())[0]
         value = chart.derivatives(series, chart.bound_path(Deadline()))[0]
         assert value.contains(point.hypgeom_2f1(fmpq(1, 2), fmpq(1, 2), 1)) and 1e-40 < value.rad() < 1e-8
+
+
+@pytest.mark.parametrize("bits", [-60, 0, 200])
+def test_rounded_terms_still_enclose_the_true_value(bits):
+    """With few bits, what rounding leaves of the equations makes the radius."""
+    gauss = DifferentialOperator([[-1], [4, -8], [0, 4, -4]])
+    half, third = fmpq(1, 2), fmpq(3, 2)
+
+    def true(t):
+        return [t.hypgeom_2f1(half, half, 1), t.hypgeom_2f1(third, third, 2) / 4]
+
+    with ctx.workprec(900):
+        start, end = acb(0.5, 0.25), acb(0.75, 0.25)
+        [at_one] = [point for point in gauss.singular_points() if point.factor == fmpz_poly([-1, 1])]
+        _, matrix = local_basis(gauss.polynomials, lambda: acb(1), at_one, end, 0.36, bits, Deadline())
+        assert matrix[0, 0].contains(true(1 - end)[0]) and matrix[0, 0].rad() < 2.0 ** -max(bits, 5)
+        for error in (0, 1e-9):
+            given = [value + error / 2 + acb(arb(0, error)) for value in true(start)]
+            found = taylor_step(gauss.polynomials, start, given, end, 0.45, bits, Deadline(), 0.45)
+            assert all(ball.contains(value) for ball, value in zip(found, true(end)))
+            assert found[0].rad() < 2.0 ** -max(bits, 5) + 10 * error
