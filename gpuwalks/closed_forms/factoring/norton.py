@@ -36,7 +36,7 @@ from gpuwalks.modular import Residues
 _MAX_WORK = 10**10  # series times terms squared, in one order basis: about 2 s in which the deadline is not read
 _SPARE_TERMS = 32  # against chance relations, which would only waste a lift
 # A factor that is not over Q never lifts, so a lift stops at this many primes and as many again for each 100 bits
-# of the operator. Those of the octant need under a third of that.
+# of the operator. Those of the octant need under a tenth of that.
 _LIFTING_PRIMES = 25
 
 
