@@ -13,18 +13,19 @@ leaves of each equation is added up, for expansions.py to bound its effect.
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from math import ceil
+from itertools import islice
+from math import ceil, comb
 from typing import Any
 
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_mat, acb_poly, arb, ctx
 
 from gpuwalks.algebra.local import exponent_classes
 from gpuwalks.algebra.numbers import Rational, to_flint
 from gpuwalks.budget import Deadline
 
-_TERMS_A_PRECISION = 16
+_TERMS_AT_ONCE = 24
 
 
 @dataclass(frozen=True)
@@ -113,10 +114,8 @@ def _solutions_of_class(
     length += max(multiplicities)
     solutions: list[GrowingSeries] = []
     first = max(max(multiplicities) + 1, ceil(rounding.least_power - lowest)) if rounding else length
-    q = _rounded(q)
-    for n in range(min(first, length)):
-        deadline.check()
-        action = _action(q, lowest + n, logs)
+    table = _table(q)
+    for n, action in _actions(table, lowest, range(min(first, length)), logs, deadline):
         unit = _indicial_unit(q[-1][0], exponents, lowest + n)
         for solution in solutions:
             term = [acb(0)] * multiplicities[n] + solution.solve(unit)
@@ -125,7 +124,7 @@ def _solutions_of_class(
             solutions.append(GrowingSeries())
             solutions[-1].append(n, [acb(0)] * k + [acb(1)], action)
     if rounding:
-        _append_midpoints(solutions, q, lowest, range(first, length), logs, rounding, deadline)
+        _append_midpoints(solutions, table, lowest, range(first, length), logs, rounding, deadline)
     return [LogSeries(lowest, solution.parts, length, first, solution.residual) for solution in solutions]
 
 
@@ -133,31 +132,27 @@ def taylor_series(
     q: Sequence[acb_poly], start: Sequence[acb], length: int, deadline: Deadline, rounding: Rounding
 ) -> LogSeries:
     """At an ordinary point, the solution with these first terms, as many as the order."""
-    solution, q = GrowingSeries(), _rounded(q)
+    solution, table = GrowingSeries(), _table(q)
     first = max(len(start), ceil(rounding.least_power))
-    for n in range(min(first, length)):
-        deadline.check()
-        action = _action(q, n, 1)
+    for n, action in _actions(table, 0, range(min(first, length)), 1, deadline):
         solution.append(n, [start[n]] if n < len(start) else solution.solve(action[0]), action)
-    _append_midpoints([solution], q, 0, range(first, length), 1, rounding, deadline)
+    _append_midpoints([solution], table, 0, range(first, length), 1, rounding, deadline)
     return LogSeries(0, solution.parts, length, first, solution.residual)
 
 
 def _append_midpoints(
     solutions: Sequence[GrowingSeries],
-    q: Sequence[acb_poly],
+    q: acb_mat,
     lowest: Rational,
     indices: range,
     logs: int,
     rounding: Rounding,
     deadline: Deadline,
 ) -> None:
-    for k in range(0, len(indices), _TERMS_A_PRECISION):
-        deadline.check()
+    for k in range(0, len(indices), _TERMS_AT_ONCE):
         with ctx.workprec(min(ctx.prec, rounding.bits(indices[k]))):
-            q = _rounded(q)
-            for n in indices[k : k + _TERMS_A_PRECISION]:
-                action = _action(q, lowest + n, logs)
+            q = q * 1  # rounds it: a product costs by the length of its factors
+            for n, action in _actions(q, lowest, indices[k : k + _TERMS_AT_ONCE], logs, deadline):
                 unit = acb_poly([row[0] for row in action])  # past the exponents, it has no factor S
                 weight = sum(map(abs, unit.coeffs())) * rounding.size**n
                 for solution in solutions:
@@ -166,20 +161,22 @@ def _append_midpoints(
                     solution.append(n, [value.mid() for value in term], action)
 
 
-def _rounded(q: Sequence[acb_poly]) -> list[acb_poly]:
-    """To the working precision: a product costs by the length of its factors."""
-    return [row * 1 for row in q]
+def _table(q: Sequence[acb_poly]) -> acb_mat:
+    width = max(row.length() for row in q)
+    return acb_mat([[row[j] for j in range(width)] for row in q]) * 1
 
 
-def _action(q: Sequence[acb_poly], power: Rational, count: int) -> list[acb_poly]:
-    """The first coefficients in S of the sum of q_i(x) (power + S)^i, by Horner's rule."""
-    ball = acb(to_flint(power))
-    taylor = [acb_poly() for _ in range(count)]
-    for i, row in enumerate(reversed(q)):
-        for d in range(min(i, count - 1), 0, -1):
-            taylor[d] = taylor[d] * ball + taylor[d - 1]
-        taylor[0] = taylor[0] * ball + row
-    return taylor
+def _actions(
+    q: acb_mat, lowest: Rational, indices: range, count: int, deadline: Deadline
+) -> Iterator[tuple[int, list[acb_poly]]]:
+    """Each n, with the first coefficients in S of the sum of q_i(x) (lowest + n + S)^i. Matrix products are fastest."""
+    degrees, start = range(q.nrows()), to_flint(lowest)
+    for k in range(0, len(indices), _TERMS_AT_ONCE):
+        deadline.check()
+        block = indices[k : k + _TERMS_AT_ONCE]
+        weights = [[comb(i, d) * (start + n) ** max(0, i - d) for i in degrees] for n in block for d in range(count)]
+        rows = map(acb_poly, (acb_mat(weights) * q).tolist())
+        yield from ((n, list(islice(rows, count))) for n in block)
 
 
 def _indicial_unit(leading: acb, exponents: Sequence[Rational], power: Rational) -> acb_poly:
