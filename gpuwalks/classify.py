@@ -1,7 +1,8 @@
 """The pipeline: count, guess, sieve, prove, analyse."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from gpuwalks.algebra.numbers import Rational, all_to_flint
@@ -14,18 +15,21 @@ from gpuwalks.counting.series import WalkSeries
 from gpuwalks.errors import InputError, require_integer
 from gpuwalks.guessing.equations import find_equations, nothing_but_exclusions
 from gpuwalks.guessing.outcomes import Equations, NoEquation
-from gpuwalks.guessing.series import MAX_GIVEN, GivenSeries
+from gpuwalks.guessing.series import MAX_GIVEN, GivenSeries, check_modulus
 from gpuwalks.models import parse
 from gpuwalks.models.arrival import why_no_arrival
 from gpuwalks.models.model import Model
 from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.result import NO_EQUATION, SHOWN_TERMS, Result
+from gpuwalks.result_parts import Estimate
 from gpuwalks.sieves.match import first_failure, match_fresh_count, match_held_back
 from gpuwalks.stages.analyses import analysed
 from gpuwalks.stages.estimate import estimate_walks
 from gpuwalks.stages.evidence import with_equations, without_equation
+from gpuwalks.stages.given_estimate import estimate_given
 from gpuwalks.stages.nature import decide_nature
 from gpuwalks.stages.proof import with_proof
+from gpuwalks.stages.residues import classify_residues, reduction_hint
 from gpuwalks.stages.theorems import with_growth, with_theory
 from gpuwalks.theory.group import walk_group
 
@@ -68,12 +72,16 @@ def check_expansion(expansion: int) -> int:
 def run_pipeline(series: WalkSeries, budget: float, expansion: int = 0) -> Result:
     """An equation goes on to its proof and its analyses. Without one, the growth is compared with the terms."""
     result = analysed(with_proof(with_growth(classify_walks(series, budget), budget), budget), budget, expansion)
+    estimator = partial(estimate_walks, series.model, series.exact, series.affordable, growth=result.growth)
+    return _with_estimate(result, budget, estimator)
+
+
+def _with_estimate(result: Result, budget: float, estimator: Callable[[Deadline], Estimate]) -> Result:
     if result.verdict != NO_EQUATION or not budget:
         return result
-    deadline = Deadline(budget, "estimate")
     try:
         with own_precision():
-            estimate = estimate_walks(series.model, series.exact, series.affordable, deadline, result.growth)
+            estimate = estimator(Deadline(budget, "estimate"))
     except NotFound as reason:
         return replace(result, missing={**result.missing, "estimate": str(reason)})
     return replace(result, estimate=estimate)
@@ -132,8 +140,17 @@ def of_model(result: Result, model: Model) -> Result:
     return with_theory(replace(result, model=model, group=walk_group(model), effective_dimension=dimension))
 
 
-def guess(terms: Iterable[Rational], offset: int = 0, *, budget: float = DEFAULT_BUDGET, expansion: int = 0) -> Result:
+def guess(
+    terms: Iterable[Rational],
+    offset: int = 0,
+    *,
+    budget: float = DEFAULT_BUDGET,
+    expansion: int = 0,
+    modulus: int | None = None,
+) -> Result:
     """Classifies any sequence of integers or fractions, whose first term is a(offset).
+
+    With a prime `modulus`, the terms and the equations are modulo that prime, and nothing is said of the nature.
 
     >>> print(guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862]).algebraic)
     t*F^2 - F + 1 = 0
@@ -144,8 +161,16 @@ def guess(terms: Iterable[Rational], offset: int = 0, *, budget: float = DEFAULT
         raise InputError("the terms must be a list of integers or fractions")
     offset = require_integer(offset, "the offset", -MAX_GIVEN, MAX_GIVEN)
     series = GivenSeries(all_to_flint(islice(terms, MAX_GIVEN + 1)), offset)
+    if modulus is not None:
+        return _with_hint(classify_residues(series.terms, offset, check_modulus(modulus), budget), series)
     found = find_equations(series, budget)
     if isinstance(found, NoEquation):
-        return without_equation(series.terms, offset, found)
+        result = _with_hint(without_equation(series.terms, offset, found), series)
+        return _with_estimate(result, budget, partial(estimate_given, series.terms, offset))
     seconds, match = seconds_for_evidence(budget), match_held_back(found.guessed_from, series.length, found.conditions)
     return analysed(with_equations(series, found, decide_nature(found, seconds, {}), match, seconds), budget, expansion)
+
+
+def _with_hint(result: Result, series: GivenSeries) -> Result:
+    hint = reduction_hint(series.terms, result.modulus) if result.verdict == NO_EQUATION else None
+    return replace(result, notes=(*result.notes, hint)) if hint else result

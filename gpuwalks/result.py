@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar, cast
 
+import numpy as np
 from flint import fmpq
 
 from gpuwalks import display
@@ -13,6 +14,7 @@ from gpuwalks.algebra.numbers import Rational, to_flint, to_python
 from gpuwalks.algebra.operators import DifferentialOperator, Recurrence
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.errors import InputError, require_integer
+from gpuwalks.guessing.modular_equations import unroll
 from gpuwalks.guessing.search import Excluded
 from gpuwalks.models.model import Model
 from gpuwalks.models.parse import model_from_dict
@@ -46,6 +48,7 @@ NO_EQUATION: Final = "no-equation"
 VERDICTS = (ALGEBRAIC, TRANSCENDENTAL, NO_EQUATION)
 UNDECIDED = "no polynomial"  # the `verdict_basis` of a series with an equation that may be algebraic or not
 BY_THEOREM = "theorem"  # that of one whose polynomial exists, but was not found
+MODULAR_POLYNOMIAL = "polynomial modulo a prime"  # which transcendental series can have too
 
 _Stored = TypeVar("_Stored")
 _Read = TypeVar("_Read")
@@ -87,10 +90,14 @@ class Result:
     linear_recurrence: LinearRecurrence | None = None
     term_formula: TermFormula | None = None
     pfq: str | None = None
+    modulus: int | None = None
 
     def predict(self, count: int) -> list[Rational]:
-        """The first `count` terms according to the guessed equations."""
-        return [to_python(term) for term in solution_of(self).terms(require_integer(count, "the number of terms", 0))]
+        """The first `count` terms according to the guessed equations; with a `modulus`, their residues."""
+        count = require_integer(count, "the number of terms", 0)
+        if self.modulus and self.initial_terms is not None:
+            return _predicted_residues(self, self.modulus, count)
+        return [to_python(term) for term in solution_of(self).terms(count)]
 
     def to_dict(self) -> ResultJson:
         """Shares nothing with the result, so the caller may change it."""
@@ -103,6 +110,7 @@ class Result:
             **({"model": self.model.to_dict()} if self.model else {}),  # type: ignore[typeddict-item]
             "verdict": self.verdict,
             "verdict_basis": self.verdict_basis,
+            "modulus": self.modulus,
             "offset": self.offset,
             "searched_terms": self.searched_terms,
             "effective_dimension": self.effective_dimension,
@@ -176,9 +184,13 @@ class Result:
             linear_recurrence=stored.get("linear_recurrence"),
             term_formula=stored.get("term_formula"),
             pfq=stored.get("pfq"),
+            modulus=stored.get("modulus"),
         )
 
     def __repr__(self) -> str:
+        if self.modulus:
+            found = NO_EQUATION if self.verdict == NO_EQUATION else "guessed equations"
+            return f"<Result: {found} modulo {self.modulus}>"
         if self.verdict == NO_EQUATION:
             return f"<Result: {self.verdict}>"
         standing = "proved" if self.proof else "conjectured"
@@ -198,9 +210,22 @@ def is_verdict_proved(result: Result) -> bool:
 
 
 def solution_of(result: Result) -> Solution:
+    if result.modulus and result.verdict != NO_EQUATION:
+        raise InputError(f"these equations hold only modulo {result.modulus}")
     if result.differential is None or result.recurrence is None or result.initial_terms is None:
         raise InputError("no equation was found for this sequence")
     return Solution(result.differential, result.recurrence, result.initial_terms, result.offset)
+
+
+def _predicted_residues(result: Result, prime: int, count: int) -> list[Rational]:
+    equations = [equation for equation in (result.algebraic, result.recurrence, result.differential) if equation]
+    terms = unroll(equations, np.array(result.initial_terms, dtype=np.uint32), count, result.offset, prime)
+    if len(terms) < count:
+        raise InputError(
+            f"modulo {prime} the equations leave a({result.offset + len(terms)}) open, as a leading coefficient "
+            f"vanishes; they give {len(terms):,} terms"
+        )
+    return list(terms.tolist())
 
 
 def _unless_none(convert: Callable[[_Stored], _Read], value: _Stored | None) -> _Read | None:

@@ -53,11 +53,12 @@ class Constant(TypedDict):
 
 
 class Wave(TypedDict):
-    """amplitude cos(frequency n + phase), with a frequency from 0 to pi."""
+    """amplitude cos(frequency n + drift + phase), with a frequency from 0 to pi."""
 
     amplitude: Constant
     frequency: Constant
     phase: Constant
+    drift: str  # a formula in n
 
 
 class FormTerm(TypedDict):
@@ -72,7 +73,7 @@ class AsymptoticForm(TypedDict):
     """What does not fit `Asymptotics`: a(n) is about n!^factorial rho^n exp(exponential) times the first term."""
 
     factorial: str
-    rho: str
+    rho: str | None
     rho_decimal: str
     exponential: str
     terms: list[FormTerm]
@@ -242,6 +243,7 @@ class ResultJson(TypedDict):
     model: NotRequired[ModelJson]  # not for a sequence that was given by its terms
     verdict: Verdict
     verdict_basis: str | None
+    modulus: NotRequired[int | None]
     offset: int
     searched_terms: int
     effective_dimension: int | None

@@ -9,4 +9,7 @@
     polynomial.py     finds the algebraic equation; only if the operator leaves room for one
 
 The last three each find a least order and degree with shapes.py, and its integer coefficients with lift.py.
+
+Terms that are known only modulo a prime go to modular_search.py. It takes its candidates, and their tests, from
+modular_fits.py; modular_equations.py checks and unrolls an equation modulo the prime.
 """

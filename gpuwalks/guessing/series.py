@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from flint import fmpz
 
-from gpuwalks.errors import InputError
+from gpuwalks.errors import InputError, require_integer
 from gpuwalks.modular import Residues, primes
 
 MAX_GIVEN = 200_000  # terms; each is checked exactly
@@ -35,6 +35,18 @@ def check_term_count(count: int) -> None:
         raise InputError("there are no terms")
     if count > MAX_GIVEN:
         raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms")
+
+
+def is_word_prime(number: int) -> bool:
+    """Whether the kernels can guess modulo it."""
+    return 1 < number < 2**31 and bool(fmpz(number).is_prime())
+
+
+def check_modulus(modulus: int) -> int:
+    modulus = require_integer(modulus, "the modulus", 2)
+    if not is_word_prime(modulus):
+        raise InputError(f"the modulus must be a prime below 2^31, such as {2**31 - 1}")
+    return modulus
 
 
 class GivenSeries:

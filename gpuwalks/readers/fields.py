@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -48,6 +48,7 @@ class Terms:
     offset: int = 0
     note: str | None = None  # which reading was taken, where there were two
     indexed: bool = False  # whether the offset comes from the input
+    modulus: int | None = field(default=None, repr=False)  # if the input says that the terms are residues
 
     def noting(self, *notes: str | None) -> "Terms":
         return replace(self, note="; ".join(note for note in (self.note, *notes) if note) or None)

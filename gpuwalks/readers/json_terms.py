@@ -5,16 +5,16 @@ A bare JSON list is a list like any other, and is left to `list_grammar`.
 
 import json
 import re
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from gpuwalks.errors import InputError, excerpt
+from gpuwalks.modular import from_decimal
 from gpuwalks.readers.fields import INTEGER, Field, Row, Terms, from_fields, problem
 from gpuwalks.readers.oeis import chosen
 from gpuwalks.readers.tables import from_endpoints, from_pairs, from_rows
 from gpuwalks.readers.thousands import require_ungrouped
-
-MODULAR = "these terms are residues modulo a number; guessing needs exact terms, so count without --mod"
 
 JsonObject = dict[str, Any]  # from any source, so no key is certain
 
@@ -46,7 +46,8 @@ def from_json(text: str, identifier: str | None) -> Terms | None:
     if not any(key in objects[0] for key in _TERM_KEYS):
         return _from_records_or_map(objects, text)
     names = [_name(entry) for entry in objects]
-    return _from_entry(objects[names.index(chosen(names, identifier))], text)
+    entry = objects[names.index(chosen(names, identifier))]
+    return replace(_from_entry(entry, text), modulus=_modulus(entry))
 
 
 def _objects(text: str) -> list[JsonObject]:
@@ -100,9 +101,15 @@ def _name(entry: JsonObject) -> str:
     return str(entry.get("id"))
 
 
+def _modulus(entry: JsonObject) -> int | None:
+    if entry.get("modulus") is None:
+        return None
+    if not INTEGER.fullmatch(digits := str(entry["modulus"]).strip()):
+        raise InputError(f"the JSON's modulus must be a whole number, not {excerpt(digits)}")
+    return from_decimal(digits)
+
+
 def _from_entry(entry: JsonObject, text: str) -> Terms:
-    if entry.get("modulus") is not None:
-        raise InputError(MODULAR)
     offset = _OFFSET.match(str(entry.get("offset", 0)))
     data: Any = next((entry[key] for key in _TERM_KEYS if entry.get(key) is not None), [])
     if isinstance(data, str):  # the OEIS's "1,1,2,5"

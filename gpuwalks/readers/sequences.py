@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 
-from gpuwalks.errors import InputError
-from gpuwalks.guessing.series import check_term_count
+from gpuwalks.errors import InputError, excerpt
+from gpuwalks.guessing.series import check_term_count, is_word_prime
+from gpuwalks.modular import decimal, from_decimal
 from gpuwalks.readers.comments import uncommented
 from gpuwalks.readers.displays import from_display
 from gpuwalks.readers.fields import Field, Terms, require_whole_last
-from gpuwalks.readers.json_terms import MODULAR, from_json
+from gpuwalks.readers.json_terms import from_json
 from gpuwalks.readers.oeis import a_number, from_oeis, without_links
 from gpuwalks.readers.reader_choice import from_text
 from gpuwalks.readers.tables import from_endpoints
@@ -18,7 +19,8 @@ from gpuwalks.readers.typesetting import plain_lines, require_unabridged, withou
 _NUMBERS_PER_TERM = 8  # room for indices, denominators and end points
 _HINT_REACH = 2000  # characters at the top of a file, where its titles and comments are
 
-_COUNT_HEADER = re.compile(r"^# gpuwalks count: .*", re.M)
+_COUNT_HEADER = re.compile(r"#\s*gpuwalks\s+count:.*", re.I)  # a spreadsheet may have quoted it
+_MODULUS = re.compile(r"modulo\W+([0-9]+)", re.I)
 _ENDPOINT_LENGTHS = re.compile(r"([0-9]+) lengths with end points")
 _OFFSET_HINT = re.compile(
     r"""(?: \b offset \W{0,4}?                                                  # offset: 1
@@ -31,10 +33,11 @@ _OFFSET_HINT = re.compile(
 )
 
 
-def read_sequence(text: str, identifier: str | None = None) -> Terms:
+def read_sequence(text: str, identifier: str | None = None, modulus: int | None = None) -> Terms:
     r"""The terms in the text. `identifier` is an OEIS number, and picks one sequence of several.
 
     Text that could be read in more than one way gets a note or raises InputError; both name the line.
+    A text that states a modulus is read only with that `modulus`.
 
     >>> read_sequence("n,a(n)\n1,1\n2,2\n3,5\n")
     Terms(values=[1, 2, 5], offset=1, note=None, indexed=True)
@@ -50,17 +53,29 @@ def read_sequence(text: str, identifier: str | None = None) -> Terms:
     # A text that is far too long is refused before it is split.
     check_term_count(1 + max(text.count("\n"), text.count(",")) // _NUMBERS_PER_TERM)
     if entry := from_json(text, identifier):
+        _require_modulus(entry.modulus, modulus)
         return entry
     if identifier and identifier not in text:
         raise InputError(f"the input holds one sequence, and does not name it {identifier}; leave out --id")
+    for stated in _MODULUS.findall(_count_header(text)):
+        _require_modulus(from_decimal(stated), modulus)
     return _from_free_text(text, ends_in_newline)
+
+
+def _require_modulus(stated: int | None, given: int | None) -> None:
+    if stated is None or stated == given:
+        return
+    residues = f"these terms are residues modulo {excerpt(decimal(stated))[1:-1]}"
+    if not is_word_prime(stated):
+        raise InputError(f"{residues}; count them again without --mod, or modulo a prime below 2^31")
+    if given is None:
+        raise InputError(f"{residues}; guess with --mod {stated}, or count without --mod")
+    raise InputError(f"{residues}, not {given}; guess with --mod {stated}")
 
 
 def _from_free_text(original: str, ends_in_newline: bool) -> Terms:
     """Takes off what surrounds the terms, layer by layer, and reads the rest."""
     header = _count_header(original)
-    if "modulo" in header:
-        raise InputError(MODULAR)
     text, page_offset = without_links(original)
     lines = uncommented(text if "\\]" in text else text.replace("\\[", "["))  # Magma opens some lists with \[
     if lengths := _ENDPOINT_LENGTHS.search(header):
@@ -86,7 +101,7 @@ def _from_free_text(original: str, ends_in_newline: bool) -> Terms:
 
 def _count_header(text: str) -> str:
     """The comments in which `gpuwalks count` says what it wrote."""
-    return " ".join(_COUNT_HEADER.findall(text)) if "# gpuwalks" in text else ""
+    return " ".join(_COUNT_HEADER.findall(text)) if "#" in text else ""
 
 
 def _ends_in_term(line: Field) -> bool:

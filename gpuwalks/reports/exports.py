@@ -22,13 +22,28 @@ _LONG_INTEGER = re.compile(r"[0-9]{4000,}")  # Python refuses decimal literals o
 # For each equation, the name of its ring in the Sage export, and the generator of that ring.
 _SAGE_RINGS = {"differential": ("At", "Dt"), "recurrence": ("An", "Sn"), "algebraic": ("RT", "T")}
 
+# For equations modulo a prime: an opening, an assignment, a derivative and a term.
+_MODULAR_SYNTAX = {
+    "sympy": (
+        'from sympy import Function, symbols\n\nt, T, n = symbols("t T n")\nF, a = Function("F"), Function("a")',
+        "{} = {}",
+        "F(t).diff(t, {})",
+        "a({})",
+    ),
+    "sage": ('t, T, n = var("t T n")\nF, a = function("F"), function("a")', "{} = {}", "F(t).diff(t, {})", "a({})"),
+    "maple": ("", "{} := {}:", "diff(F(t), t${})", "a({})"),
+    "mathematica": ("", "{} = {};", "Derivative[{}][F][t]", "a[{}]"),
+}
+
 
 def export(result: Result, system: str) -> str:
     """A file for sympy, sage, maple, mathematica or latex. With no equation, it holds only remarks."""
     if system == "latex":
         return latex.opening() + "\n".join(_latex(result)) + latex.CLOSING
     lines = [f"(* {line} *)" if system == "mathematica" else f"# {line}" for line in _remarks(result)]
-    if result.recurrence:
+    if result.modulus and phrases.equations(result):
+        lines += _modular(result, system)
+    elif result.recurrence:
         writers = {"sympy": _sympy, "sage": _sage, "maple": _maple, "mathematica": _mathematica}
         lines += writers[system](result)
     return "\n".join(lines) + "\n"
@@ -58,12 +73,17 @@ def _remarks(result: Result) -> list[str]:
     lines = [f"gpuwalks: {phrases.headline(result)}."]
     if result.model:
         lines.append(f"Model: {result.model}")
-    if result.recurrence:
+    if phrases.equations(result):
         standing = "proved" if result.proof else "guessed, not proved"
+        if result.modulus:
+            standing += f", and hold only modulo {result.modulus}"
         lines.append(f"F(t) is the sum of a(n) t^n over n >= {result.offset}. The equations are {standing}.")
     lines += [_in_ascii(reason) for _, reason in theory_phrases.theory_rows(result)]
     if growth := result.growth:
         lines.append(f"a(n) grows like rho^n n^alpha, with {theory_phrases.short_growth(growth)}: {growth['reason']}")
+    if result.estimate and not result.model:
+        rows = "; ".join(text for _, text in theory_phrases.estimate_rows(result))
+        lines.append(f"Estimate of a(n) ~ kappa rho^n n^alpha: {rows}.")
     return lines
 
 
@@ -93,6 +113,27 @@ def _power(i: int, base: str = "T") -> str:
     if i == 0:
         return ""
     return base if i == 1 else f"{base}^{i}"
+
+
+def _modular(result: Result, system: str) -> Iterator[str]:
+    """Left sides that vanish modulo the prime, and no equalities or program: a system would solve those over Q."""
+    opening, assignment, derivative, term = _MODULAR_SYNTAX[system]
+    if opening:
+        yield opening
+    yield assignment.format("modulus", result.modulus)
+    unknowns: dict[str, Callable[[int], str]] = {
+        "differential": lambda i: derivative.format(i) if i else "F[t]" if system == "mathematica" else "F(t)",
+        "recurrence": lambda i: term.format(f"n + {i}" if i else "n"),
+        "polynomial": _power,
+    }
+    for found in phrases.equations(result):
+        left_side = _sum(found.equation, unknowns[found.name])
+        yield assignment.format(found.name, f"({left_side.replace('^', '**') if system == 'sympy' else left_side})")
+    yield assignment.format("offset", result.offset)
+    if result.recurrence:
+        yield assignment.format("validFrom" if system == "mathematica" else "valid_from", result.recurrence.valid_from)
+    values = ", ".join(value for _, value in _initial(result))
+    yield assignment.format("initial", f"{{{values}}}" if system == "mathematica" else f"[{values}]")
 
 
 def _sympy(result: Result) -> Iterator[str]:
@@ -202,9 +243,10 @@ def _mathematica_terms(result: Result) -> Iterator[str]:
 def _latex(result: Result) -> Iterator[str]:
     yield from (latex.escape(line) + "\n" for line in _remarks(result))
     for found in phrases.equations(result):
-        yield f"\\paragraph{{{found.name.capitalize()}}} {latex.escape(found.size)}:\n{latex.equation(found.equation)}"
+        size = latex.escape(f"{found.size}; modulo {result.modulus}" if result.modulus else found.size)
+        yield f"\\paragraph{{{found.name.capitalize()}}} {size}:\n{latex.equation(found.equation)}"
     if values := r",\allowbreak\ ".join(f"a({n}) = {term}" for n, term in _initial(result)):
-        yield f"\\paragraph{{Initial terms}}\\mbox{{}}\n{latex.breakable(values)}"
+        yield f"\\paragraph{{Initial terms{phrases.modulo(result)}}}\\mbox{{}}\n{latex.breakable(values)}"
     if paragraphs := proof_in_words(result):
         yield "\\paragraph{Proof}\n" + "\n\n".join(map(latex.escape, paragraphs))
     if growth := result.asymptotics:

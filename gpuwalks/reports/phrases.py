@@ -23,7 +23,7 @@ _PART_NAMES: dict[Analysis, str] = {
 
 @dataclass(frozen=True)
 class NamedEquation:
-    name: str  # differential, recurrence or algebraic
+    name: str  # differential, recurrence, and algebraic or polynomial
     equation: Equation
     size: str  # in words
 
@@ -37,10 +37,22 @@ class Kappa:
     where: str  # the class in words; empty if it is the only one
 
 
+def modulo(result: Result) -> str:
+    """To follow whatever holds only modulo the result's prime."""
+    return f" modulo {result.modulus}" if result.modulus else ""
+
+
+def _polynomial_name(result: Result) -> str:
+    """Modulo a prime, the word "algebraic" would suggest a nature."""
+    return "polynomial" if result.modulus else "algebraic"
+
+
 def headline(result: Result) -> str:
     if result.verdict == NO_EQUATION:
-        text = f"no equation found in {result.searched_terms:,} terms"
+        text = f"no equation found in {result.searched_terms:,} terms{modulo(result)}"
         return f"{text}; {existence_clause(result.theory)}" if result.theory else text
+    if result.modulus:
+        return f"equations{modulo(result)} (conjectured); no claim about the nature of the series"
     standing = "proved" if result.proof else "conjectured"
     if result.verdict_basis == BY_THEOREM:
         return f"algebraic (theorem); its equations are {standing}"
@@ -53,7 +65,7 @@ def headline(result: Result) -> str:
 
 
 def equations_title(result: Result) -> str:
-    return "Equations (proved)" if result.proof else "Equations (guessed, not proved)"
+    return "Equations (proved)" if result.proof else f"Equations{modulo(result)} (guessed, not proved)"
 
 
 def consequences_title(result: Result) -> str:
@@ -79,7 +91,7 @@ def first_terms(result: Result, width: int) -> str:
     text += "..."
     if result.offset:
         text += f" (from n = {result.offset})"
-    return text
+    return text + modulo(result)
 
 
 def equations(result: Result) -> list[NamedEquation]:
@@ -95,7 +107,7 @@ def equations(result: Result) -> list[NamedEquation]:
         found.append(NamedEquation("recurrence", recurrence, size))
     if algebraic := result.algebraic:
         size = f"degree {algebraic.order} in F, {algebraic.degree} in t"
-        found.append(NamedEquation("algebraic", algebraic, size))
+        found.append(NamedEquation(_polynomial_name(result), algebraic, size))
     return found
 
 
@@ -153,7 +165,11 @@ def method_text(asymptotics: Asymptotics) -> str:
 def factors_text(result: Result) -> str:
     orders = [factor.order for factor in result.factors or ()]
     doubtful = [order for order, irreducible in zip(orders, result.factors_irreducible or ()) if not irreducible]
-    status = f"that of order {doubtful[0]} may split further" if doubtful else "all irreducible over Q(t)"
+    status = "all irreducible over Q(t)"
+    if len(doubtful) == 1:
+        status = f"that of order {doubtful[0]} may split further"
+    elif doubtful:
+        status = f"those of orders {', '.join(map(str, doubtful[:-1]))} and {doubtful[-1]} may split further"
     return f"orders {', '.join(map(str, orders))} from left to right; {status}"
 
 
@@ -189,7 +205,7 @@ def exclusions(result: Result, most: int) -> list[Row]:
     return [
         ("differential", _shapes_text(result.excluded.differential, most)),
         ("recurrence", recurrences),
-        ("algebraic", _shapes_text(result.excluded.algebraic, most)),
+        (_polynomial_name(result), _shapes_text(result.excluded.algebraic, most)),
     ]
 
 

@@ -107,9 +107,14 @@ def _notes(found: Equations, nature: Nature, curvature: Sieve) -> tuple[str, ...
     notes = [nature.note] if nature.note else []
     if curvature.passed is False and curvature.evidence["points_to_g_series"]:
         notes.append("The p-curvature fails for a few primes only, which the theory of G-series allows.")
-    if found.conditions is not None and found.conditions < _FEW_CONDITIONS:
-        notes.append(f"The evidence is thin: only {found.conditions} of the conditions could have failed.")
-    return tuple(notes)
+    return (*notes, *thin_evidence(found.conditions))
+
+
+def thin_evidence(conditions: int | None) -> list[str]:
+    """A note, or none."""
+    if conditions is None or conditions >= _FEW_CONDITIONS:
+        return []
+    return [f"The evidence is thin: only {conditions} of the conditions could have failed."]
 
 
 def _leading_zeros(terms: list[Any]) -> int:

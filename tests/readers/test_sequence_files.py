@@ -129,7 +129,7 @@ def test_all_that_count_writes(tmp_path, style):
         assert read((tmp_path / "out").read_bytes()) == (gpuwalks.count("gessel", 20), 0)
     if style in ("bfile", "json"):
         assert run(["count", "gessel", "--mod", "7", "--format", style, "-o", str(tmp_path / "out")]) == 0
-        with pytest.raises(InputError, match="residues"):
+        with pytest.raises(InputError, match="residues modulo 7; guess with --mod 7"):
             read((tmp_path / "out").read_bytes())
 
 

@@ -90,6 +90,7 @@ def pipeline(
 def guess(
     file: Annotated[str, Argument(help="A b-file, list, CSV, JSON or OEIS entry; - for standard input.")],
     identifier: Annotated[str | None, Option("--id", help="Pick this sequence from a file of many.")] = None,
+    mod: Annotated[int | None, Option(metavar="P", help="The terms are known only modulo this prime.")] = None,
     budget: Budget = DEFAULT_BUDGET,
     expansion: Expansion = 0,
     as_json: AsJson = False,
@@ -98,10 +99,13 @@ def guess(
 ) -> None:
     """Guess the equations of any sequence of integers or fractions."""
     from gpuwalks import classify
+    from gpuwalks.guessing.series import check_modulus
     from gpuwalks.readers.sequences import read_sequence
 
     _check_outputs(as_json, html, export, budget)
     classify.check_expansion(expansion)
+    if mod is not None:
+        check_modulus(mod)
     if html and html.exists() and Path(file).exists() and html.samefile(file):
         raise InputError(f"--html would overwrite the input {file}")
     if file == "-":
@@ -109,13 +113,13 @@ def guess(
     else:
         name, text = file, read_text(Path(file))
     try:
-        terms = read_sequence(text, identifier)
+        terms = read_sequence(text, identifier, mod)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if terms.note:
         note(terms.note)
     with stages_shown():
-        result = classify.guess(terms.values, terms.offset, budget=budget, expansion=expansion)
+        result = classify.guess(terms.values, terms.offset, budget=budget, expansion=expansion, modulus=mod)
     _present(result, identifier or Path(name).name, as_json, html, export)
 
 

@@ -11,7 +11,7 @@ from gpuwalks.reports.html import mathml, model_figures, result_figures
 from gpuwalks.reports.proof_words import proof_in_words
 from gpuwalks.reports.statements import Statement
 from gpuwalks.reports.theory_phrases import Row
-from gpuwalks.result import Result
+from gpuwalks.result import NO_EQUATION, Result
 from gpuwalks.result_parts import Asymptotics, Curve
 
 # In characters of HTML. Longer mathematics starts folded, so that the page can be taken in at a glance.
@@ -150,8 +150,9 @@ def _section(title: str, rows: Iterable[Row]) -> str:
 
 
 def result_body(result: Result, pictures: str = "") -> str:
+    style = NO_EQUATION if result.modulus else result.verdict  # the colours stand for natures
     parts = [
-        f'<p class="verdict {escape(result.verdict)}">{escape(phrases.headline(result))}</p>',
+        f'<p class="verdict {escape(style)}">{escape(phrases.headline(result))}</p>',
         _section("", _facts(result)),
         *(f"<p>{escape(note)}</p>" for note in result.notes),
         _section("Sieves", _sieves(result)),

@@ -38,7 +38,7 @@ class _Singularity:
 @own_precision()
 def singularities_figure(result: Result) -> str | None:
     """The finite singular points of the differential equation, in the complex plane."""
-    if not result.differential or result.differential.degree > _MOST_DEGREE:
+    if result.modulus or not result.differential or result.differential.degree > _MOST_DEGREE:
         return None
     points = _singularities(result.differential)
     radius = 0.0  # of convergence, if it is known
@@ -133,8 +133,9 @@ def search_figure(result: Result) -> str:
         caption = "Shapes ruled out for differential equations (blue), for recurrences (orange) and for both (grey)."
     else:
         plot.path(_staircase(_overdetermined(result.searched_terms)), "region first")
+        least = "" if result.modulus else "minimal "
         caption = (
-            f"The shapes that {result.searched_terms:,} terms overdetermine, and the minimal differential "
+            f"The shapes that {result.searched_terms:,} terms overdetermine, and the {least}differential "
             "equation (blue) and recurrence (orange). One outside was reached through a multiple of higher order."
         )
     for name, equation, style in (
