@@ -1,17 +1,22 @@
 """Exact and modular terms from any back end."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, islice, repeat
 from math import gcd
 from operator import mul
 from pathlib import Path
 
+import numpy as np
+
 from gpuwalks.counting.backend import UNWATCHED, Backend, Grid, Job, Watch, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.devices import Device, pick_backend
 from gpuwalks.counting.exact import Lifting, bits_bound, require_room
+from gpuwalks.counting.hadamard.line import LineSplit
+from gpuwalks.counting.hadamard.plane import PlaneSplit
+from gpuwalks.counting.hadamard.splits import split_of
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, excerpt, require_integer
@@ -110,16 +115,46 @@ def count_terms(
         return _powers(model, weight, terms, modulus)
     if why_no_arrival(model):
         return [0] * terms
+    split = usable_split(model, terms, backend)
+    if isinstance(split, LineSplit):
+        return _from_inner_terms(split, terms, modulus, backend, watch)
     lifting = Lifting(model, terms, modulus)
     found: dict[int, Residues | None] = {
         p: watch.checkpoint.load_prime(p) if watch.checkpoint else None for p in lifting.moduli
     }
-    jobs = [Job(model, terms, p) for p, residues in found.items() if residues is None]
-    for job, residues in backend.residues(jobs, watch):
-        found[job.modulus] = residues
+    missing = [p for p, residues in found.items() if residues is None]
+    for p, residues in counted_residues(model, terms, missing, backend, watch):
+        found[p] = residues
         if watch.checkpoint:
-            watch.checkpoint.save_prime(job.modulus, residues)
+            watch.checkpoint.save_prime(p, residues)
     return lifting.lifted([residues for residues in found.values() if residues is not None], range(terms))
+
+
+def counted_residues(
+    model: Model, terms: int, moduli: Sequence[int], backend: Backend, watch: Watch
+) -> Iterator[tuple[int, Residues]]:
+    """The terms for each modulus of the kernels, as they are finished, by the quickest way."""
+    split = usable_split(model, terms, backend)
+    if isinstance(split, PlaneSplit):
+        return split.residues(moduli, backend, watch)
+    if split or frame_of(model, terms).free_weight is not None:
+        return ((m, np.array(count_terms(model, terms, m, backend), np.uint32)) for m in moduli)
+    return ((job.modulus, found) for job, found in backend.residues([Job(model, terms, m) for m in moduli], watch))
+
+
+def usable_split(model: Model, terms: int, backend: Backend) -> LineSplit | PlaneSplit | None:
+    """The NumPy back end takes no shortcut, so that it can test them."""
+    return None if backend.name == "numpy" else split_of(model, terms)
+
+
+def _from_inner_terms(
+    split: LineSplit, terms: int, modulus: int | None, backend: Backend, watch: Watch
+) -> list[Weight]:
+    """The inner walk has the primes, the spare one and the checkpoint. The rest is exact, and as a rule quicker."""
+    require_room(terms, bits_bound(split.whole, terms))
+    store = watch.checkpoint and Checkpoint(watch.checkpoint.folder / "inner", split.inner, split.ticks)
+    inner = count_terms(split.inner, split.ticks, modulus, backend, Watch(lambda done: watch.progress(done / 2), store))
+    return split.combined(inner, modulus, lambda done: watch.progress((1 + done) / 2))
 
 
 def _powers(model: Model, weight: Weight, terms: int, modulus: int | None) -> list[Weight]:

@@ -35,7 +35,7 @@ def _bytes_needed(plan: Plan, modulus: int, threads: int) -> float:
     slabs_in_flight = min(plan.slots[0], 3 * _DEPTH * threads)
     held = plan.plane_share * planes * (1 + slabs_in_flight / plan.slots[0])
     table_bytes = 8 * planes * (_DEPTH * threads + 1)  # each step under way has a pointer for each plane
-    return (held + 1) * plane_bytes + table_bytes + plan.packed.nbytes + _TERM_BYTES * plan.terms
+    return (held + 1) * plane_bytes + table_bytes + plan.packed.nbytes + _TERM_BYTES * (plan.terms + plan.tallies)
 
 
 class _Run:

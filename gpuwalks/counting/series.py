@@ -11,9 +11,11 @@ import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
-from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Job, Watch
-from gpuwalks.counting.count import count_terms
+from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Watch
+from gpuwalks.counting.count import count_terms, counted_residues
 from gpuwalks.counting.exact import usable_primes
+from gpuwalks.counting.hadamard.plane import PlaneSplit
+from gpuwalks.counting.hadamard.splits import split_of
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, require_integer
@@ -31,6 +33,7 @@ _DEFAULT_SECONDS = 3.0  # for one prime, where the default grows to meet the hor
 _MOST_SHORTENING, _FEWEST_SEARCHED = 4, 12  # where holes, lengths or `every` make the usual length slow
 _FULL_SEARCH = 2000  # the cost of trying every shape is cubic: a second here
 _ADDITIONS_A_SECOND = 4e9  # on one core
+_ADDITIONS_A_PAIR = 400  # of lengths, in a count by parts
 _MOST_SKIPPED = 32  # primes; a sum of weights has no more factors of this size
 _LONG_WALK = 10**6  # terms for which a far wall matters too
 
@@ -99,11 +102,14 @@ class WalkSeries:
     def expected_seconds(self, count: int) -> float:
         """For one prime. It comes from the size of the grid, so it is the same on every machine and device."""
         try:
-            plan = make_plan(self.model, count)
+            split = split_of(self.model, count)
+            costly = split.outer if isinstance(split, PlaneSplit) else split.inner if split else self.model
+            plan = make_plan(costly, split.ticks if split else count)
             plan.require_addressable(MAX_MODULUS)
         except InputError:
             return inf
-        return plan.cells * plan.terms * max(1, plan.additions) / _ADDITIONS_A_SECOND
+        combining = _ADDITIONS_A_PAIR * split.ticks**2 if split else 0
+        return (plan.cells * plan.terms * max(1, plan.additions) + combining) / _ADDITIONS_A_SECOND
 
     def screen(self, attempt: int) -> tuple[int, Residues]:
         """Weights can add up to a multiple of the prime, so the zeros are compared with those of the bare steps."""
@@ -126,11 +132,8 @@ class WalkSeries:
         return [found.get(modulus) for modulus in moduli]
 
     def _counted(self, model: Model, moduli: Sequence[int], count: int) -> list[Residues]:
-        if frame_of(model, count).free_weight is not None:
-            return [np.array(count_terms(model, count, modulus, self.backend), np.uint32) for modulus in moduli]
-        jobs = [Job(model, count, modulus) for modulus in moduli]
-        found = dict(self.backend.residues(jobs, self.watch))
-        return [found[job] for job in jobs]
+        found = dict(counted_residues(model, count, moduli, self.backend, self.watch))
+        return [found[modulus] for modulus in moduli]
 
     def exact(self, at_least: int) -> list[Any]:
         count = max(at_least, self._fewest_exact)

@@ -65,9 +65,17 @@ u32 Walker::count_ends(const Plane& plane, int n, const int* point, std::vector<
       }
       const i64 slope = tally.slope(outer + 1);
       i64 length = tally.value(n, outer, point) + tally.slope(outer) * height + slope * height_at(plane, j, cells.lo);
-      for (int at = cells.lo; at < cells.hi; at++, length += slope * z.stride)
-        if (const int term = tally.term(length); term >= 0)
-          tallied[size_t(term)] = add_mod(tallied[size_t(term)], value(plane, at), modulus);
+      const i64 gain = slope * z.stride, unit = tally.unit(), count = tally.count();
+      if (gain % unit) {
+        for (int at = cells.lo; at < cells.hi; at++, length += gain)
+          if (const int term = tally.term(length); term >= 0)
+            tallied[size_t(term)] = add_mod(tallied[size_t(term)], value(plane, at), modulus);
+      } else if (length % unit == 0) {  // no division for each cell
+        const u32 p = modulus;
+        u32* const sums = tallied.data();
+        for (i64 at = cells.lo, term = length / unit, step = gain / unit; at < cells.hi; at++, term += step)
+          if (u64(term) < u64(count)) sums[term] = add_mod(sums[term], value(plane, int(at)), p);
+      }
     }
   }
   return u32(sum % modulus);

@@ -26,7 +26,11 @@ def estimated_bytes(plan: Plan, lanes: int) -> float:
     """Two tables, and the rows and two grids at their largest, which is a few times their average."""
     entries, share = prod(plan.slots[:-1]), min(1, 4 * plan.cell_share)
     row_bytes = 32 + 16 * len(plan.axes[0].moves)  # a segment for each step
-    return entries * (32 + share * row_bytes) + 8 * lanes * (share * prod(plan.slots) + plan.terms) + plan.packed.nbytes
+    return (
+        entries * (32 + share * row_bytes)
+        + 8 * lanes * (share * prod(plan.slots) + plan.terms + plan.tallies)
+        + plan.packed.nbytes
+    )
 
 
 class PackedBatch:

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from math import floor, lcm
 
 from gpuwalks.counting.planning.axes import Axis, axis_over, orthant_axes
+from gpuwalks.counting.planning.marks import MarkedModel
 from gpuwalks.counting.planning.rules import Rules, Tally
 from gpuwalks.models.clock import Clock, clock_of
 from gpuwalks.models.landmarks import directions
@@ -66,7 +67,9 @@ def frame_of(model: Model, terms: int, with_endpoints: bool = False) -> Frame:
     rules = Rules(weights)
     if with_endpoints:
         model = replace(model, finish=EVERYWHERE)
-    if not model.is_convex or model.length:
+    if isinstance(model, MarkedModel):
+        axes, rules = _with_marks(model, steps, axes, rules, terms)
+    elif not model.is_convex or model.length:
         axes, rules = _with_tables(model, steps, axes, rules, clock, None if with_endpoints else terms)
     waits = tuple(1 - clock.ticks(step) for step in steps)
     if not any(waits):
@@ -113,6 +116,20 @@ def _with_tables(
     if not rules.has_tables:  # no walk meets the conditions. A dense box relies on its summed axes being folded.
         used.clear()
     return [replace(_bounded(model, steps, axis), read=k) if k in used else axis for k, axis in enumerate(axes)], rules
+
+
+def _with_marks(
+    model: MarkedModel, steps: Sequence[Point], axes: list[Axis], rules: Rules, terms: int
+) -> tuple[list[Axis], Rules]:
+    axes = _spanning(model, steps, axes, orthant(model.dimension))
+    shares = combination([int(step in model.marked) for step in steps], [[1] * len(steps), *(a.moves for a in axes)])
+    assert shares is not None
+    unit = lcm(*(share.denominator for share in shares))
+    rate, *slopes = (int(share * unit) for share in shares)
+    form = Wall(tuple(slopes))
+    form = form.raised(-form.along(tuple(axis.start for axis in axes)))
+    axes = [replace(axis, read=k) if slopes[k] else axis for k, axis in enumerate(axes)]
+    return axes, replace(rules, tally=Tally(form, rate + unit * terms, unit, terms * terms))
 
 
 def _shares(form: Wall, steps: Sequence[Point], axes: Sequence[Axis], ticks: Sequence[int]) -> list[Fraction] | None:

@@ -59,6 +59,7 @@ class Plan:
     terms: int  # the ticks, with that of the start
     additions: int  # for each cell, on the CPU
     weights: tuple[Weight, ...] = ()  # of the steps that are multiplied
+    tallies: int = 0  # the length of their table
     # The shares of the box of slots that are live, as seen in a short trial.
     plane_share: float = 1.0
     cell_share: float = 1.0
@@ -157,6 +158,7 @@ def pack(
         terms=terms,
         additions=additions(bundles) + _PRODUCT * len(multiplied) + _WEIGHTED_PASS // 2 * bool(multiplied),
         weights=tuple(multiplied.values()),
+        tallies=rules.tally.terms if rules.tally else 0,
     )
 
 

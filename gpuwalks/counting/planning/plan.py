@@ -62,7 +62,7 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
     if (size := len(delay) + len(axes)) > MAX_AXES:
         raise InputError(f"{size} walls and ends matter here; the limit is {MAX_AXES}, or use --device numpy")
     if any(misses_end(axis, ticks - 1) for axis in axes):  # a plan without steps, so that all its terms are 0
-        tally = frame.rules.tally and Tally(Wall(()), 0, 1, terms)
+        tally = frame.rules.tally and Tally(Wall(()), 0, 1, frame.rules.tally.terms)
         return pack([Axis((), start=0, end=1)], 0, ticks, rules=Rules(tally=tally))
     trial_terms = _trial_terms(axes) if axes else 0
     if len(axes) < 2 or (len(axes) <= _MOST_PERMUTED and ticks <= 2 * trial_terms):  # too short to repay the trials

@@ -39,17 +39,24 @@ def splits(walk: Projection) -> Iterator[Split]:
                 yield split
 
 
-def _split(walk: Projection, outer: Sequence[int], inner: Sequence[int]) -> Split | None:
-    """The coefficients of all monomials in B but 1 must be multiples of one V."""
+def hadamard_parts(
+    steps: Mapping[Point, int], outer: Sequence[int], inner: Sequence[int]
+) -> tuple[dict[Point, int], dict[Point, int], dict[Point, int]] | None:
+    """U, V and T. The coefficients of all monomials in B but 1 must be multiples of one V."""
     by_inner: dict[Point, dict[Point, int]] = defaultdict(dict)
-    for step, weight in walk.steps.items():
+    for step, weight in steps.items():
         by_inner[tuple(step[k] for k in inner)][tuple(step[k] for k in outer)] = weight
     u = by_inner.pop((0,) * len(inner), {})
     shapes = [_primitive(coefficient) for coefficient in by_inner.values()]
     if not shapes or any(shape != shapes[0] for shape in shapes):
         return None
-    v = shapes[0]
-    t = {move: gcd(*coefficient.values()) for move, coefficient in by_inner.items()}
+    return u, shapes[0], {move: gcd(*coefficient.values()) for move, coefficient in by_inner.items()}
+
+
+def _split(walk: Projection, outer: Sequence[int], inner: Sequence[int]) -> Split | None:
+    if (parts := hadamard_parts(walk.steps, outer, inner)) is None:
+        return None
+    u, v, t = parts
     marked = Counter({(*move, 0): weight for move, weight in u.items()})
     if u and _primitive(u) == v:  # then U is a constant in T, which leaves the nature of its series as it is
         marked.clear()

@@ -1,0 +1,37 @@
+"""The end and the length of an outer walk determine its power of v, so its own grid gives Q_n."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpuwalks.counting.backend import Backend, Job, Watch
+from gpuwalks.counting.planning.marks import MarkedModel
+from gpuwalks.models.model import Model
+from gpuwalks.modular import Residues
+
+MAX_TICKS = 20_000  # the table of the Q_n has the square of this, and so many products add up within 63 bits
+
+
+@dataclass(frozen=True)
+class PlaneSplit:
+    whole: Model
+    outer: MarkedModel
+    inner: Model
+    ticks: int
+
+    def residues(self, moduli: Sequence[int], backend: Backend, watch: Watch) -> Iterator[tuple[int, Residues]]:
+        """The terms of the whole for each modulus, as they are finished. Grids are not saved: a prime is quick."""
+        inner = {
+            job.modulus: terms for job, terms in backend.residues([Job(self.inner, self.ticks, m) for m in moduli])
+        }
+        for job, table in backend.residues([Job(self.outer, self.ticks, m) for m in moduli], Watch(watch.progress)):
+            yield job.modulus, self._combined(table, inner[job.modulus], job.modulus)
+
+    def _combined(self, table: Residues, inner: Residues, modulus: int) -> Residues:
+        halves = np.array(divmod(inner.astype(np.int64), 2**16))
+        terms, inverse = [], pow(self.whole.denominator, -1, modulus)
+        for n in range(0, self.ticks, self.whole.every):
+            high, low = (halves[:, : n + 1] @ table[n * self.ticks :][: n + 1]).tolist()
+            terms.append(((high << 16) + low) * pow(inverse, n, modulus) % modulus)
+        return np.array(terms, np.uint32)
