@@ -20,7 +20,7 @@ from gpuwalks.stages.extrapolation import Extrapolation, Extrapolator, working_b
 _FEWEST_TERMS = 36  # that are not zero; on fewer, one singularity can pass for another that is close to it
 _PERIODS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12)  # of signs or oscillations, beyond that of the zeros
 _MOST_CLASSES = 60  # each takes a fit of its own
-_MOST_DRIFT = 3e-3  # a factor log(n) makes log kappa drift by 0.1 or more
+_MOST_DRIFT = 5e-4  # many corrections can bring the drift of a factor log(n) down to 0.002
 _SLIGHT_DRIFT = 1e-7  # below it, the corrections are taken to be all there is
 _NO_DRIFT = 1e-28  # leaves no digit for a longer period to add
 _SAME_DRIFT, _FEWEST_LEVEL = 30, 3  # within that factor, so many schemes
@@ -109,11 +109,13 @@ def _is_borne_out(best: Extrapolation, tried: Sequence[Extrapolation]) -> bool:
     The error from too few corrections always decays, and can mask one that does not. So several schemes must have come
     down to the same drift, unless hardly any is left.
     """
-    family = [found for found in tried if found.scheme._replace(corrections=0) == best.scheme._replace(corrections=0)]
-    close = [found for found in family if found.drift <= _SAME_DRIFT * best.drift]
-    is_level = len(close) >= _FEWEST_LEVEL or best.drift <= _SLIGHT_DRIFT
+    close = [found for found in tried if found.scheme.root == best.scheme.root]
+    close = [found for found in close if found.drift <= _SAME_DRIFT * best.drift]
+    period = best.scheme.period
+    is_level = sum(found.scheme.period == period for found in close) >= _FEWEST_LEVEL or best.drift <= _SLIGHT_DRIFT
     # Where two errors cancel, a single scheme seems not to decay. Several others must then outweigh it.
-    slow = sum(found.decay < _LEAST_DECAY for found in close)
+    # One of another period objects only if its drift grows.
+    slow = sum(found.decay < (_LEAST_DECAY if found.scheme.period == period else 0) for found in close)
     steady = sum(_LEAST_DECAY <= found.decay <= _STEADY_DECAY for found in close)
     return is_level and steady >= _FEWEST_LEVEL * slow
 
