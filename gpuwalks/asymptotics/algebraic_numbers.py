@@ -1,5 +1,6 @@
 """A formula for a real root of an integer polynomial: in radicals where they are short, else as a CRootOf."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,7 +34,8 @@ def algebraic_number(polynomial: fmpz_poly, value: arb) -> AlgebraicNumber:
 def _formula_or_text(minimal: fmpz_poly, value: arb) -> Any:
     inner, power = minimal.deflation()  # minimal(x) = inner(x^power)
     if inner.degree() <= _MAX_SYMPY_DEGREE:
-        return _root_formula(minimal, value)
+        with suppress(ValueError):  # SymPy can fail to factor a large radicand
+            return _root_formula(minimal, value)
     text = f"CRootOf({expanded_text(inner, 't').replace('^', '**')}, {_place_among_real_roots(inner, value**power)})"
     return text if power == 1 else f"{text}**(1/{power})"
 

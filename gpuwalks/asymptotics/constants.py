@@ -86,7 +86,7 @@ def identify(
         return sign * product
     for factor in _transcendental_factors(alpha):
         rest, found = factor.taken_from(size), None
-        if rho and 1 < rho.degree <= _MAX_FIELD_DEGREE:
+        if rho and _has_small_field(rho):
             found = _in_field(rest, rho)
         if found is None:
             likely = factor.gamma_power == 0 or factor.argument == alpha % 1
@@ -113,7 +113,7 @@ def identify_ratio(value: arb, unit: arb, formula: Any, rho: AlgebraicNumber | N
     if ratio.rel_accuracy_bits() < _CHECKED_BITS:
         return None
     found = _as_algebraic(abs(ratio), _RATIO_SHAPES)
-    if found is None and rho and 1 < rho.degree <= _MAX_FIELD_DEGREE:
+    if found is None and rho and _has_small_field(rho):
         found = _in_field(abs(ratio), rho)
     return None if found is None else (found if ratio > 0 else -found) * formula
 
@@ -185,8 +185,13 @@ def _as_algebraic(value: arb, shapes: Sequence[tuple[int, int]]) -> Any:
             polynomial = fmpz_poly(row)
             # P(x) / (x P'(x)) is the relative distance to the root.
             if _confirmed(polynomial(base), (X * polynomial.derivative())(base)):
-                return algebraic_number(polynomial.inflate(power), value).formula
+                formula = algebraic_number(polynomial.inflate(power), value).formula
+                return None if isinstance(formula, str) else formula
     return None
+
+
+def _has_small_field(rho: AlgebraicNumber) -> bool:
+    return 1 < rho.degree <= _MAX_FIELD_DEGREE and not isinstance(rho.formula, str)
 
 
 def _in_field(value: arb, rho: AlgebraicNumber) -> Any:
@@ -209,7 +214,7 @@ def _as_product(value: arb, denominator: int, with_e: bool = False) -> Any:
     """
     import sympy
 
-    arguments = [Fraction(k, denominator) for k in range(1, (denominator + 1) // 2)][:_MAX_GAMMA_VALUES]
+    arguments = [Fraction(k, denominator) for k in range(1, (denominator + 1) // 2)[:_MAX_GAMMA_VALUES]]
     bases = [(sympy.Integer(prime), arb(prime)) for prime in _SMALL_PRIMES]  # each as a formula and as a ball
     bases.append((sympy.pi, arb.pi()))
     bases += [(sympy.E, arb(1).exp())] if with_e else []

@@ -19,12 +19,13 @@ from gpuwalks.asymptotics.transfer import Contribution, growth, is_singular
 from gpuwalks.budget import NotFound
 
 MAX_FAR_TERMS = 40_000  # n terms take about n^2 bits
+ZERO_OR_TINY = "a constant that would change the growth is zero or tiny, and no bound tells which"
 
 _FAR_TERMS = 2400  # to start with; more give a better rough growth rate, and take longer
 _GROWTH_ERROR = 0.003  # of the rough growth rate, with a wide margin
 _GROWTH_ROUNDS = 3
 _VISIBLE_BITS = 200  # 60 digits: the least on which far terms may dismiss a point
-_IRREGULAR_BITS = 2000  # how far a constant is sought where it could be as small as exp(-2^(size of the input))
+IRREGULAR_BITS = 2000  # how far a constant is sought where it could be as small as exp(-2^(size of the input))
 
 # A guess at the bits that a continuation loses. It decides only the time: too few cost a second run, which asks for
 # what was lacking and `_RETRY_BITS` more, and too many slow every run.
@@ -98,6 +99,7 @@ class DominantPart:
         """
         bits, terms = max(_VISIBLE_BITS, self.doubt), self.continuation.terms
         while True:
+            self.continuation.deadline.check()
             gap = -_log_growth(terms.known) - float(abs(root.rough).log())
             if not gap > _GROWTH_ERROR:
                 return False
@@ -136,8 +138,8 @@ class DominantPart:
                 if self.fuchsian:
                     self.take_as_zero(depth)
                     return singular
-                if depth > _IRREGULAR_BITS:
-                    raise NotFound("a constant that would change the growth is zero or tiny, and no bound tells which")
+                if depth > IRREGULAR_BITS:
+                    raise NotFound(ZERO_OR_TINY)
             depth *= 2
 
     def _singular_part(self, root: Root, wanted: int, depth: int) -> tuple[Expansion, bool]:

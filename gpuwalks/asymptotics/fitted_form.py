@@ -186,14 +186,16 @@ def _written(found: _Outcome, terms: Sequence[Term], n: int, term: arb, deadline
     rho = reciprocal_modulus(fmpz_poly(branch.polynomial.coeffs()[::-1]), 1 / branch.base)
     denominators = {Fraction(str(t.alpha)).denominator for t in terms[:1] if t.alpha.is_Rational}
     naming = Naming(rho, denominators, deadline, with_e=True)
+    written = [naming.by_waves(term) for term in terms]
+    zero_bits = min(found.zero_bits, *map(_accuracy, terms), BITS) if naming.took_zero else found.zero_bits
     return {
         "factorial": str(branch.factorial),
         "rho": str(rho.formula) if rho else None,
         "rho_decimal": known_digits(abs(branch.base)),
         "exponential": str(_power_sum([(g, c.real) for g, c in branch.exponential])),
-        "terms": [naming.by_waves(term) for term in terms],
+        "terms": written,
         "digits": "stable",
         "method": "a fit of the recurrence's formal solutions to far terms",
         "check": {"n": n, "digits": digits},
-        "zero_to_digits": int(found.zero_bits / log2(10)) if found.zero_bits < float("inf") else None,
+        "zero_to_digits": int(zero_bits / log2(10)) if zero_bits < float("inf") else None,
     }

@@ -16,10 +16,10 @@ from gpuwalks.algebra.solution import Solution, free_indices
 from gpuwalks.asymptotics import transfer
 from gpuwalks.asymptotics.continuation import ORDERS, Continuation, PartialFractions, Root, continuation_of
 from gpuwalks.asymptotics.digits import BITS, known_digits
-from gpuwalks.asymptotics.dominant import MAX_FAR_TERMS, DominantPart, OtherForm
+from gpuwalks.asymptotics.dominant import IRREGULAR_BITS, MAX_FAR_TERMS, ZERO_OR_TINY, DominantPart, OtherForm
 from gpuwalks.asymptotics.moduli import reciprocal_modulus
 from gpuwalks.asymptotics.transfer import Contribution
-from gpuwalks.asymptotics.waves import MAX_PERIOD, Laws, Naming, Term, share_of, turn_of
+from gpuwalks.asymptotics.waves import MAX_PERIOD, Laws, Naming, Term, is_doubtful_zero, share_of, turn_of
 from gpuwalks.budget import Deadline, NotFound, OutOfTime
 from gpuwalks.result_parts import AsymptoticForm, Asymptotics, FarCheck
 
@@ -96,7 +96,21 @@ def _at_precision(finder: DominantPart, bits: int, later: int = 0, as_waves: boo
     with ctx.workprec(2 * working):
         circle, contributions = finder.find(working)
         terms = list(islice(_terms(finder, contributions, orders - 1 if later else 0, bits), later + 1))
+        if not as_waves and _has_doubtful_class(terms[0], finder.continuation):
+            if not finder.fuchsian:
+                if bits >= IRREGULAR_BITS:
+                    raise NotFound(ZERO_OR_TINY)
+                return _at_precision(finder, IRREGULAR_BITS, later)
+            finder.take_as_zero(bits)
         return _described(finder, circle, contributions, terms, later, as_waves)
+
+
+def _has_doubtful_class(leading: Term, continuation: Continuation) -> bool:
+    """Whether some kappa may be zero, on a residue class whose far terms are not."""
+    kappas, known = leading.kappas(), continuation.terms.known
+    far = islice(enumerate(known, continuation.solution.offset), len(known) // 2, None)
+    used = {n % len(kappas) for n, term in far if not term == 0} if kappas else set()  # noqa: SIM201 (balls)
+    return any(is_doubtful_zero(kappas[residue]) for residue in used)
 
 
 def _terms(finder: DominantPart, contributions: Sequence[Contribution], depth: int, bits: int) -> Iterator[Term]:
@@ -138,7 +152,11 @@ def _described(
     points = continuation.solution.differential.singular_points()
     denominators = {exponent.denominator for point in points for exponent in point.exponents}
     naming = Naming(rho, denominators, continuation.deadline, with_e=not finder.fuchsian)
-    zero_to_digits = int(finder.took_as_zero / log2(10)) or None
+
+    def zero_to_digits() -> int | None:
+        if naming.took_zero:
+            finder.take_as_zero(BITS)
+        return int(finder.took_as_zero / log2(10)) or None
 
     periodic = [] if as_waves or not rho else list(takewhile(lambda term: term.period, terms))
     asymptotics: Asymptotics | None = None
@@ -149,10 +167,10 @@ def _described(
             "rho_decimal": known_digits(rho.value),
             "method": continuation.method,
             "check": check,
-            "zero_to_digits": zero_to_digits,
         }
         if later:
             asymptotics["expansion"] = [naming.by_residues(term) for term in periodic[1:]]
+        asymptotics["zero_to_digits"] = zero_to_digits()
     if len(periodic) == len(terms):
         return Laws(asymptotics)
     form: AsymptoticForm = {
@@ -164,7 +182,7 @@ def _described(
         "digits": "bounded",
         "method": continuation.method,
         "check": check,
-        "zero_to_digits": zero_to_digits,
+        "zero_to_digits": zero_to_digits(),
     }
     has_period = all(share.turn is not None for share in leading.shares)
     period = f"a period over {MAX_PERIOD}" if has_period else f"no period up to {MAX_PERIOD}"

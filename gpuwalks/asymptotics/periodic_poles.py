@@ -9,7 +9,7 @@ from math import factorial, lcm, prod
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly, nmod_poly
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
-from gpuwalks.algebra.polynomials import X
+from gpuwalks.algebra.polynomials import X, valuation
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.continuation import MAX_ROOTS
 from gpuwalks.asymptotics.digits import BITS, known_digits
@@ -21,6 +21,7 @@ EXACT_METHOD = "exact partial fractions"
 
 _MAX_PERIOD = 100_000  # a longer one is given by its waves
 _FAR_TERMS = 2400
+_FAR_BITS = 20_000  # of a far term, roughly: fractions cost a gcd at each step
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,21 @@ class _Poles:
     def polynomials(self) -> list[fmpq_poly]:
         """Their part of a(n), for n = q order + r, is scale^q times entry r at n."""
         m, e, power = self.order, self.multiplicity, fmpq_poly(self.factor**self.multiplicity)
-        _, inverse, _ = (self.bottom // power % power).xgcd(power)
-        over = self.top * inverse % power * ((1 - fmpq_poly(self.scale).left_shift(m)) ** e // power)
+        _, inverse, _ = _remainder(self.bottom // self.factor**e, power).xgcd(power)
+        over = _remainder(self.top, power) * inverse % power * ((1 - fmpq_poly(self.scale).left_shift(m)) ** e // power)
         # The part is over / (1 - scale t^m)^e, and t^(r + k m) in `over` gives scale^(q - k) C(q - k + e - 1, e - 1).
         n = fmpq_poly(X)
         shapes = [prod((n / m - k + j for j in range(1, e)), start=fmpq_poly(1)) / self.scale**k for k in range(e)]
         by_residue = (sum((over[r + k * m] * shape for k, shape in enumerate(shapes)), fmpq_poly()) for r in range(m))
         return [polynomial(n - r) / factorial(e - 1) for r, polynomial in enumerate(by_residue)]
+
+
+def _remainder(polynomial: fmpz_poly, modulus: fmpq_poly) -> fmpq_poly:
+    """The power of t that an offset gives goes by squaring."""
+    shift, power = valuation(polynomial), fmpq_poly(1)
+    for bit in f"{shift:b}":
+        power = (power * power).left_shift(int(bit)) % modulus
+    return power * polynomial.right_shift(shift) % modulus
 
 
 def exact_asymptotics(
@@ -169,7 +178,9 @@ def _term(alpha: int, poles: Sequence[_Poles], rho: _Radical, deadline: Deadline
 
 def _far_check(solution: Solution, levels: Sequence[tuple[int, Sequence[_Poles]]], deadline: Deadline) -> FarCheck:
     """The terms that are printed against the last term of the recurrence at which they do not all vanish."""
-    terms = solution.terms(_FAR_TERMS + len(solution.initial), deadline.check)
+    terms = solution.terms(
+        min(_FAR_TERMS, _FAR_BITS // max(1, solution.recurrence.bits)) + len(solution.initial), deadline.check
+    )
     for n, term in reversed(list(enumerate(terms, solution.offset))):
         parts = [_kappa(alpha, poles, n) * n**alpha for alpha, poles in levels]
         if any(parts):

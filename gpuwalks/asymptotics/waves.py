@@ -59,6 +59,13 @@ class Term:
         period = lcm(*(share.turn.denominator for share in self.shares if share.turn))
         return period if period <= MAX_PERIOD else None
 
+    def kappas(self) -> list[arb]:
+        return [sum((share.at(n) for share in self.shares), arb(0)) for n in range(self.period or 0)]
+
+
+def is_doubtful_zero(value: arb) -> bool:
+    return bool(value.contains(0) and not value.is_zero())
+
 
 def turn_of(number: acb) -> Fraction | None:
     """The argument as a share of a full turn, if that is a fraction with a small denominator."""
@@ -85,12 +92,13 @@ class Naming:
     denominators: Collection[int]  # of the operator's exponents
     deadline: Deadline
     with_e: bool = False
+    took_zero: bool = False  # whether a phase or a later kappa was written as 0 for its ball alone
     _units: list[tuple[arb, Any]] = field(default_factory=list)
     _failures: int = 0
 
     def by_residues(self, term: Term, is_leading: bool = False) -> LaterTerm:
-        assert term.period
-        kappas = [sum((share.at(n) for share in term.shares), arb(0)) for n in range(term.period)]
+        kappas = term.kappas()
+        self.took_zero |= not is_leading and any(map(is_doubtful_zero, kappas))
         constants = [self._constant(kappa, term.alpha, is_leading) for kappa in kappas]
         return {
             "alpha": str(term.alpha),
@@ -110,6 +118,7 @@ class Naming:
         exact = identify_angle(share.frequency) if share.turn is None else sympy.pi * sympy.Rational(2 * share.turn)
         if share.weight.imag.contains(0):
             amplitude, phase = share.weight.real, arb(0)
+            self.took_zero |= is_doubtful_zero(share.weight.imag)
         else:
             amplitude, phase = abs(share.weight), share.weight.arg()
         known = (share.frequency, exact) if exact is not None and share.turn is None else None

@@ -25,7 +25,8 @@ def asymptotic_statements(result: Result) -> Iterator[Statement]:
 def method_text(law: Asymptotics | AsymptoticForm) -> str:
     text, check = f"by {law['method']}", law["check"]
     if check["digits"]:
-        text += f"; the expansion gives a({check['n']}) to {check['digits']} digits"
+        checked = "this" if law["method"] == EXACT_METHOD else "the whole expansion"
+        text += f"; {checked} gives a({check['n']}) to {check['digits']} digits"
     if digits := law.get("zero_to_digits"):
         text += f"; constants that are zero to {digits:,} digits are taken as zero"
     if "terms" in law:
@@ -54,8 +55,6 @@ def _value(name: str, decimal: str, exact: str | None) -> list[str | Math]:
 
 
 def _expansion(terms: list[LaterTerm], rho: str) -> Iterator[Statement]:
-    if not terms:
-        yield Statement("next terms", ["none was found with this rho"])
     for k, term in enumerate(terms, 1):
         law = "*".join([f"c{k}", *_power(rho, "n"), *_scale(term)])
         yield Statement("next terms" if k == 1 else "", ["+", Math(law)])

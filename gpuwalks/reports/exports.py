@@ -12,7 +12,7 @@ from gpuwalks.algebra.polynomials import factored_text
 from gpuwalks.algebra.solution import free_indices
 from gpuwalks.modular import from_decimal
 from gpuwalks.reports import latex, phrases, theory_phrases
-from gpuwalks.reports.asymptotic_statements import asymptotic_statements
+from gpuwalks.reports.asymptotic_statements import asymptotic_statements, method_text
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.proof_words import proof_in_words
 from gpuwalks.result import Result
@@ -254,5 +254,5 @@ def _latex(result: Result) -> Iterator[str]:
         for kappa in phrases.kappas(growth):
             value = latex.formula(kappa.exact) if kappa.exact else kappa.digits + r"\ldots"
             yield latex.breakable(rf"\kappa = {value} \quad \text{{{kappa.where}}}")
-        yield latex.escape(f"These follow {phrases.method_text(growth)}.")
+        yield latex.escape(f"These follow {method_text(growth)}.")
     yield from map(latex.statement, (*asymptotic_statements(result), *form_statements(result)))

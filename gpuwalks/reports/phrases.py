@@ -151,17 +151,6 @@ def kappas(asymptotics: Asymptotics) -> list[Kappa]:
     ]
 
 
-def method_text(asymptotics: Asymptotics) -> str:
-    text, check = f"by {asymptotics['method']}", asymptotics["check"]
-    if check["digits"]:
-        text += f"; the expansion gives a({check['n']}) to {check['digits']} digits"
-    if digits := asymptotics.get("zero_to_digits"):
-        text += f"; constants that are zero to {digits:,} digits are taken as zero"
-    if set(asymptotics["kappa_exact"]) - {None, "0"}:
-        text += "; a formula for kappa is guessed from its digits"
-    return text
-
-
 def factors_text(result: Result) -> str:
     orders = [factor.order for factor in result.factors or ()]
     doubtful = [order for order, irreducible in zip(orders, result.factors_irreducible or ()) if not irreducible]
@@ -214,5 +203,5 @@ def missing_parts(result: Result) -> list[Row]:
     return [
         (_PART_NAMES[name], f"none: {reason}")
         for name, reason in result.missing.items()
-        if name in _PART_NAMES and reason != SKIPPED
+        if name in _PART_NAMES and reason != SKIPPED and not (name == "asymptotics" and result.asymptotic_form)
     ]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from gpuwalks.algebra.equation import Equation
 from gpuwalks.reports import phrases, theory_phrases
-from gpuwalks.reports.asymptotic_statements import asymptotic_statements
+from gpuwalks.reports.asymptotic_statements import asymptotic_statements, method_text
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.statements import Statement
 from gpuwalks.reports.theory_phrases import Row
@@ -102,7 +102,7 @@ def _asymptotics(growth: Asymptotics) -> Iterator[Row]:
         if kappa.exact not in (None, "0"):
             value = f"{_formula(kappa.exact)} = {value}"
         yield "", f"kappa = {value} {kappa.where}"
-    yield "", phrases.method_text(growth)
+    yield "", method_text(growth)
 
 
 def _consequences(result: Result) -> Iterator[Row]:

@@ -6,6 +6,7 @@ from math import log2
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.laws import asymptotic_laws
 from gpuwalks.asymptotics.leading_term import doubtful_bits, solution_bits
+from gpuwalks.asymptotics.periodic_poles import EXACT_METHOD
 from gpuwalks.asymptotics.waves import Laws
 from gpuwalks.models.horizon import horizon_in_steps
 from gpuwalks.result import NO_EQUATION, Result, solution_of
@@ -27,11 +28,24 @@ def analysed(result: Result, budget: float, expansion: int = 0) -> Result:
     ) or Laws(None)
     if laws.form and not laws.asymptotics:
         attempts.missing["asymptotics"] = laws.reason
-    solved = with_formulas(result, solution, attempts)
+    solved = with_formulas(replace(result, notes=(*result.notes, *_shortfall(laws, expansion))), solution, attempts)
     attempts.missing |= {name: reason for name, reason in result.missing.items() if name in OWN_STAGES}
     return reconciled(
         replace(solved, asymptotics=laws.asymptotics, asymptotic_form=laws.form, missing=attempts.missing)
     )
+
+
+def _shortfall(laws: Laws, wanted: int) -> list[str]:
+    if laws.form:
+        found = len(laws.form["terms"]) - 1
+    else:
+        found = len(laws.asymptotics.get("expansion", ())) if laws.asymptotics else wanted
+    if found >= wanted:
+        return []
+    is_exact = laws.asymptotics and laws.asymptotics["method"] == EXACT_METHOD
+    return [
+        f"Later terms with this rho: {found} found, of {wanted} asked for. {'No more' if is_exact else 'More may'} exist."
+    ]
 
 
 def _input_bits(result: Result, solution: Solution) -> float:

@@ -25,7 +25,11 @@ class Attempts:
                 return work(deadline)
         except (NotFound, InputError) as reason:  # an InputError is a term that the equations leave open
             self.missing[name] = str(reason)
-            return None
+        except ValueError as error:
+            if "is not a prime factor of" not in str(error):
+                raise
+            self.missing[name] = "SymPy failed to simplify the root of a large number"
+        return None
 
     def give_up(self, name: Analysis, reason: str) -> None:
         """Records `reason`, unless the budget would not have let the analysis begin."""

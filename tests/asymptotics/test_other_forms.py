@@ -1,7 +1,7 @@
 """Periods, waves, factorial growth and later terms, against published values and against the sequences themselves."""
 
 from fractions import Fraction
-from math import comb, factorial
+from math import comb, factorial, prod
 
 import pytest
 import sympy
@@ -161,3 +161,36 @@ def test_a_hidden_faster_solution_gives_no_number():
     result = gpuwalks.guess([term + 1 for term in series], budget=5)
     form = result.asymptotic_form
     assert result.recurrence and not result.asymptotics and (form is None or form["exponential"] == "2*sqrt(n)")
+
+
+def partial_sum(rate, m):
+    return sum(Fraction((-rate) ** k, factorial(k)) for k in range(m + 1))
+
+
+def test_a_tiny_kappa_on_one_class_is_not_zero():
+    found = gpuwalks.guess([partial_sum(300, m) if m % 2 else 1 for m in range(200)]).asymptotics
+    assert close(found["kappa"][1], "exp(-300)", 38)
+
+
+def test_a_zero_kappa_is_on_record_unless_the_terms_vanish():
+    assert guessed(lambda m: 3**m if m % 2 else comb(2 * m, m)).asymptotics["zero_to_digits"]
+    assert not guessed(lambda m: 0 if m % 2 else comb(2 * m, m)).asymptotics["zero_to_digits"]
+
+
+def test_a_radicand_that_sympy_cannot_factor():
+    terms = [1, 1]
+    for _ in range(14):
+        terms.append(terms[-1] + 10**240 * terms[-2])
+    assert close(gpuwalks.guess(terms).asymptotics["rho_decimal"], "10**120", 38)
+
+
+def test_large_offsets_and_denominators():
+    found = gpuwalks.guess([3**m + 1 for m in range(40)], 4000).asymptotics
+    assert Fraction(found["kappa_exact"][0]) == Fraction(1, 3**4000)
+    rate = Fraction(1, 10**9 + 7)
+    form = guessed(lambda m: prod(k + rate for k in range(m))).asymptotic_form
+    assert close(form["terms"][0]["waves"][0]["amplitude"]["decimal"], f"1/gamma({rate})", 38)
+
+
+def test_a_short_expansion_says_so():
+    assert "0 found, of 2" in guessed(lambda m: Fraction(1, m) if m else 0, later=2).notes[-1]

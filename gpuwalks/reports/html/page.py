@@ -5,7 +5,7 @@ from html import escape
 from importlib.resources import files
 
 from gpuwalks.reports import phrases, theory_phrases
-from gpuwalks.reports.asymptotic_statements import asymptotic_statements
+from gpuwalks.reports.asymptotic_statements import asymptotic_statements, method_text
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.html import mathml, model_figures, result_figures
 from gpuwalks.reports.proof_words import proof_in_words
@@ -98,7 +98,7 @@ def _asymptotics(growth: Asymptotics) -> str:
         if kappa.exact not in (None, "0"):
             value = f"{mathml.formula(kappa.exact)} = {value}"
         lines.append(_wide(f"κ = {value} {kappa.where}"))
-    return "".join(lines) + f"<small>{escape(phrases.method_text(growth))}</small>"
+    return "".join(lines) + f"<small>{escape(method_text(growth))}</small>"
 
 
 def _curve(curve: Curve) -> str:
