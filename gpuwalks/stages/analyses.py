@@ -43,9 +43,7 @@ def _shortfall(laws: Laws, wanted: int) -> list[str]:
     if found >= wanted:
         return []
     is_exact = laws.asymptotics and laws.asymptotics["method"] == EXACT_METHOD
-    return [
-        f"Later terms with this rho: {found} found, of {wanted} asked for. {'No more' if is_exact else 'More may'} exist."
-    ]
+    return [f"Later terms: {found} found, of {wanted} asked for. {'No more' if is_exact else 'More may'} exist."]
 
 
 def _input_bits(result: Result, solution: Solution) -> float:

@@ -153,6 +153,7 @@ def test_later_terms_give_a_far_term(term):
     assert "terms of lower order" in " ".join(terminal.report(result).split())
 
 
+@pytest.mark.long
 def test_a_hidden_faster_solution_gives_no_number():
     """exp(t / (1 - t) - 1000 t) outgrows the other part only from about n = 250,000 on."""
     series = [Fraction(1)]
@@ -167,6 +168,7 @@ def partial_sum(rate, m):
     return sum(Fraction((-rate) ** k, factorial(k)) for k in range(m + 1))
 
 
+@pytest.mark.long
 def test_a_tiny_kappa_on_one_class_is_not_zero():
     found = gpuwalks.guess([partial_sum(300, m) if m % 2 else 1 for m in range(200)]).asymptotics
     assert close(found["kappa"][1], "exp(-300)", 38)
