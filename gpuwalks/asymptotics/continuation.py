@@ -32,8 +32,9 @@ Expansion = dict[tuple[Rational, int], acb]  # the coefficient of x^exponent log
 
 # The series at 0 is summed this far from the singular point, relative to its modulus. Going nearer takes more terms,
 # but spares steps where another singular point is close.
-_NEAREST, _FURTHEST = 1 / 16, 1 / 8
+_NEAREST, _FURTHEST = 1 / 20, 1 / 8
 _ANGLES = (0.3, -0.3, 0.4, -0.4, 0.5, -0.5, 0.65, -0.65)  # of a path at the root; at 0 it would meet the real points
+_SLANT = 1.2  # about 1 / cos of those
 _CLOSEST = 1e-250  # paths are chosen in floats
 MAX_ROOTS = 500  # FLINT cannot be stopped while it isolates them
 ORDERS = 16  # of an expansion, past the largest exponent
@@ -113,7 +114,8 @@ class Continuation:
         reach = min(map(abs, obstacles))  # the basis at the root converges this far
         # Next to an irregular point the terms hold factorials, which are costly at 0 and slow to fall at the root.
         fuchsian = all(point.regular for point in self.solution.differential.singular_points())
-        approach = max(_NEAREST, min(_FURTHEST, reach / 3) if fuchsian else reach / 3)
+        at_hand = self._origin_bits(bits) * log(2) / max(1, len(self.terms.known))  # as near as the known terms reach
+        approach = max(min(_NEAREST, _SLANT * at_hand), min(_FURTHEST, reach / 3) if fuchsian else reach / 3)
 
         with ctx.workprec(bits + _SPARE_BITS + _SPARE_BITS_A_DEGREE * self.solution.differential.degree):
             stop = self._from_origin(root, approach * _clearest_direction(others, approach), bits)
@@ -125,13 +127,15 @@ class Continuation:
             ratio = abs(stop.x) / reach if fuchsian else sqrt(abs(stop.x) / reach)
             return self._in_basis_at(root, stop, ratio, bits)
 
+    def _origin_bits(self, bits: int) -> int:
+        return bits + _ORIGIN_SPARE_BITS + _ORIGIN_SPARE_BITS_AN_ORDER * (len(self.rows) - 1)
+
     def _from_origin(self, root: Root, x: complex, bits: int) -> _Stop:
         """Sums the series itself, whose terms fall like |1 - x|^n."""
         t = root.point_at(x)
         chart = Chart(self.rows, acb(0), acb(1), valuation(self.rows[-1]), t)
         path = chart.bound_path(self.deadline)
-        wanted = bits + _ORIGIN_SPARE_BITS + _ORIGIN_SPARE_BITS_AN_ORDER * chart.order
-        for_accuracy = wanted * log(2) / -log(abs(1 - x))
+        for_accuracy = self._origin_bits(bits) * log(2) / -log(abs(1 - x))
         length = int(max(path.fewest_terms, for_accuracy)) + len(self.solution.initial)
         series = LogSeries(self.solution.offset, [[+arb(term) for term in self.terms.first(length)]], length)
         return _Stop(x, t, chart.derivatives(series, path))

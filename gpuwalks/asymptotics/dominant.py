@@ -6,13 +6,15 @@ follows the size of the input.
 """
 
 from collections.abc import Iterator, Sequence
-from math import log
+from math import inf, log
 from typing import Any
 
 import numpy as np
 from flint import arb
 
-from gpuwalks.algebra.logarithms import is_removable
+from gpuwalks.algebra.local import SingularPoint, exponent_classes
+from gpuwalks.algebra.logarithms import is_removable, logarithm_powers
+from gpuwalks.algebra.numbers import Rational
 from gpuwalks.asymptotics.continuation import Continuation, Expansion, Root
 from gpuwalks.asymptotics.expansions import accuracy_bits
 from gpuwalks.asymptotics.transfer import Contribution, growth, is_singular
@@ -24,6 +26,7 @@ ZERO_OR_TINY = "a constant that would change the growth is zero or tiny, and no 
 _FAR_TERMS = 2400  # to start with; more give a better rough growth rate, and take longer
 _GROWTH_ERROR = 0.003  # of the rough growth rate, with a wide margin
 _GROWTH_ROUNDS = 3
+_MINOR_BITS = 120
 _VISIBLE_BITS = 200  # 60 digits: the least on which far terms may dismiss a point
 IRREGULAR_BITS = 2000  # how far a constant is sought where it could be as small as exp(-2^(size of the input))
 
@@ -46,23 +49,41 @@ class DominantPart:
         self.minimal = minimal
         self.fuchsian = all(point.regular for point in self.operator.singular_points())
         self._lost_bits = _LOST_BITS + self.operator.order**2
+        self._alphas: dict[SingularPoint, Rational | float] = {}
         self.took_as_zero = 0  # the fewest bits on which the last `find` did so; 0 if it never did
 
-    def find(self, bits: int) -> tuple[list[Root], list[Contribution]]:
+    def find(self, bits: int, leading_only: bool = False) -> tuple[list[Root], list[Contribution]]:
         """The singular points on the circle of convergence, and the contributions of those that are used.
 
-        The fastest growing terms of each have `bits` bits. Raises NotFound if no point is used, or if one that must be
-        looked at is irregular or has an exponent that is not rational.
+        The fastest growing terms of each have `bits` bits. With `leading_only`, a point that cannot reach the leading
+        term gets only enough for a check. Raises NotFound if no point is used, and OtherForm if one that must be looked
+        at is irregular or has an exponent that is not rational.
         """
         self.took_as_zero = 0
         for circle in self._circles():
-            if contributions := [part for root in circle for part in self._contributions(root, bits)]:
+            contributions: list[Contribution] = []
+            for root in sorted(circle, key=self._highest_alpha, reverse=True):
+                alphas = [growth(*key)[0] for _, part in contributions for key in part]
+                is_minor = leading_only and bool(alphas) and self._highest_alpha(root) < max(alphas)
+                contributions += self._contributions(root, bits, is_minor)
+            if contributions:
                 return circle, contributions
         if self.continuation.true_roots:
             raise NotFound("no singular point of the equation was seen in the series, though one may show later")
         if self.fuchsian:
             raise NotFound("the sequence is finite")
         raise OtherForm("the series has no singularity: its terms fall faster than any exponential")
+
+    def _highest_alpha(self, root: Root) -> Rational | float:
+        """That a solution can have there. Natural exponents count only in a class with logarithms."""
+        point = root.point
+        if not point.rational:
+            return inf
+        if point not in self._alphas:
+            classes = zip(exponent_classes(point.exponents), logarithm_powers(self.operator.polynomials, point))
+            singular = [same[0] for same, logs in classes if is_singular(same[0], logs - 1)]
+            self._alphas[point] = -min(singular, default=inf) - 1
+        return self._alphas[point]
 
     def take_as_zero(self, bits: int) -> None:
         self.took_as_zero = min(self.took_as_zero or bits, bits)
@@ -111,14 +132,17 @@ class DominantPart:
                 return True
             terms.first(needed + needed // 16)  # a few more, since the gap moves with them
 
-    def _contributions(self, root: Root, wanted: int) -> list[Contribution]:
+    def _contributions(self, root: Root, wanted: int, is_minor: bool) -> list[Contribution]:
         """The series is real, so a point above the real axis answers for its mirror image too."""
         if not root.point.rational:
             kind = "has exponents that are not rational" if root.point.regular else "is irregular"
             raise OtherForm(f"the nearest singular point {kind}, so the form does not apply")
         if root.rough.imag < 0:
             return []
-        singular = self._settled_singular_part(root, wanted)
+        if is_minor:
+            singular, _ = self._singular_part(root, _MINOR_BITS, _MINOR_BITS)
+        else:
+            singular = self._settled_singular_part(root, wanted)
         if not singular:
             return []
         value = root.value()

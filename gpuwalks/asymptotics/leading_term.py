@@ -94,7 +94,7 @@ def _at_precision(finder: DominantPart, bits: int, later: int = 0, as_waves: boo
     finder.continuation.orders = orders
     working = bits + (_SPARE_BITS_FOR_LATER_TERMS + ceil(orders * log2(orders)) if later else 0)
     with ctx.workprec(2 * working):
-        circle, contributions = finder.find(working)
+        circle, contributions = finder.find(working, leading_only=not later)
         terms = list(islice(_terms(finder, contributions, orders - 1 if later else 0, bits), later + 1))
         if not as_waves and _has_doubtful_class(terms[0], finder.continuation):
             if not finder.fuchsian:

@@ -90,7 +90,7 @@ def test_batches_shrink_to_fit(claimed):
         assert gpuwalks.count("king", 170, device=0) == gpuwalks.count("king", 170, device="cpu")
         assert machine.counts["out of memory"] or not claimed
         with pytest.raises(gpuwalks.InputError, match="GPU 0"):
-            gpuwalks.count(A151053, 150, device=0)
+            gpuwalks.count("kreweras-3d", 250, device=0)
 
 
 def test_packed_rows_take_over_where_a_box_does_not_fit():
