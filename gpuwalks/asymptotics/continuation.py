@@ -12,7 +12,7 @@ import cmath
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import log, sqrt
+from math import ceil, log, log2, sqrt
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpz_poly
 
@@ -32,7 +32,7 @@ Expansion = dict[tuple[Rational, int], acb]  # the coefficient of x^exponent log
 
 # The series at 0 is summed this far from the singular point, relative to its modulus. Going nearer takes more terms,
 # but spares steps where another singular point is close.
-_NEAREST, _FURTHEST = 1 / 20, 1 / 8
+_NEAREST, _FURTHEST = 1 / 24, 1 / 8
 _ANGLES = (0.3, -0.3, 0.4, -0.4, 0.5, -0.5, 0.65, -0.65)  # of a path at the root; at 0 it would meet the real points
 _SLANT = 1.2  # about 1 / cos of those
 _CLOSEST = 1e-250  # paths are chosen in floats
@@ -41,6 +41,7 @@ ORDERS = 16  # of an expansion, past the largest exponent
 
 _NEWTON_SPARE_BITS = 64
 _SPARE_BITS = 128
+_SQUARED_ORDER_A_BIT = 12
 _SPARE_BITS_A_DEGREE = 4  # of the operator, whose coefficients cancel when it is moved to another centre
 # The series at 0 is summed this much further than is asked, as its terms exceed a geometric series by powers of n.
 _ORIGIN_SPARE_BITS, _ORIGIN_SPARE_BITS_AN_ORDER = 40, 4
@@ -116,6 +117,8 @@ class Continuation:
         fuchsian = all(point.regular for point in self.solution.differential.singular_points())
         at_hand = self._origin_bits(bits) * log(2) / max(1, len(self.terms.known))  # as near as the known terms reach
         approach = max(min(_NEAREST, _SLANT * at_hand), min(_FURTHEST, reach / 3) if fuchsian else reach / 3)
+        steps = ceil(max(0, log2(2 * approach / reach)))
+        bits += steps * (len(self.rows) - 1) ** 2 // _SQUARED_ORDER_A_BIT  # what the steps will lose
 
         with ctx.workprec(bits + _SPARE_BITS + _SPARE_BITS_A_DEGREE * self.solution.differential.degree):
             stop = self._from_origin(root, approach * _clearest_direction(others, approach), bits)

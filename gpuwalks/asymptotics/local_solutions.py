@@ -5,6 +5,7 @@ costs time.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import ceil, log2
 from typing import NamedTuple
 
@@ -22,7 +23,8 @@ _SPARE_TERMS = 50  # for the powers of n by which terms exceed a geometric serie
 _SPARE_BITS_AN_ORDER = 12  # each derivative multiplies the tail by about the number of terms
 _SPARE_BITS_A_TERM = 0.5  # on top of `bits_lost_per_term`, which looks at the leading row only
 _ROUNDING_SPARE_BITS = 64
-_ROUGH_BITS_AN_ORDER = 6  # of a basis that only carries errors along
+_TOLERATED_BITS = 12
+_ROUGH_SHORTFALL = 130  # a basis that only carries errors along can do without most spare bits, at a low order
 
 
 class _Summation(NamedTuple):
@@ -43,7 +45,21 @@ def _planned(
     orders: int = 0,
 ) -> _Summation:
     chart = chart_at_precision()
-    path = chart.bound_path(deadline)
+    plan = _sized(chart, chart.bound_path(deadline), exponents, ratio, bits, overshoot, orders)
+    with ctx.workprec(plan.precision + BITS_A_DEGREE * chart.width):
+        chart = chart_at_precision()
+        return plan._replace(chart=chart, rounding=replace(plan.rounding, size=chart.x.abs_upper()))
+
+
+def _sized(
+    chart: Chart,
+    path: PathBounds,
+    exponents: Sequence[Rational],
+    ratio: float,
+    bits: int,
+    overshoot: float,
+    orders: int = 0,
+) -> _Summation:
     growth_bits, gain_bits = log2(max(1, overshoot)), -log2(ratio)
     for_accuracy = (bits + _SPARE_BITS_AN_ORDER * chart.order) / gain_bits + _SPARE_TERMS
     polar_terms = max(0.0, -float(exponents[0]))
@@ -56,8 +72,6 @@ def _planned(
     least_power = max(path.fewest_terms, float(exponents[-1]) + orders)
     ball_terms = least_power - float(exponents[0])
     precision = bits_for(0) + int((chart.bits_lost_per_term() + _SPARE_BITS_A_TERM) * ball_terms)
-    with ctx.workprec(precision + BITS_A_DEGREE * chart.width):
-        chart = chart_at_precision()
     return _Summation(chart, path, length, precision, Rounding(least_power, chart.x.abs_upper(), bits_for))
 
 
@@ -121,8 +135,20 @@ def taylor_step(
         first = [value * (-start) ** n / arb.fac_ui(n) for n, value in enumerate(derivatives)]  # in 1 - t / start
         series = taylor_series(chart.q, [value.mid() for value in first], plan.length, deadline, plan.rounding)
         values, errors = chart.derivatives(series, path), acb_mat([[value - value.mid()] for value in first])
-    length = ceil(path.fewest_terms + _ROUGH_BITS_AN_ORDER * chart.order / -log2(ratio))
-    with ctx.workprec(_ROUNDING_SPARE_BITS + int((chart.bits_lost_per_term() + _SPARE_BITS_A_TERM) * length)):
-        basis = frobenius_basis(chart.q, exponents, [1], length, deadline)
-        errors = acb_mat([chart.derivatives(series, path) for series in basis]).transpose() * errors
-    return [value + error for value, error in zip(values, errors.entries())]
+    return [value + error for value, error in zip(values, _carried(errors, plan, ratio, overshoot, deadline))]
+
+
+def _carried(errors: acb_mat, plan: _Summation, ratio: float, overshoot: float, deadline: Deadline) -> list[acb]:
+    """What errors in the first terms do at the point. The basis is refined until its own radii hardly add to that."""
+    chart, exponents = plan.chart, range(plan.chart.order)
+    bits = max(chart.order**2 - _ROUGH_SHORTFALL, -_SPARE_BITS_AN_ORDER * chart.order // 2)
+    while True:
+        rough = _sized(chart, plan.path, exponents, ratio, bits, overshoot)
+        with ctx.workprec(rough.precision):
+            basis = frobenius_basis(chart.q, exponents, [1], rough.length, deadline, rough.rounding)
+            matrix = acb_mat([chart.derivatives(series, plan.path) for series in basis]).transpose()
+            found, least = (matrix * errors).entries(), (matrix.mid() * errors).entries()
+        excess = max(float((a.rad() / b.rad()).log_base(2)) if b.rad() > 0 else 0 for a, b in zip(found, least))
+        if excess <= _TOLERATED_BITS or rough.length >= plan.length:
+            return found
+        bits += ceil(excess) + _SPARE_BITS_AN_ORDER if excess < plan.precision else plan.precision

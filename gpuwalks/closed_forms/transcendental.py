@@ -39,7 +39,7 @@ def solve_order_two(operator: DifferentialOperator, deadline: Deadline) -> Gauge
         for gauge in gauges(operator, w, exponent):
             if combination(target, gauge.basis(length), deadline):
                 return gauge
-    raise NotFound(f"no 2F1 with an argument of degree up to {MAX_DEGREE} that vanishes at 0 was found")
+    raise NotFound(f"no 2F1 with rational parameters and an argument of degree up to {MAX_DEGREE} was found")
 
 
 def _chosen_exponent(operator: DifferentialOperator) -> fmpq:

@@ -26,7 +26,7 @@ def method_text(law: Asymptotics | AsymptoticForm) -> str:
     text, check = f"by {law['method']}", law["check"]
     if check["digits"]:
         checked = "this" if law["method"] == EXACT_METHOD else "the whole expansion"
-        text += f"; {checked} gives a({check['n']}) to {check['digits']} digits"
+        text += f"; {checked} gives a({check['n']}) to {check['digits']} digit{'s' * (check['digits'] > 1)}"
     if digits := law.get("zero_to_digits"):
         text += f"; constants that are zero to {digits:,} digits are taken as zero"
     if "terms" in law:

@@ -15,6 +15,7 @@ from gpuwalks.reports import latex, phrases, theory_phrases
 from gpuwalks.reports.asymptotic_statements import asymptotic_statements, method_text
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.proof_words import proof_in_words
+from gpuwalks.reports.statements import Math, Statement
 from gpuwalks.result import Result
 
 _LONG_INTEGER = re.compile(r"[0-9]{4000,}")  # Python refuses decimal literals of over 4,300 digits
@@ -34,6 +35,8 @@ _MODULAR_SYNTAX = {
     "maple": ("", "{} := {}:", "diff(F(t), t${})", "a({})"),
     "mathematica": ("", "{} = {};", "Derivative[{}][F][t]", "a[{}]"),
 }
+
+_TYPESET_FORMULA = 160  # characters
 
 
 def export(result: Result, system: str) -> str:
@@ -255,4 +258,18 @@ def _latex(result: Result) -> Iterator[str]:
             value = latex.formula(kappa.exact) if kappa.exact else kappa.digits + r"\ldots"
             yield latex.breakable(rf"\kappa = {value} \quad \text{{{kappa.where}}}")
         yield latex.escape(f"These follow {method_text(growth)}.")
-    yield from map(latex.statement, (*asymptotic_statements(result), *form_statements(result)))
+    statements = *asymptotic_statements(result), *_solutions(result), *form_statements(result)
+    yield from map(latex.statement, statements)
+
+
+def _solutions(result: Result) -> Iterator[Statement]:
+    """TeX cannot break a line inside a fraction, a root or an integral, so only short ones are set."""
+    if pullback := result.hypergeometric:
+        formula = f"hyper([{pullback['a']}, {pullback['b']}], [{pullback['c']}], {pullback['argument']})"
+        if len(formula) <= _TYPESET_FORMULA:
+            yield Statement("the 2F1 of the factor of order 2", [Math(formula)])
+    if formula := result.closed_form or "":
+        if len(formula) <= _TYPESET_FORMULA:
+            yield Statement("closed form", [Math("F(t)"), "=", Math(formula), "for small positive", Math("t")])
+        else:
+            yield Statement("closed form", [f"It has {len(formula):,} characters, and is in the JSON."])

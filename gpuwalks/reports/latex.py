@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Any
 
 from gpuwalks.algebra.equation import Equation
 from gpuwalks.algebra.precision import own_precision
@@ -40,9 +41,15 @@ def escape(text: str) -> str:
 
 @own_precision()
 def formula(text: str) -> str:
-    import sympy
+    from sympy.printing.latex import LatexPrinter
 
-    return sympy.latex(parse_formula(text))
+    class Printer(LatexPrinter):
+        def _print_RisingFactorial(self, expr: Any, exp: str | None = None) -> str:
+            """SymPy's own notation reads as a power."""
+            start, length = map(self._print, expr.args)
+            return rf"\left({start}\right)_{{{length}}}" + (f"^{{{exp}}}" if exp else "")
+
+    return str(Printer().doprint(parse_formula(text)))
 
 
 def breakable(mathematics: str) -> str:

@@ -6,7 +6,7 @@ converge on every residue class. Only half of the digits on which it settles are
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from math import gcd, lcm, log, sqrt
+from math import comb, gcd, inf, lcm, log, sqrt
 from typing import Any
 
 from flint import arb, ctx
@@ -29,6 +29,7 @@ _STEADY_DECAY = 4  # a faster one comes from exponentially small terms, which ma
 # A factor log(n) + c moves alpha by 1/c, and its drift by only 1/c^2. So an error is taken as the root of the drift.
 _SAFETY = 3
 _LEAST_ERROR = 1e-13
+_MOST_DIFFERENCES = 24
 _MOST_ROUGHNESS = 0.02  # of a fourth difference of log |a(n)|, which is thrice a jump
 
 _UNSETTLED = "the fits of kappa rho^n n^alpha do not settle: the terms follow another law, or are too few"
@@ -49,7 +50,10 @@ def estimate_given(values: Sequence[Any], offset: int, deadline: Deadline) -> Es
     last = max(terms)
     with ctx.workprec(working_bits(last)):
         period, classes = _converged_classes(terms, deadline)
-        errors = {residue: max(_LEAST_ERROR, _SAFETY * sqrt(found.drift)) for residue, found in classes.items()}
+        errors = {
+            r: max(_LEAST_ERROR, _SAFETY * sqrt(found.drift), _SAFETY * _bumps(terms, period, r))
+            for r, found in classes.items()
+        }
         # To move log a(n) by e near the last term, alpha moves by about e/log(n), and log rho by less than e/n.
         rho = _union([(found.law.log_rho + arb(0, errors[r] / last)).exp() for r, found in classes.items()])
         alpha = _union([found.law.alpha + arb(0, 2 * errors[r] / log(last)) for r, found in classes.items()])
@@ -127,6 +131,20 @@ def _is_smooth(members: Sequence[Any]) -> bool:
     for _ in range(4):
         differences = [after - before for before, after in pairwise(differences)]
     return all(abs(difference) <= _MOST_ROUGHNESS for difference in differences)
+
+
+def _bumps(terms: Mapping[int, Any], period: int, residue: int) -> float:
+    """About the most by which single terms of the class stand out, in the later half. The fits may step over those.
+
+    Differences of order k multiply such a bump by a central binomial coefficient, and wipe a smooth law out.
+    """
+    last = max(terms)
+    differences = [abs(arb(term)).log() for n, term in terms.items() if n % period == residue and 2 * n >= last]
+    least = inf
+    for k in range(1, min(_MOST_DIFFERENCES, max(2, len(differences) // 2)) + 1):
+        differences = [after - before for before, after in pairwise(differences)]
+        least = min(least, max((float(abs(value)) for value in differences), default=inf) / comb(k, k // 2))
+    return least
 
 
 def _union(balls: Sequence[arb]) -> arb:

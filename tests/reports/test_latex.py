@@ -19,3 +19,9 @@ def test_latex_compiles(results, survey, tmp_path):
             ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"], cwd=tmp_path, capture_output=True
         )
         assert done.returncode == 0, done.stdout.decode()[-1500:]
+
+
+def test_pochhammer_symbols_do_not_read_as_powers():
+    from gpuwalks.reports.latex import formula
+
+    assert formula("rf(1/3, n)**2") == r"\left(\frac{1}{3}\right)_{n}^{2}"

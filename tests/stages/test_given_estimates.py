@@ -103,3 +103,15 @@ def test_the_reports_give_the_digits_or_the_reason():
     primes = list(primerange(500))
     assert "do not settle" in gpuwalks.guess(primes).missing["estimate"]
     assert gpuwalks.guess(primes, budget=0).missing == {}
+
+
+@pytest.mark.parametrize("power", [3, 6, 9])
+def test_a_bump_between_the_fitted_terms_limits_the_digits(power):
+    import mpmath
+
+    with mpmath.workdps(200):
+        factors = {n: 1 + mpmath.mpf(n % 11 == 0) / 10**power for n in range(1, 151)}
+        terms = [Fraction(int(10**100 * mpmath.pi**n * factor), 10**100) for n, factor in factors.items()]
+    found = gpuwalks.guess(terms, offset=1).estimate
+    for kappa in (found and found["kappa"]) or ():
+        assert len(kappa.partition(".")[2]) < power
