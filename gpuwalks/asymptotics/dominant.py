@@ -32,7 +32,7 @@ IRREGULAR_BITS = 2000  # how far a constant is sought where it could be as small
 
 # A guess at the bits that a continuation loses. It decides only the time: too few cost a second run, which asks for
 # what was lacking and `_RETRY_BITS` more, and too many slow every run.
-_LOST_BITS = 30  # and the square of the order
+_LOST_BITS = 30  # and most of the square of the order
 _RETRY_BITS = 60
 
 
@@ -48,7 +48,7 @@ class DominantPart:
         self.operator = continuation.solution.differential
         self.minimal = minimal
         self.fuchsian = all(point.regular for point in self.operator.singular_points())
-        self._lost_bits = _LOST_BITS + self.operator.order**2
+        self._lost_bits = _LOST_BITS + self.operator.order**2 * 3 // 4
         self._alphas: dict[SingularPoint, Rational | float] = {}
         self.took_as_zero = 0  # the fewest bits on which the last `find` did so; 0 if it never did
 

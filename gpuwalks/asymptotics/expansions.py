@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from math import comb
+from itertools import accumulate
+from math import ceil, comb
 from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx, fmpz_poly
@@ -62,6 +62,7 @@ class Chart:
         self.scale = scale
         self.x = (point - centre) / scale
         self.width = max(q.length() for q in self.q)
+        self._norms: dict[int, list[arb]] = {}
         self._tables: dict[tuple[int, int], acb_mat] = {}
 
     def bound_path(self, deadline: Deadline) -> PathBounds:
@@ -142,12 +143,11 @@ class Chart:
         margin = series.length + exponent.real - 1 - path.norm  # m - N
         if not margin > 0:
             return arb("inf")
-        # Only the last terms reach into R, and xD multiplies each by at most `top`.
-        size, top = x.abs_upper(), series.length + abs(exponent) + 1
-        last = range(max(0, series.length - self.width), series.length)
-        last_terms = sum((abs(acb(part[n])) * size**n for part in series.parts for n in last), arb(0))
-        operator_norm = sum(norm * top**i for i, norm in enumerate(self._row_norms))
-        residual = last_terms * operator_norm / margin
+        # Only the last terms reach into R, each by the high powers of the rows, and xD multiplies it by at most `top`.
+        size, top = x.abs_upper(), series.length + ceil(max(series.exponent, -series.exponent)) + 1
+        reaching = list(zip(reversed(range(series.length)), self._norms_from(top)[1:]))
+        sizes = (abs(acb(part[n])) * size**n * norm for part in series.parts for n, norm in reaching)
+        residual = sum(sizes, arb(0)) / margin
         if not series.residual.is_zero():
             residual += series.residual / (margin - series.length + series.rounded_from)
         residual *= abs(x**exponent)
@@ -155,10 +155,15 @@ class Chart:
             residual *= abs(x.log()).exp()  # at least every |log(x)|^k / k!
         return residual / (path.least_leading * path.growth ** (self.order - 1))
 
-    @cached_property
-    def _row_norms(self) -> list[arb]:
-        with ctx.workprec(_BOUND_BITS):
-            return [arb_poly([abs(c) for c in q.coeffs()])(self.x.abs_upper()) for q in self.q]
+    def _norms_from(self, top: int) -> list[arb]:
+        """Entry j is the sum of top^i |q_i|(|x|), over the powers of x from j on."""
+        if top not in self._norms:
+            total = arb_poly()
+            for q in reversed(self.q):
+                total = total * top + arb_poly([abs(c) for c in q.coeffs()])
+            sizes = [c * self.x.abs_upper() ** j for j, c in enumerate(total.coeffs())]
+            self._norms[top] = list(accumulate(reversed(sizes)))[::-1]
+        return self._norms[top]
 
     def bits_lost_per_term(self) -> float:
         """Radii grow as if all coefficients of the leading row had one sign, which is faster than the terms do.

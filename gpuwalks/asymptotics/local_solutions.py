@@ -24,7 +24,7 @@ _SPARE_BITS_AN_ORDER = 12  # each derivative multiplies the tail by about the nu
 _SPARE_BITS_A_TERM = 0.5  # on top of `bits_lost_per_term`, which looks at the leading row only
 _ROUNDING_SPARE_BITS = 64
 _TOLERATED_BITS = 12
-_ROUGH_SHORTFALL = 130  # a basis that only carries errors along can do without most spare bits, at a low order
+_ROUGH_SHORTFALL = 200  # a basis that only carries errors along can do without most spare bits, at a low order
 
 
 class _Summation(NamedTuple):
