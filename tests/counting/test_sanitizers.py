@@ -38,7 +38,8 @@ def test_cpu_kernels(tmp_path, variant):
             terms = random.Random(seed).randint(1, {1: 200, 2: 70, 3: 22, 4: 8, 5: 6}[model.dimension])
         else:
             terms = 20 if seed % 5 else 8
-            model = replace(finite_model(seed, terms, (1, 2, 2) if seed % 5 else (3,)).model(), every=1)
+            model = finite_model(seed, terms, (1, 2, 2) if seed % 5 else (3,)).model()
+            model = model if model.length else replace(model, every=1)  # only tallies skip terms in the kernels
         plan = make_plan(model, terms) if seed % 3 == 0 else forced_plan(model, terms, seed)
         packed, modulus = plan.packed.tolist(), (PRIME, 32749)[seed % 2]
         lines.append(" ".join(map(str, [modulus, 1 + seed % 3, len(packed), *packed, *plan.factors(modulus)])))
