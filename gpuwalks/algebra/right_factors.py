@@ -56,14 +56,8 @@ def degree_bounds(operator: DifferentialOperator) -> dict[int, int] | None:
     """
     if operator.order <= 1:
         return {}
-    if (places := _places(operator)) is None:
-        return None
-    bounds = {}
-    for size in range(1, operator.order):
-        if (apparent := _apparent_points(places, size, with_constant=True)) >= 0:
-            poles = sum(_count(point) * _pole_order(point, solutions, size) for point, solutions in places)
-            bounds[size] = apparent + poles
-    return bounds
+    bounds = _bounds(operator, with_constant=True)
+    return None if bounds is None else {size: bound.degree for size, bound in bounds.items()}
 
 
 def factor_bounds(operator: DifferentialOperator) -> dict[int, FactorBound] | None:
@@ -74,11 +68,15 @@ def factor_bounds(operator: DifferentialOperator) -> dict[int, FactorBound] | No
     >>> factor_bounds(DifferentialOperator([[-625], [1, -51], [0, 1, -1]]))
     {1: FactorBound(degree=26, column_degree=26)}
     """
+    return _bounds(operator, with_constant=False)
+
+
+def _bounds(operator: DifferentialOperator, with_constant: bool) -> dict[int, FactorBound] | None:
     if (places := _places(operator)) is None:
         return None
     bounds = {}
     for size in range(1, operator.order):
-        if (apparent := _apparent_points(places, size, with_constant=False)) >= 0:
+        if (apparent := _apparent_points(places, size, with_constant)) >= 0:
             poles = sum(_count(point) * _pole_order(point, solutions, size) for point, solutions in places)
             steps = operator.order - size
             column = sum(_count(point) * _column_pole_order(point, solutions, steps) for point, solutions in places)

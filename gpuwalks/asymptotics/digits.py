@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import floor
 
-from flint import arb
+from flint import acb, arb
 
 from gpuwalks.budget import NotFound
 
@@ -14,6 +14,12 @@ _SHOWN_DIGITS = 40
 _SAFE_BITS = 200
 _UNSURE_DIGITS = 3  # the last of a ball's digits, which are not looked at
 _PLAIN_MAGNITUDES = range(-9, 30)  # the powers of ten that are written without an exponent
+
+
+def error_ball(bound: arb) -> acb:
+    """It holds every complex number up to that size."""
+    radius = arb(0, bound.upper())
+    return acb(radius, radius)
 
 
 def correct_digits(value: arb) -> str:

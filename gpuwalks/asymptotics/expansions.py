@@ -11,6 +11,7 @@ from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx, fmpz_poly
 from gpuwalks.algebra.local import euler_rows
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.polynomials import falling_factorials
+from gpuwalks.asymptotics.digits import error_ball
 from gpuwalks.asymptotics.frobenius import LogSeries
 from gpuwalks.budget import Deadline, NotFound
 
@@ -112,8 +113,7 @@ class Chart:
             parts = [[m * exponent + n + u for m, n, u in zip(part, part[1:], up)] for part, up in zip(parts, above)]
         found = []
         for i, falling in enumerate(falling_factorials(self.order)):  # x^i D^i is the falling factorial of xD
-            radius = arb(0, (error * path.growth**i).upper())
-            total = sum((value * c for value, c in zip(euler, falling.coeffs())), acb(radius, radius))
+            total = sum((value * c for value, c in zip(euler, falling.coeffs())), error_ball(error * path.growth**i))
             found.append(total / (x * self.scale) ** i)
         return found
 
@@ -190,8 +190,7 @@ def _moved(rows: Sequence[acb_poly], middle: acb | float, half: acb | float) -> 
             while len(coefficients) > 1 and (size := coefficients[-1].abs_upper()) < negligible:
                 tail += size
                 coefficients.pop()
-            radius = arb(0, tail.upper())
-            coefficients[0] += acb(radius, radius)
+            coefficients[0] += error_ball(tail)
         moved.append(acb_poly(coefficients))
     return moved
 

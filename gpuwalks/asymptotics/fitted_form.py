@@ -18,7 +18,7 @@ from flint import acb, acb_mat, arb, ctx, fmpz_poly
 from gpuwalks.algebra.polynomials import X
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.constants import algebraic_formula
-from gpuwalks.asymptotics.digits import BITS, known_digits
+from gpuwalks.asymptotics.digits import BITS, error_ball, known_digits
 from gpuwalks.asymptotics.far_terms import FarWindows
 from gpuwalks.asymptotics.formal_solutions import Branch, FormalSolution, formal_solutions
 from gpuwalks.asymptotics.moduli import reciprocal_modulus
@@ -95,8 +95,7 @@ class _Outcome:
 
     def __init__(self, basis: Sequence[FormalSolution], old: _Fit, new: _Fit, least_zero_bits: int) -> None:
         self.least_zero_bits = least_zero_bits
-        radii = [arb(0, 2 * (a - b).abs_upper()) for a, b in zip(old.constants, new.constants)]
-        constants = [c + acb(radius, radius) for c, radius in zip(new.constants, radii)]
+        constants = [b + error_ball(2 * (a - b).abs_upper()) for a, b in zip(old.constants, new.constants)]
         self.stable = [(s, c) for s, c in zip(basis, constants) if c.rel_accuracy_bits() >= _STABLE_BITS]
         self.zero_bits, self.was_cut = float("inf"), False
         self.family: list[tuple[FormalSolution, acb]] = []

@@ -18,6 +18,7 @@ from flint import acb, acb_poly, acb_series, arb, ctx, fmpz_poly
 
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.polynomials import falling_factorials
+from gpuwalks.asymptotics.digits import error_ball
 from gpuwalks.asymptotics.frobenius import GrowingSeries
 from gpuwalks.budget import Deadline, NotFound
 
@@ -172,8 +173,7 @@ def _roots(polynomial: acb_poly) -> list[tuple[acb, int]]:
         for _ in range(_NEWTON_STEPS):
             step = simple(root.mid()) / simple.derivative()(root.mid())
             root = root.mid() - step
-        radius = arb(0, 2 * step.abs_upper())
-        root += acb(radius, radius)
+        root += error_ball(2 * step.abs_upper())
         multiplicity, derivative = 1, polynomial.derivative()
         while derivative.length() and derivative(root).contains(0):
             multiplicity, derivative = multiplicity + 1, derivative.derivative()

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.budget import Deadline, NotFound, OutOfTime
 from gpuwalks.closed_forms.factoring import first_order, norton
-from gpuwalks.closed_forms.factoring.substitutions import twisted
-
-__all__ = ["Factorization", "factorize", "twisted"]
 
 _MAX_SETTLED_ORDER = 3  # up to this order, any factorization has a factor of order 1 at one end
 _ONE = DifferentialOperator([[1]])

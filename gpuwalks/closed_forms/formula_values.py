@@ -1,21 +1,14 @@
 """The value of a formula's text in ball arithmetic, which checks its brackets and branches."""
 
 import ast
-import operator
 from math import prod
 from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from gpuwalks.closed_forms.series_formulas import Formula
+from gpuwalks.closed_forms.syntax import OPERATORS
 
-_OPERATORS = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-}
 _FUNCTIONS = ("sqrt", "exp", "log", "asin", "atan", "cos")
 _CHECKED_TERMS = 24
 _MARGIN = 40  # bits by which the point lies within the radius that the first terms suggest
@@ -93,7 +86,7 @@ def _value(node: ast.expr, variable: Any) -> Any:
         case ast.BinOp(left=left, op=ast.Pow(), right=ast.Constant(value=int(power))):
             return _value(left, variable) ** power
         case ast.BinOp(left=left, op=op, right=right):
-            return _OPERATORS[type(op)](_value(left, variable), _value(right, variable))
+            return OPERATORS[type(op)](_value(left, variable), _value(right, variable))
         case ast.Call(func=ast.Name(id="CRootOf"), args=[polynomial, ast.Constant(value=int(index))]):
             # Not in SymPy's order, but the formulas are symmetric in the roots.
             return _value(polynomial, fmpq_poly([0, 1])).complex_roots()[index][0]

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X
-from gpuwalks.closed_forms.factors import twisted
+from gpuwalks.closed_forms.factoring.substitutions import twisted
 from gpuwalks.closed_forms.polynomial_text import PLACEHOLDER, fraction_text, rising_text
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
 

@@ -265,7 +265,7 @@ def _latex(result: Result) -> Iterator[str]:
 def _solutions(result: Result) -> Iterator[Statement]:
     """TeX cannot break a line inside a fraction, a root or an integral, so only short ones are set."""
     if pullback := result.hypergeometric:
-        formula = f"hyper([{pullback['a']}, {pullback['b']}], [{pullback['c']}], {pullback['argument']})"
+        formula = phrases.hypergeometric_formula(pullback)
         if len(formula) <= _TYPESET_FORMULA:
             yield Statement("the 2F1 of the factor of order 2", [Math(formula)])
     if formula := result.closed_form or "":

@@ -166,6 +166,10 @@ def hypergeometric_text(pullback: Hypergeometric) -> str:
     return f"2F1({pullback['a']}, {pullback['b']}; {pullback['c']}; {pullback['argument']})"
 
 
+def hypergeometric_formula(pullback: Hypergeometric) -> str:
+    return f"hyper([{pullback['a']}, {pullback['b']}], [{pullback['c']}], {pullback['argument']})"
+
+
 def curve_text(curve: Curve) -> str:
     if curve["j_invariant"]:
         return f"genus {curve['genus']}, j = {curve['j_invariant']}"

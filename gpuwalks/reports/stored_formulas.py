@@ -1,18 +1,11 @@
 """The formulas of a result as SymPy expressions. They may come from a stored file, so nothing is evaluated as code."""
 
 import ast
-import operator
 from typing import Any
 
+from gpuwalks.closed_forms.syntax import OPERATORS
 from gpuwalks.errors import InputError, excerpt
 
-_OPERATORS = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-}
 _FUNCTIONS = (
     *("sqrt", "exp", "log", "sin", "cos", "asin", "acos", "atan"),
     *("gamma", "factorial", "rf", "hyper", "Integral", "CRootOf"),
@@ -42,8 +35,8 @@ def _expression(node: ast.expr) -> Any:
             return getattr(sympy, name) if name in _CONSTANTS else sympy.Symbol(name)
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             return -_expression(operand)
-        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-            return _OPERATORS[type(op)](_expression(left), _expression(right))
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
+            return OPERATORS[type(op)](_expression(left), _expression(right))
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return tuple(map(_expression, items))
         case ast.Call(func=ast.Name(id="a" | "F" as name), args=[index], keywords=[]):

@@ -121,8 +121,7 @@ def _consequences(result: Result) -> Iterator[Row]:
         factors = "<hr>".join(map(mathml.equation, result.factors))
         yield "factors", _details(phrases.factors_text(result), factors, is_open=False)
     if pullback := result.hypergeometric:
-        formula = f"hyper([{pullback['a']}, {pullback['b']}], [{pullback['c']}], {pullback['argument']})"
-        yield "2F1", _wide(mathml.formula(formula))
+        yield "2F1", _wide(mathml.formula(phrases.hypergeometric_formula(pullback)))
     if result.curve:
         yield "curve", _curve(result.curve)
     if result.closed_form:
