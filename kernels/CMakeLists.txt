@@ -7,8 +7,8 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE
-  cpu/module.cpp cpu/walker.cpp cpu/fill.cpp cpu/zones.cpp cpu/snapshot.cpp cpu/planes.cpp cpu/order_basis.cpp
-  cpu/simd.cpp cpu/simd_portable.cpp)
+  cpu/module.cpp cpu/walker.cpp cpu/fill.cpp cpu/zones.cpp cpu/mirror.cpp cpu/snapshot.cpp cpu/planes.cpp
+  cpu/base_extension.cpp cpu/order_basis.cpp cpu/simd.cpp cpu/simd_portable.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 # Only these two files get instruction-set flags, so the wheel runs on any CPU of its architecture.

@@ -60,6 +60,9 @@ struct Span {
   int slots;
 };
 
+// Most strides are 1, and a division takes longer than the test.
+SHARED int quotient(int value, int stride) { return stride > 1 ? value / stride : value; }
+
 SHARED int residue(i64 value, int modulus) {
   if (modulus == 1) return 0;
   int rest = int(value % modulus);
@@ -174,7 +177,7 @@ template <class Visit> SHARED void for_each_source(const Plan& plan, const int* 
       for (int k = 0; k < outer && inside; k++) {
         int from = image[k] - step[k];
         inside = from >= before[k].floor && from <= before[k].ceiling;
-        entry = entry * before[k].slots + from / plan.axis[k].stride;
+        entry = entry * before[k].slots + quotient(from, plan.axis[k].stride);
       }
       if (inside) visit(entry, step);
     }

@@ -13,12 +13,13 @@ import numpy as np
 from gpuwalks.counting.backend import UNWATCHED, Backend, Grid, Job, Watch, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.devices import Device, pick_backend
-from gpuwalks.counting.exact import Lifting, bits_bound, require_room
+from gpuwalks.counting.exact import Lifting, require_room
 from gpuwalks.counting.hadamard.line import LineSplit
 from gpuwalks.counting.hadamard.plane import PlaneSplit
 from gpuwalks.counting.hadamard.splits import split_of
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
+from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.models import parse
 from gpuwalks.models.arrival import why_no_arrival

@@ -6,18 +6,20 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from math import prod
 
+import numpy as np
+
 from gpuwalks import _native, simd
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, core_count, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
+from gpuwalks.counting.growing import GrowingCount, can_grow
 from gpuwalks.counting.planning.packing import Plan, end_points
 from gpuwalks.counting.planning.plan import make_plan
+from gpuwalks.counting.threads import DEPTH, thread_shares, useful_threads
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
 
-_DEPTH = 8  # steps that share a pass over memory
 _BRIEF = 2e7  # cell updates that need neither a thread nor a progress bar
-_SLABS_A_THREAD = 4 * _DEPTH  # threads follow each other along the first axis, so each needs a stretch of it
-_BLOCKS_A_LEG = 4  # of _DEPTH steps for each thread, between chances to save; the threads all stop for each chance
+_BLOCKS_A_LEG = 4  # of DEPTH steps for each thread, between chances to save; the threads all stop for each chance
 _POLL_SECONDS = 0.1  # between reports of progress
 
 # Generous sizes, for refusing a count that cannot fit.
@@ -32,9 +34,9 @@ def _bytes_needed(plan: Plan, modulus: int, threads: int) -> float:
     plane_bytes = cells * cell_bytes + 8 * plan.slots[-2]  # each row has two 4-byte bounds
     planes = prod(plan.slots[:-2])
     # A slab is freed once the next step has read it: there is one grid, and a few slabs for each step under way.
-    slabs_in_flight = min(plan.slots[0], 3 * _DEPTH * threads)
+    slabs_in_flight = min(plan.slots[0], 3 * DEPTH * threads)
     held = plan.plane_share * planes * (1 + slabs_in_flight / plan.slots[0])
-    table_bytes = 8 * planes * (_DEPTH * threads + 1)  # each step under way has a pointer for each plane
+    table_bytes = 8 * planes * (DEPTH * threads + 1)  # each step under way has a pointer for each plane
     return (held + 1) * plane_bytes + table_bytes + plan.packed.nbytes + _TERM_BYTES * (plan.terms + plan.tallies)
 
 
@@ -47,13 +49,13 @@ class _Run:
 
     def count(self, threads: int, checkpoint: Checkpoint | None) -> Residues:
         self.plan.require_addressable(self.job.modulus)
-        threads = min(threads, max(1, self.plan.slots[0] // _SLABS_A_THREAD))
+        threads = useful_threads(self.plan, threads)
         if checkpoint:
             walker = self._count_and_save(threads, checkpoint)
         else:
             walker = self.walker = self.plan.walker(self.job.modulus)
             if not self.stop.is_set():
-                walker.advance(self.plan.terms - 1, threads, _DEPTH)
+                walker.advance(self.plan.terms - 1, threads, DEPTH)
         self.walker = None  # so that its grid is freed
         return self.job.picked(walker.totals(), walker.tallies())
 
@@ -72,31 +74,19 @@ class _Run:
         packed, weights = (
             (saved.plan, saved.weights) if saved else (self.plan.packed, self.plan.factors(self.job.modulus))
         )
-        walker = self.walker = _native.Walker(packed, self.job.modulus, simd.variant(), weights)
+        mirrored = self.plan.mirrored and np.array_equal(packed, self.plan.packed)
+        walker = self.walker = _native.Walker(packed, self.job.modulus, simd.variant(), weights, mirrored)
         if saved:
             walker.restore(saved.totals, saved.rows, saved.values, saved.tallies)
         del saved  # a whole copy of the grid
         last, saved_at = len(walker.totals()) - 1, time.monotonic()
         while walker.length < last and not self.stop.is_set():
-            walker.advance(walker.length + _BLOCKS_A_LEG * _DEPTH * threads, threads, _DEPTH)
+            walker.advance(walker.length + _BLOCKS_A_LEG * DEPTH * threads, threads, DEPTH)
             if time.monotonic() - saved_at >= checkpoint.seconds and walker.length < last and not self.stop.is_set():
                 totals = walker.totals()[: walker.length + 1]
                 checkpoint.save_grid(self.job.modulus, packed, totals, *walker.snapshot(), weights, walker.tallies())
                 saved_at = time.monotonic()
         return walker
-
-
-def _thread_shares(threads: int, runs: int, at_once: int) -> list[int]:
-    """The threads of each run. The runs of a last, short round share those of the whole pool.
-
-    >>> _thread_shares(threads=4, runs=6, at_once=4)
-    [1, 1, 1, 1, 2, 2]
-    """
-    shares = []
-    for first in range(0, runs, at_once):
-        in_round = min(at_once, runs - first)
-        shares += [threads // in_round] * in_round
-    return shares
 
 
 class CpuBackend:
@@ -111,16 +101,28 @@ class CpuBackend:
         if sum(prod(run.plan.slots) * run.plan.terms for run in runs) < _BRIEF:
             yield from ((run.job, run.count(1, None)) for run in runs)
             return
-        at_once = self._runs_at_once(runs, watch)
+        at_once, left = self._runs_at_once(runs, watch), dict.fromkeys(runs)
+        if can_grow(jobs):
+            runs[0].plan.require_addressable(jobs[0].modulus)
+            run_of = dict(zip(jobs, runs))
+            for job, residues in GrowingCount(jobs, self.threads, at_once, watch).residues():
+                del left[run_of[job]]
+                yield job, residues
+        if left:
+            yield from self._one_by_one(list(left), at_once, stop, watch, len(runs))
+
+    def _one_by_one(
+        self, runs: Sequence[_Run], at_once: int, stop: threading.Event, watch: Watch, in_all: int
+    ) -> Iterator[tuple[Job, Residues]]:
         pool = ThreadPoolExecutor(at_once)
         try:
-            shares = _thread_shares(self.threads, len(runs), at_once)
+            shares = thread_shares(self.threads, len(runs), at_once)
             pending = {pool.submit(run.count, share, watch.checkpoint): run for run, share in zip(runs, shares)}
             while pending:
                 for future in wait(pending, timeout=_POLL_SECONDS, return_when=FIRST_COMPLETED).done:
                     yield pending.pop(future).job, future.result()
                 begun = sum(run.progress() for run in pending.values())
-                watch.progress(1 - (len(pending) - begun) / len(runs))
+                watch.progress(1 - (len(pending) - begun) / in_all)
         finally:
             stop.set()
             for run in runs:

@@ -8,60 +8,13 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from gpuwalks.counting.backend import MAX_MODULUS, require_memory
+from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.errors import GpuwalksError
-from gpuwalks.models.clock import Clock, clock_of
+from gpuwalks.models.clock import clock_of
 from gpuwalks.models.model import Model, Weight
-from gpuwalks.models.simplify import simplified
-from gpuwalks.models.walls import usable_steps
 from gpuwalks.modular import Residues, chinese_remainder, primes, residue_of
 
-_FEW_BITS = 90  # three primes hold this many, so a better bound has little to save
-_DESCENT_ROUNDS = 60  # trades the time to find a bound against its sharpness
-_BISECTIONS = 40
 _FEW_BITS_IN_ALL = 1e8  # exact terms with fewer need no look at the free memory
-
-
-def bits_bound(model: Model, terms: int) -> float:
-    """No term has more bits, once it is multiplied by the denominator of the weights for each step.
-
-    This is a Chernoff bound. A walk ends at heights h >= 0, so its weight 2^(w . h) is at least 1 for any w >= 0, and
-    all walks together weigh 2^(w . start) (sum of 2^(w . step))^n. Any w gives a bound; gradient descent finds a good
-    one.
-
-    >>> from gpuwalks import model
-    >>> bits_bound(model("simple"), terms=11)      # w = 0 gives 4^10, which has 21 bits
-    21.0
-    """
-    clock, model = clock_of(model, terms), simplified(model)
-    whole = model.whole_weights
-    steps, length = sorted(set(usable_steps(model))), clock.most_steps
-    if model.length:
-        return _bits_by_ticks({step: whole[step] for step in steps}, model.denominator, clock)
-    best = length * log2(max(1, sum(whole[step] for step in steps)))
-    if best > _FEW_BITS and model.region:
-        moves = np.array([[wall.along(step) for wall in model.region] for step in steps], dtype=float)
-        sizes = np.array([log2(whole[step]) for step in steps])
-        start = np.array([wall.height(model.start) for wall in model.region], dtype=float)
-        tilt = np.zeros(len(start))
-        rate = 1 / max(1.0, (moves**2).sum(axis=1).max())  # the longest step bounds the curvature
-        for _ in range(_DESCENT_ROUNDS):
-            shares = np.exp2(sizes + moves @ tilt)
-            # Where the total weight shrinks with each step, the bound must still hold for the shortest walks.
-            best = min(best, start @ tilt + length * max(0.0, np.log2(shares.sum())))
-            gradient = start / (length + 1) + shares @ moves / shares.sum()
-            tilt = np.maximum(0, tilt - 2 * rate * gradient)
-    return float(best) + 1
-
-
-def _bits_by_ticks(whole: dict[tuple[int, ...], int], denominator: int, clock: Clock) -> float:
-    """If the weights over r^ticks add up to at most 1, the walks of t ticks weigh at most r^t."""
-    sizes = np.array([log2(weight) - log2(denominator) for weight in whole.values()])
-    ticks = np.array([float(clock.ticks(step)) for step in whole])
-    low, high = 0.0, max(0.0, log2(max(1, sum(whole.values()))) - log2(denominator))  # bounds for log2(r)
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (low, middle) if np.exp2(sizes - middle * ticks).sum() <= 1 else (middle, high)
-    return clock.last * high + log2(clock.last + 1) + clock.most_steps * log2(denominator) + 1
 
 
 def usable_primes(model: Model, bits: int = 31) -> Iterator[int]:

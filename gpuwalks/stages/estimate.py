@@ -17,8 +17,8 @@ from gpuwalks.asymptotics.digits import BITS, enclosed_digits, last_place
 from gpuwalks.asymptotics.fits import Range, fit_constant, fit_growth, shared_digits
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.counting.count import MAX_TERMS
-from gpuwalks.counting.exact import bits_bound
 from gpuwalks.counting.planning.plan import make_plan
+from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
 from gpuwalks.result_parts import Estimate, Growth

@@ -1,4 +1,6 @@
 // One plane of a level, from the planes of the level before.
+#include <utility>
+
 #include "level.h"
 
 namespace {
@@ -8,18 +10,25 @@ enum Room { ALONG_Y = 1, ALONG_Z = 2, ALONG_BOTH = 3 };  // entries of find_room
 }  // namespace
 
 // Three axes are the usual case, and worth a copy in which the loops over the outer axes are gone.
-__attribute__((flatten)) void Walker::fill_plane(Worker& worker, const Level& before, Level& level, i64 entry) {
+__attribute__((flatten)) void Walker::fill_plane(Worker& worker, Level& before, Level& level, i64 entry) {
   if (plan.axes == 3)
     fill_plane(worker, before, level, entry, 1);
   else
     fill_plane(worker, before, level, entry, outer);
 }
 
-inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level, i64 entry, int outer) {
+inline void Walker::fill_plane(Worker& worker, Level& before, Level& level, i64 entry, int outer) {
   int point[MAX_AXES], room[4];
   if (!locate(plan, level.spans, outer, level.n, entry, point) || !find_room(plan, outer, level.n, point, room)) return;
+  add_plane(worker, before, level, entry, outer, point, room);
+  if (mirrored && point[outer - 1] >= wall_of(y)) mirror_rows(worker, level, entry, point);
+}
+
+inline void Walker::add_plane(Worker& worker, Level& before, Level& level, i64 entry, int outer, const int* point,
+                              const int* room) {
   const int y0 = point[outer], z0 = point[outer + 1];
   const Span& ys = level.spans[outer];
+  const int floor = mirrored && point[outer - 1] >= wall_of(y) ? point[outer - 1] : ys.floor;
   const int ceiling =
       ys.safe <= ys.ceiling ? EMPTY : least(ys.ceiling, goal_of(y) + least(room[ALONG_Y], room[ALONG_BOTH]));
   // Find the sources. A bundle's sum is made first, and is then a source for each offset of its pattern.
@@ -31,14 +40,16 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
                         add_source(sum, *source, y0 - step[outer], z0 - step[outer + 1]);
                     });
   };
+  Plane& draft = *worker.draft;
+  draft.y0 = y0, draft.z0 = z0;
   gather(worker.whole, unbundled);
   for (size_t b = 0; b < bundles.size(); b++) {
     const int* offsets = bundles[b].offsets;
-    gather(worker.partial[b], bundles[b]);
-    if (!bound(worker.partial[b], level, y0, z0, EMPTY)) continue;
-    add_up(worker.partial[b], false);
+    gather(worker.partial, bundles[b]);
+    if (!bound(draft, worker.partial, level, floor, EMPTY)) continue;
+    add_up(*worker.bundled[b], draft, worker.partial, false, false);
     for (int i = 0; i < bundles[b].offset_count; i++)
-      add_source(worker.whole, *worker.partial[b].plane, y0 - offsets[2 * i], z0 - offsets[2 * i + 1]);
+      add_source(worker.whole, *worker.bundled[b], y0 - offsets[2 * i], z0 - offsets[2 * i + 1]);
   }
   if (plan.rules.weighted)
     for_each_source(plan, weighted_steps, plan.rules.weighted, before.spans, level.spans, outer, point,
@@ -47,18 +58,17 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
                         add_source(worker.whole, *source, y0 - step[outer], z0 - step[outer + 1],
                                    &factors[size_t((step - weighted_steps) / plan.axes)]);
                     });
-  if (worker.whole.sources.empty()) return;
-  if (worker.spare.empty()) worker.spare.push_back(pool.take());
-  Plane& plane = *(worker.whole.plane = worker.spare.back());
-  if (!bound(worker.whole, level, y0, z0, ceiling)) return;
-  worker.spare.pop_back();
-  level.table[size_t(entry)] = &plane;
-
+  if (!bound(draft, worker.whole, level, floor, ceiling)) return;
   const bool counted = modulus && at_end(plan, outer, point);
   const bool all_cells = y.end == FREE && z.end == FREE && !plan.rules.finish && !plan.rules.tally;
-  if (modulus) {
-    level.total += add_up(worker.whole, counted && all_cells);
-  } else {
+  const std::vector<Source>& sources = worker.whole.sources;
+  const bool one_pass = modulus && is_one_pass(sources.data(), int(sources.size()), modulus, counted && all_cells);
+  Plane* const replaced = one_pass ? take_last_read(before, point, outer) : nullptr;
+  Plane& plane = replaced ? *replaced : worker.spare_plane(pool);
+  level.table[size_t(entry)] = &plane;
+
+  level.total += add_up(plane, draft, worker.whole, replaced, counted && all_cells);
+  if (!modulus) {
     worker.work.planes++;
     worker.work.rows += plane.last - plane.first;
     for (int j = plane.first; j < plane.last; j++)
@@ -80,33 +90,56 @@ inline void Walker::fill_plane(Worker& worker, const Level& before, Level& level
 
 // The new plane's first cell reads the point (from_y, from_z) of `plane`.
 void Walker::add_source(Sum& sum, const Plane& plane, int from_y, int from_z, const Factor* factor) const {
-  const int rows = (from_y - plane.y0) / y.stride, shift = address_below(plane, rows, from_z);
+  const int rows = quotient(from_y - plane.y0, y.stride), shift = address_below(plane, rows, from_z);
   const char* cells = modulus ? plane.cells + shift * layout.cell_bytes : nullptr;
   sum.sources.push_back(Source{cells, plane.lo + rows, plane.hi + rows, shift, factor});
   sum.first = least(sum.first, plane.first - rows);
   sum.last = most(sum.last, plane.last - rows);
 }
 
-// Gives a sum its rows, above the floors and with y up to `ceiling`. False if it has none.
-bool Walker::bound(const Sum& sum, const Level& level, int y0, int z0, int ceiling) const {
-  Plane& plane = *sum.plane;
-  plane.y0 = y0, plane.z0 = z0;
-  const int first = most(sum.first, (level.spans[outer].floor - y0 + y.stride - 1) / y.stride);
-  const int last = least(sum.last, (ceiling - y0 + y.stride) / y.stride);
-  if (first < last)
-    loops.bound_rows(plane, sum.sources.data(), int(sum.sources.size()), first, last,
-                     line(plane, level.spans[outer + 1].floor, 0));
-  else
-    pool.erase(plane);
-  return plane.first < plane.last;
+// Gives the draft the rows of a sum, above the floor of z and with y from `floor` to `ceiling`. False if it has none.
+bool Walker::bound(Plane& draft, const Sum& sum, const Level& level, int floor, int ceiling) const {
+  const int first = most(sum.first, quotient(floor - draft.y0 + y.stride - 1, y.stride));
+  const int last = least(sum.last, quotient(ceiling - draft.y0 + y.stride, y.stride));
+  if (first >= last) return false;
+  loops.bound_rows(draft, sum.sources.data(), int(sum.sources.size()), first, last,
+                   line(draft, level.spans[outer + 1].floor, 0));
+  return draft.first < draft.last;
 }
 
-u32 Walker::add_up(const Sum& sum, bool with_total) const {
-  const Plane& plane = *sum.plane;
-  const int count = int(sum.sources.size()), pitch = int(layout.pitch);
-  if (sum.sources.back().factor)
-    return loops.add_weighted_rows(plane, sum.sources.data(), count, pitch, multiplier, with_total);
-  return loops.add_rows(plane, sum.sources.data(), count, pitch, modulus, with_total);
+// Takes out of the table the plane that no point after this one reads, if there is one. Folds only lower a point, and
+// a sink keeps it below the wall.
+inline Plane* Walker::take_last_read(Level& before, const int* point, int outer) const {
+  i64 entry = 0;
+  for (int k = 0; k < outer; k++) {
+    const int from = point[k] - last_step[k];
+    if (point[k] < wall_of(plan.axis[k]) || from < before.spans[k].floor || from > before.spans[k].ceiling)
+      return nullptr;
+    entry = entry * before.spans[k].slots + quotient(from, plan.axis[k].stride);
+  }
+  return std::exchange(before.table[size_t(entry)], nullptr);
+}
+
+// The plane gets the draft's bounds and the sum's cells, and leaves its old bounds to the draft.
+u32 Walker::add_up(Plane& plane, Plane& draft, const Sum& sum, bool in_place, bool with_total) const {
+  std::swap(plane.lo, draft.lo), std::swap(plane.hi, draft.hi);
+  std::swap(plane.first, draft.first), std::swap(plane.last, draft.last);
+  plane.y0 = draft.y0, plane.z0 = draft.z0;
+  if (!modulus) return 0;
+  const int rise = !in_place ? 0 : plane.lowered ? 1 : -1, rows = rise * layout.lag, shift = rise * layout.lag_cells;
+  plane.cells += shift * layout.cell_bytes;
+  plane.lowered ^= in_place;
+  const bool used = draft.first < draft.last;
+  const Sweep sweep{plane,
+                    Source{nullptr, draft.lo + rows, draft.hi + rows, shift},
+                    used ? least(plane.first, draft.first - rows) : plane.first,
+                    used ? most(plane.last, draft.last - rows) : plane.last,
+                    int(layout.pitch),
+                    rise > 0,
+                    with_total};
+  const int count = int(sum.sources.size());
+  if (sum.sources.back().factor) return loops.add_weighted_rows(sweep, sum.sources.data(), count, multiplier);
+  return loops.add_rows(sweep, sum.sources.data(), count, modulus);
 }
 
 // Adds a row onto one that is whole periods away, and empties it.

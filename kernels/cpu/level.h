@@ -23,7 +23,6 @@ struct Walker::Level {
 
 // A plane in the making.
 struct Walker::Sum {
-  Plane* plane = nullptr;
   std::vector<Source> sources;
   int first = EMPTY, last = 0;  // the rows that the sources can feed
 
@@ -31,11 +30,19 @@ struct Walker::Sum {
 };
 
 struct Walker::Worker {
-  Sum whole;
-  std::vector<Sum> partial;   // one for each bundle
-  std::vector<Plane*> spare;  // planes in this core's cache
+  Sum whole, partial;
+  Plane* draft = nullptr;       // for new bounds alone, while the old ones are still read
+  std::vector<Plane*> bundled;  // the sum of each bundle
+  std::vector<Plane*> spare;    // planes in this core's cache
   std::vector<u32> tallies;
   Work work;
+
+  Plane& spare_plane(PlanePool& pool) {
+    if (spare.empty()) return *pool.take();
+    Plane& plane = *spare.back();
+    spare.pop_back();
+    return plane;
+  }
 };
 
 inline int Walker::address_below(const Plane& plane, int row, i64 height) const {

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 
+#include "base_extension.h"
 #include "order_basis.h"
 #include "walker.h"
 
@@ -23,6 +24,16 @@ template <class T> nb::ndarray<nb::numpy, T> to_array(std::vector<T> values) {
   auto* kept = new std::vector<T>(std::move(values));
   nb::capsule owner(kept, [](void* pointer) noexcept { delete static_cast<std::vector<T>*>(pointer); });
   return nb::ndarray<nb::numpy, T>(kept->data(), {kept->size()}, owner);
+}
+
+template <class T> std::vector<T> to_vector(const Array<const T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+Snapshot size_of_snapshot(const Walker& walker, bool whole) {
+  Snapshot grid{};
+  walker.take_snapshot(grid, whole);
+  return grid;
 }
 
 const Simd& simd_named(const std::string& name) {
@@ -47,10 +58,12 @@ NB_MODULE(_native, module) {
 
   nb::class_<Walker>(module, "Walker")
       .def("__init__",
-           [](Walker* self, Array<const int> packed, u32 modulus, const std::string& simd, Array<const u32> weights) {
-             new (self) Walker({packed.data(), packed.data() + packed.size()}, modulus, simd_named(simd),
-                               {weights.data(), weights.data() + weights.size()});
+           [](Walker* self, Array<const int> packed, u32 modulus, const std::string& simd, Array<const u32> weights,
+              bool mirrored) {
+             new (self) Walker(to_vector(packed), modulus, simd_named(simd), to_vector(weights), mirrored);
            })
+      .def("change_modulus",
+           [](Walker& self, u32 modulus, Array<const u32> weights) { self.change_modulus(modulus, to_vector(weights)); })
       .def("advance", &Walker::advance, WithoutGil())
       .def("cancel", &Walker::cancel)
       .def_prop_ro("length", &Walker::length)
@@ -62,16 +75,49 @@ NB_MODULE(_native, module) {
            })
       .def("snapshot",
            [](const Walker& self) {
-             Snapshot grid = self.snapshot();
-             return std::make_pair(to_array(std::move(grid.rows)), to_array(std::move(grid.values)));
+             Snapshot grid = size_of_snapshot(self, true);
+             std::vector<int> rows(grid.row_ints);
+             std::vector<u32> values(grid.cells);
+             grid.rows = rows.data(), grid.values = values.data();
+             self.take_snapshot(grid, true);
+             return std::make_pair(to_array(std::move(rows)), to_array(std::move(values)));
+           })
+      .def("held_size",
+           [](const Walker& self) {
+             const Snapshot grid = size_of_snapshot(self, false);
+             return std::make_pair(grid.row_ints, grid.cells);
+           })
+      .def("copy_held",
+           [](const Walker& self, Array<int> rows, Array<u32> values) {
+             nb::gil_scoped_release released;
+             Snapshot grid = size_of_snapshot(self, false);
+             if (grid.row_ints != rows.size() || grid.cells != values.size())
+               throw std::invalid_argument("the arrays do not fit the grid");
+             grid.rows = rows.data(), grid.values = values.data();
+             self.take_snapshot(grid, false);
            })
       .def("restore", [](Walker& self, Array<const u32> totals, Array<const int> rows, Array<const u32> values,
                          Array<const u32> tallies) {
+        nb::gil_scoped_release released;
         if (tallies.size() != self.tallies.size()) throw std::invalid_argument("the tallies do not fit the plan");
         std::copy_n(tallies.data(), tallies.size(), self.tallies.begin());
-        self.restore(int(totals.size()) - 1, Snapshot{{rows.data(), rows.data() + rows.size()},
-                                                      {values.data(), values.data() + values.size()}});
+        self.restore(int(totals.size()) - 1, Snapshot{const_cast<int*>(rows.data()), const_cast<u32*>(values.data()),
+                                                      rows.size(), values.size()});
         std::copy_n(totals.data(), totals.size(), self.totals.begin());
+      });
+
+  nb::class_<BaseExtension>(module, "BaseExtension")
+      .def("__init__",
+           [](BaseExtension* self, const std::vector<u32>& base, const std::vector<u32>& further,
+              const std::string& simd) { new (self) BaseExtension(base, further, simd_named(simd)); })
+      .def("extend", [](const BaseExtension& self, const std::vector<Array<u32>>& arrays, size_t first, size_t last) {
+        std::vector<u32*> starts;
+        for (const Array<u32>& array : arrays)
+          if (array.size() >= last) starts.push_back(array.data());
+        if (starts.size() != self.base.size() + self.further.size())
+          throw std::invalid_argument("the arrays do not fit the primes");
+        nb::gil_scoped_release released;
+        self.extend(starts.data(), starts.data() + self.base.size(), i64(first), i64(last));
       });
 
   module.def("least_approximant",
@@ -105,7 +151,8 @@ NB_MODULE(_native, module) {
     for (int offset : {quarter, quarter + 1, 2 * quarter, 2 * quarter + 2, 3 * quarter + 1})
       sources.push_back(Source{cells.data() + offset, nullptr, nullptr, 0});
     const Plane plane{reinterpret_cast<char*>(cells.data()), &lo, &hi, 0, 1, 0, 0};
-    for (int i = 0; i < repeats; i++) simd_named(simd).wide.add_rows(plane, sources.data(), 5, 0, p, false);
+    const Sweep sweep{plane, Source{nullptr, &lo, &hi, 0}, 0, 1, 0, false, false};
+    for (int i = 0; i < repeats; i++) simd_named(simd).wide.add_rows(sweep, sources.data(), 5, p);
     return hi;
   });
 }

@@ -6,34 +6,11 @@ namespace {
 
 using Bounds = Vector<int>;
 
-inline bool any(Bounds mask) {
-  u64 found = 0;
-  for (int i = 0; i < Lanes<u64>::count; i++) found |= Pairs(mask)[i];
-  return found;
-}
-
-// The plane last held a neighbour, whose rows seldom stick out of the new ones by more than a vector. So two stores a
-// row do, and spare a branch that could not be predicted.
-template <class T> inline void clear_stale(T* cells, Bounds stale_lo, Bounds stale_hi, Bounds lo, Bounds hi) {
-  constexpr int ROWS = Lanes<int>::count, WIDTH = Lanes<T>::count;
-  const Bounds held = stale_lo < stale_hi, far = held & ((stale_lo + WIDTH < lo) | (stale_hi - WIDTH > hi));
-  int ends[2 * ROWS];
-  const volatile int* const end = ends;  // loads are cheaper than taking the lanes out one by one
-  store(ends, held & stale_lo);
-  store(ends + ROWS, held & most(stale_hi - WIDTH, stale_lo));
-  if (any(far))
-    for (int i = 0; i < ROWS; i++)
-      for (int at = end[i] + WIDTH; at < end[ROWS + i]; at += WIDTH) store(cells + at, Vector<T>{});
-#pragma GCC unroll 32
-  for (int i = 0; i < 2 * ROWS; i++) store(cells + end[i], Vector<T>{});
-}
-
 // A row's bounds are the hull of its sources' bounds, cut at the wall. Lanes run over rows.
-template <class T> void bound_rows(Plane& plane, const Source* sources, int count, int first, int last, Line wall) {
+void bound_rows(Plane& plane, const Source* sources, int count, int first, int last, Line wall) {
   constexpr int ROWS = Lanes<int>::count;
   typedef double Reals __attribute__((vector_size(2 * VECTOR_BYTES)));
   const Source* const end = sources + count;
-  T* const cells = reinterpret_cast<T*>(plane.cells);
   int *const los = plane.lo, *const his = plane.hi;
   const bool used = plane.first < plane.last;
   const int from = used ? least(first, plane.first) : first, to = used ? most(last, plane.last) : last;
@@ -50,7 +27,6 @@ template <class T> void bound_rows(Plane& plane, const Source* sources, int coun
     lo = most(lo, __builtin_convertvector(lowest, Bounds));
     const Bounds live = wanted & (lo < hi);
     lo = live ? lo : Bounds{} + EMPTY, hi = live ? hi : Bounds{} - EMPTY;
-    if (cells) clear_stale(cells, load(los + j), load(his + j), lo, hi);
     store(los + j, lo), store(his + j, hi);
   }
   while (first < last && los[first] == EMPTY) first++;
@@ -76,74 +52,129 @@ template <class T, int COUNT> inline Vector<T> add_sources(const T* const* from,
                    p);
 }
 
-constexpr int PASS_SOURCES = 10;  // more pointers would not stay in registers
-constexpr int ROWS_AHEAD = 3;     // to prefetch: rows are too short for the hardware to do it
+constexpr int ROWS_AHEAD = 4;  // to prefetch: rows are too short for the hardware to do it
 
-template <class T> struct Pass {
-  const T* from[PASS_SOURCES];
-  T* cells;
-  const int *lo, *hi;
-  i64 rows, ahead;
-  u32 modulus;
-};
-
-template <class T> Pass<T> pass_over(const Plane& plane, int pitch, u32 modulus) {
-  return Pass<T>{{},
-                 reinterpret_cast<T*>(plane.cells),
-                 plane.lo + plane.first,
-                 plane.hi + plane.first,
-                 plane.last - plane.first,
-                 i64(ROWS_AHEAD) * pitch,
-                 modulus};
+template <class T> inline void clear_cells(T* cells, i64 from, i64 to) {
+  for (; from < to; from += Lanes<T>::count) store(cells + from, settled(Vector<T>{}));
 }
 
-template <class T, int COUNT> struct PlainSum {
+// A sum is told where each row begins, and is then asked for its vectors in turn.
+template <class T, int COUNT> struct CellwiseSum {
+  void begin_row(const T* const*, i64, Vector<T>) const {}
+  void prefetch(const T* const* from, i64 at) const {  // steps are sorted, so these are in different planes if any are
+    __builtin_prefetch(from[0] + at);
+    if (COUNT > 2) __builtin_prefetch(from[COUNT / 2] + at);
+    __builtin_prefetch(from[COUNT - 1] + at);
+  }
+};
+
+template <class T, int COUNT> struct PlainSum : CellwiseSum<T, COUNT> {
   Vector<T> operator()(const T* const* from, i64 at, Vector<T> p) const { return add_sources<T, COUNT>(from, at, p); }
 };
 
+// The lower halves of the pairs are added one vector ahead. That sum, moved by a lane, is the sum of the upper halves.
+template <class T, int PAIRS, int SINGLES> struct PairedSum {
+  const T* coldest;  // the one source plane that the sum before this did not read
+  Vector<T> lower{};
+
+  void prefetch(const T* const* from, i64 at) const {
+    __builtin_prefetch(coldest + at);
+    __builtin_prefetch(from[PAIRS + SINGLES / 2 - !SINGLES] + at);
+    __builtin_prefetch(from[PAIRS + SINGLES - 1] + at);
+  }
+  void begin_row(const T* const* from, i64 at, Vector<T> p) { lower = add_sources<T, PAIRS>(from, at, p); }
+  Vector<T> operator()(const T* const* from, i64 at, Vector<T> p) {
+    const Vector<T> next = add_sources<T, PAIRS>(from, at + Lanes<T>::count, p);
+    const Vector<T> both = add_mod(lower, one_lane_on<T>(lower, next), p);
+    lower = next;
+    if constexpr (SINGLES == 0)
+      return both;
+    else
+      return add_mod(both, add_sources<T, SINGLES>(from + PAIRS, at, p), p);
+  }
+};
+
 // Planes are zero outside their rows, and a step is one offset for a whole plane, so the loop has no masks and a row
-// no pointers of its own. Cost: 3 COUNT instructions a vector, and 3 more for the total.
+// no pointers of its own. Past its end a row's sum is zero, which clears the stale cells there.
+// Cost: 3 COUNT instructions a vector, and 3 more for the total.
 template <class T, int COUNT, bool WITH_TOTAL, class Sum>
-__attribute__((noinline)) u32 add_pass(const Pass<T>& given, const Sum& given_sum) {
+__attribute__((noinline)) u32 add_pass(const Sweep& sweep, const T* const* sources, u32 modulus, const Sum& given_sum) {
   constexpr int WIDTH = Lanes<T>::count;
-  const Pass<T> pass = given;  // no store can change a copy, so it stays in registers
-  const Sum sum_at = given_sum;
-  const Vector<T> p = Vector<T>{} + T(pass.modulus);
+  // No store can change these copies, so they stay in registers.
+  const T* from[COUNT];
+  for (int i = 0; i < COUNT; i++) from[i] = in_register(sources[i]);
+  Sum sum_at = given_sum;
+  T* const cells = reinterpret_cast<T*>(sweep.plane.cells);
+  const int *const lo = sweep.plane.lo, *const hi = sweep.plane.hi;
+  const Source stale = sweep.stale;
+  const i64 turn = sweep.descending ? -1 : 1, ahead = turn * ROWS_AHEAD * sweep.pitch;
+  const i64 stop = sweep.descending ? sweep.first - 1 : sweep.last;
+  const Vector<T> p = Vector<T>{} + T(modulus);
   Vector<T> total{};
   auto add_at = [&](i64 at) {
-    const Vector<T> sum = sum_at(pass.from, at, p);
-    store(pass.cells + at, sum);
+    const Vector<T> sum = sum_at(from, at, p);
+    store(cells + at, sum);
     if (WITH_TOTAL) total = add_mod(total, sum, p);
   };
-  for (i64 j = 0; j < pass.rows; j++)
-    for (i64 at = pass.lo[j], hi = pass.hi[j]; at < hi; at += WIDTH) {
-      // Steps are sorted, so these three are in different planes if any are. Once a cache line is enough.
-      __builtin_prefetch(pass.from[0] + at + pass.ahead);
-      if (COUNT > 2) __builtin_prefetch(pass.from[COUNT / 2] + at + pass.ahead);
-      __builtin_prefetch(pass.from[COUNT - 1] + at + pass.ahead);
+  for (i64 j = sweep.descending ? sweep.last - 1 : sweep.first; j != stop; j += turn) {
+    const i64 stale_lo = stale.lo[j] - stale.shift, stale_hi = stale.hi[j] - stale.shift;
+    i64 at = lo[j];
+    if (stale_lo < at) clear_cells(cells, stale_lo, least(at, stale_hi));
+    const i64 end = most<i64>(hi[j], stale_hi);
+    if (at >= end) continue;
+    sum_at.begin_row(from, at, p);
+    do {
+      sum_at.prefetch(from, at + ahead);
       add_at(at);
-      if (VECTOR_BYTES < 64 && at + WIDTH < hi) add_at(at += WIDTH);
-    }
-  return WITH_TOTAL ? sum_lanes<T>(total, pass.modulus) : 0;
+      if (VECTOR_BYTES < 64 && at + WIDTH < end) add_at(at += WIDTH);
+    } while ((at += WIDTH) < end);
+  }
+  return WITH_TOTAL ? sum_lanes<T>(total, modulus) : 0;
 }
 
-template <class T, bool WITH_TOTAL, int COUNT = PASS_SOURCES> u32 add_pass_of(int count, const Pass<T>& pass) {
-  if constexpr (COUNT > 1)
-    if (count < COUNT) return add_pass_of<T, WITH_TOTAL, COUNT - 1>(count, pass);
-  return add_pass<T, COUNT, WITH_TOTAL>(pass, PlainSum<T, COUNT>{});
+template <class T, int COUNT = 1> u32 add_pass_of(int count, const Sweep& sweep, const T* const* from, u32 modulus) {
+  if constexpr (COUNT < PASS_SOURCES)
+    if (count > COUNT) return add_pass_of<T, COUNT + 1>(count, sweep, from, modulus);
+  const PlainSum<T, COUNT> sum;
+  return sweep.with_total ? add_pass<T, COUNT, true>(sweep, from, modulus, sum)
+                          : add_pass<T, COUNT, false>(sweep, from, modulus, sum);
+}
+
+template <class T, int PAIRS = Paired::FEWEST, int SINGLES = 0>
+void add_paired(const Paired& paired, const Sweep& sweep, u32 modulus) {
+  if constexpr (SINGLES == 0 && PAIRS < Paired::MOST)
+    if (paired.pairs > PAIRS) return add_paired<T, PAIRS + 1, 0>(paired, sweep, modulus);
+  if constexpr (SINGLES < Paired::MOST_SINGLES)
+    if (paired.singles > SINGLES) return add_paired<T, PAIRS, SINGLES + 1>(paired, sweep, modulus);
+  const T* from[PAIRS + SINGLES];
+  for (int i = 0; i < PAIRS + SINGLES; i++)
+    from[i] = static_cast<const T*>(i < PAIRS ? paired.lower[i] : paired.single[i - PAIRS]);
+  const PairedSum<T, PAIRS, SINGLES> sum{static_cast<const T*>(paired.first)};
+  add_pass<T, PAIRS + SINGLES, false>(sweep, from, modulus, sum);
+}
+
+// The sweep of one of several passes. After the first, nothing is stale.
+inline Sweep part_of(const Sweep& whole, bool is_first, bool is_last) {
+  Sweep part = whole;
+  if (!is_first) part.stale = Source{nullptr, whole.plane.lo, whole.plane.hi, 0};
+  part.with_total &= is_last;
+  return part;
 }
 
 // Further passes take the new plane itself as their first source.
-template <class T>
-u32 add_rows(const Plane& plane, const Source* sources, int count, int pitch, u32 modulus, bool with_total) {
-  Pass<T> pass = pass_over<T>(plane, pitch, modulus);
-  for (int next = 0; next < count; pass.from[0] = pass.cells) {
-    int taken = next > 0;
-    while (taken < PASS_SOURCES && next < count) pass.from[taken++] = static_cast<const T*>(sources[next++].cells);
-    if (with_total && next == count) return add_pass_of<T, true>(taken, pass);
-    add_pass_of<T, false>(taken, pass);
+template <class T> u32 add_rows(const Sweep& sweep, const Source* sources, int count, u32 modulus) {
+  if (const Paired paired(sources, count, sizeof(T)); paired.fits() && !sweep.with_total)
+    return add_paired<T>(paired, sweep, modulus), 0;
+  const T* from[PASS_SOURCES];
+  u32 total = 0;
+  for (int next = 0; next < count;) {
+    const bool is_first = next == 0;
+    int taken = !is_first;
+    from[0] = reinterpret_cast<const T*>(sweep.plane.cells);
+    while (taken < PASS_SOURCES && next < count) from[taken++] = static_cast<const T*>(sources[next++].cells);
+    total = add_pass_of<T>(taken, part_of(sweep, is_first, next == count), from, modulus);
   }
-  return 0;
+  return total;
 }
 
 template <class T> void trim_rows(const Plane& plane, Line one, Line other, bool folding, u32 modulus) {

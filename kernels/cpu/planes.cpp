@@ -66,7 +66,7 @@ Plane* PlanePool::take() {
   const i64 bounds = layout.bound_count(), cell_bytes = with_cells ? layout.cells() * layout.cell_bytes : 0;
   char* memory = zeroed(size_t(cell_bytes + 2 * bounds * i64(sizeof(int)) + 63) / 64 * 64);
   int* lo = reinterpret_cast<int*>(memory + cell_bytes);
-  char* cells = with_cells ? memory + layout.row_margin * layout.pitch * layout.cell_bytes : nullptr;
+  char* cells = with_cells ? memory + (layout.row_margin + layout.lag) * layout.pitch * layout.cell_bytes : nullptr;
   planes.push_back(Plane{cells, lo + layout.row_margin, lo + bounds + layout.row_margin, 0, 0, 0, 0});
   std::fill_n(lo, bounds, EMPTY);
   std::fill_n(lo + bounds, bounds, -EMPTY);

@@ -9,8 +9,12 @@
 
 // Row j holds y = y0 + j stride_y. Its cell z has the address j pitch + (z - z0 - j shear) / stride_z, which is
 // linear on the lattice. The margins are zeros that reads through a step, and whole vectors, may run into.
+//
+// A new plane can take the place of its last source, `lag` rows away: it then overwrites only rows that it has read,
+// while they are still in cache. So the storage has two origins, and a plane goes from one to the other and back.
 struct Layout {
   i64 rows, row_margin, pitch, cell_bytes;
+  int lag, lag_cells;
   i64 most_cells;  // addresses must fit an int, and stay exact in the doubles of a Line
   int trim_every;  // steps. A trim costs as much as a vector a row, so it waits until it takes off about that much.
 
@@ -20,11 +24,13 @@ struct Layout {
     rows = (i64(y.top) + y.up) / y.stride + 1;
     row_margin = most(y.up, y.down) / y.stride + 2;
     trim_every = int(least<i64>(8, 1 + 14 * i64(z.stride) / most(1, z.up + z.down)));
-    pitch = (z.top + (trim_every + 1) * i64(z.up) + z.down) / z.stride + 4 + lanes;
+    pitch = (z.top + (trim_every + 1) * i64(z.up) + z.down) / z.stride + 6 + lanes;
     pitch = ((pitch + lanes - 1) / lanes | 1) * lanes;  // an odd number of cache lines spreads rows over the sets
+    lag = (most(y.up, y.down) + y.stride - 1) / y.stride + 1;
+    lag_cells = int(least<i64>(EMPTY, lag * pitch - i64(lag) * y.shear[plan.axes - 1] / z.stride));
     most_cells = least<i64>(EMPTY / 2, (i64(1) << 49) / z.stride);
   }
-  i64 cells() const { return (rows + 2 * row_margin) * pitch; }
+  i64 cells() const { return (rows + 2 * row_margin + lag) * pitch; }
   i64 bound_count() const { return rows + 2 * row_margin + MAX_VECTOR_BYTES / i64(sizeof(int)); }
 };
 

@@ -10,6 +10,7 @@ struct Plane {
   char* cells;
   int *lo, *hi;  // row j is live on the addresses [lo[j], hi[j])
   int first, last, y0, z0;
+  bool lowered = false;  // whether `cells` is at the lower of the two origins of its storage
 };
 
 // A step's weight modulo p, in the forms that the loops multiply by.
@@ -31,17 +32,24 @@ struct Source {
   const Factor* factor = nullptr;
 };
 
+// One sweep over the rows [first, last) of a plane whose bounds are set. It overwrites what `stale` bounds.
+struct Sweep {
+  const Plane& plane;
+  Source stale;
+  int first, last, pitch;
+  bool descending, with_total;
+};
+
 struct Line {  // gives row j the address floor(start + j slope), which is not negative
   double start, slope;
 };
 
 // For one width of residue.
 struct Loops {
-  // Gives the plane those of the rows [first, last) that are live from `wall` up. Also clears what it held, unless
-  // add_rows will overwrite that.
+  // Gives the plane the bounds of those of the rows [first, last) that are live from `wall` up.
   void (*bound_rows)(Plane&, const Source*, int count, int first, int last, Line wall);
-  u32 (*add_rows)(const Plane&, const Source*, int count, int pitch, u32 p, bool with_total);
-  u32 (*add_weighted_rows)(const Plane&, const Source*, int count, int pitch, const Multiplier&, bool with_total);
+  u32 (*add_rows)(const Sweep&, const Source*, int count, u32 p);
+  u32 (*add_weighted_rows)(const Sweep&, const Source*, int count, const Multiplier&);
   // Ends each row before the lower of two lines. The rest is dropped, or folded onto the last cell.
   void (*trim_rows)(const Plane&, Line, Line, bool folding, u32 p);
   void (*move_cells)(void* to, void* from, int count, u32 p);  // adds them, and leaves zeros
@@ -58,6 +66,42 @@ struct Simd {
 
 // A modulus of up to 15 bits gets twice the lanes.
 SHARED bool is_narrow(u32 modulus) { return modulus && modulus <= 1u << 15; }
+
+// The most sources of one pass over a plane. Few more pointers stay in registers, and the sum of more products
+// could pass 64 bits.
+constexpr int PASS_SOURCES = 14, WEIGHTED_SOURCES = 8;
+
+// Two sources that lie a cell apart are a pair, and need one pointer and one load. This sorts them out for one pass.
+struct Paired {
+  static constexpr int FEWEST = 2, MOST = 7, MOST_SINGLES = 10;
+  const void *first, *lower[MOST], *single[MOST_SINGLES];
+  int pairs = 0, singles = 0;
+
+  MEMBER Paired(const Source* sources, int count, int cell_bytes) : first(sources->cells) {
+    for (int i = 0; i < count && singles <= MOST_SINGLES; i++) {
+      const char* const cells = static_cast<const char*>(sources[i].cells);
+      if (pairs < MOST && i + 1 < count && sources[i + 1].cells == cells - cell_bytes)
+        lower[pairs++] = sources[++i].cells;
+      else if (singles++ < MOST_SINGLES)
+        single[singles - 1] = cells;
+    }
+  }
+  MEMBER bool fits() const { return pairs >= FEWEST && singles <= MOST_SINGLES; }
+};
+
+// How many of the sources get a pass without products. A few are multiplied by 1 instead, which costs less.
+SHARED int plain_sources(const Source* sources, int count, u32 modulus) {
+  int plain = 0;
+  while (plain < count && !sources[plain].factor) plain++;
+  const bool cheap_products = !is_narrow(modulus) && modulus % 2 && count <= WEIGHTED_SOURCES;
+  return plain < count && (plain == 1 || cheap_products) ? 0 : plain;
+}
+
+SHARED bool is_one_pass(const Source* sources, int count, u32 modulus, bool with_total) {
+  if (!sources[count - 1].factor)
+    return count <= PASS_SOURCES || (!with_total && Paired(sources, count, is_narrow(modulus) ? 2 : 4).fits());
+  return count <= WEIGHTED_SOURCES && !plain_sources(sources, count, modulus);
+}
 
 // What this CPU can run, the widest first, ending with a null pointer.
 const Simd* const* supported_simd();

@@ -6,7 +6,7 @@
 
 namespace {
 
-template <class T> constexpr Loops LOOPS{bound_rows<T>, add_rows<T>,     add_weighted_rows<T>, trim_rows<T>,
+template <class T> constexpr Loops LOOPS{bound_rows, add_rows<T>,     add_weighted_rows<T>, trim_rows<T>,
                                          move_cells<T>, add_multiple<T>, scale_each<T>};
 
 constexpr Simd loops(const char* name) { return Simd{name, VECTOR_BYTES, LOOPS<u16>, LOOPS<u32>}; }

@@ -25,6 +25,21 @@ template <class V> inline V settled(V value) {
 #endif
   return value;
 }
+// Likewise for a pointer, which the compiler would keep in a vector's lane.
+template <class T> inline const T* in_register(const T* pointer) {
+  asm("" : "+r"(pointer));
+  return pointer;
+}
+// The lanes of `low` from the second on, and then the first of `high`.
+template <class T> inline Vector<T> one_lane_on(Vector<T> low, Vector<T> high) {
+#ifdef BYTES_ON
+  return Vector<T>(BYTES_ON(low, high, sizeof(T)));
+#else
+  Pairs later;
+  for (int i = 0; i < Lanes<u64>::count; i++) later[i] = i + 1 < Lanes<u64>::count ? Pairs(low)[i + 1] : Pairs(high)[0];
+  return Vector<T>(Pairs(low) >> 8 * sizeof(T) | later << (64 - 8 * sizeof(T)));
+#endif
+}
 template <class T> inline void store(T* to, Vector<T> value) { __builtin_memcpy(to, &value, sizeof value); }
 
 }  // namespace

@@ -1,4 +1,5 @@
 // The order of the work: which thread fills which planes, and when they are free again.
+#include <algorithm>
 #include <exception>
 #include <stdexcept>
 #include <system_error>
@@ -26,12 +27,13 @@ Multiplier multiplier_of(u32 modulus) {
 
 }  // namespace
 
-Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd, const std::vector<u32>& weights)
+Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd, const std::vector<u32>& weights, bool mirrored)
     : packed(std::move(ints)),
       plan(*reinterpret_cast<const Plan*>(packed.data())),
       totals(size_t(plan.terms)),
       tallies(size_t(plan.rules.tally ? tally_of(plan).count() : 0)),
       modulus(modulus),
+      mirrored(mirrored),
       outer(plan.axes - 2),
       y(plan.axis[outer]),
       z(plan.axis[outer + 1]),
@@ -40,18 +42,26 @@ Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd, const std::
       loops(is_narrow(modulus) ? simd.narrow : simd.wide),
       unbundled{plan.steps - plan.rules.weighted, 0, steps_of(plan), nullptr},
       weighted_steps(steps_of(plan) + unbundled.step_count * plan.axes),
-      multiplier(multiplier_of(modulus)),
       pool(layout, modulus != 0) {
   if (layout.cells() >= layout.most_cells) throw std::bad_alloc();
-  if (modulus && int(weights.size()) != plan.rules.weighted) throw std::invalid_argument("the weights do not fit the plan");
-  for (int s = 0; s < plan.rules.weighted; s++) factors.push_back(factor_of(modulus ? weights[size_t(s)] : 0, modulus));
+  change_modulus(modulus, weights);
   const int* next = cuts_of(plan) + 1 + 2 * *cuts_of(plan);
   for (int left = modulus ? *next++ : 0; left > 0; left--) {
     const Bundle bundle{next[0], next[1], next + 2, next + 2 + next[0] * plan.axes};
     next = bundle.offsets + 2 * bundle.offset_count;
     (bundle.offset_count ? bundles.emplace_back() : unbundled) = bundle;
   }
+  for (const int* step = steps_of(plan); step < cuts_of(plan); step += plan.axes)
+    if (!last_step || std::lexicographical_compare(last_step, last_step + outer, step, step + outer)) last_step = step;
   start();
+}
+
+void Walker::change_modulus(u32 other, const std::vector<u32>& weights) {
+  if (is_narrow(other) != is_narrow(modulus) || !other != !modulus || (other && int(weights.size()) != plan.rules.weighted))
+    throw std::invalid_argument("the modulus or the weights do not fit the plan");
+  modulus = other, multiplier = multiplier_of(modulus);
+  factors.clear();
+  for (int s = 0; s < plan.rules.weighted; s++) factors.push_back(factor_of(modulus ? weights[size_t(s)] : 0, modulus));
 }
 
 // Threads take turns at blocks of `depth` steps, each a few slabs behind the one before: a pipeline with no barrier.
@@ -89,7 +99,8 @@ void Walker::advance(int length, int threads, int depth) {
 
   for (const Worker& worker : workers) {
     for (Plane* plane : worker.spare) pool.give(plane);
-    for (const Sum& sum : worker.partial) pool.give(sum.plane);
+    for (Plane* plane : worker.bundled) pool.give(plane);
+    if (worker.draft) pool.erase(*worker.draft), pool.give(worker.draft);
     for (size_t i = 0; i < worker.tallies.size(); i++) tallies[i] = add_mod(tallies[i], worker.tallies[i], modulus);
     work = Work{work.planes + worker.work.planes, work.rows + worker.work.rows, work.cells + worker.work.cells};
   }
@@ -100,7 +111,9 @@ void Walker::advance(int length, int threads, int depth) {
 
 // A wavefront: each step of a block fills a few slabs in turn, so it reads what the step before it has just written.
 void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& claimed, int depth) {
-  while (worker.partial.size() < bundles.size()) worker.partial.emplace_back().plane = pool.take();
+  worker.draft = pool.take();
+  pool.erase(*worker.draft);
+  while (worker.bundled.size() < bundles.size()) worker.bundled.push_back(pool.take());
   worker.tallies.resize(tallies.size());
   const int count = int(levels.size());
   for (int first; (first = claimed.fetch_add(depth)) < count;) {

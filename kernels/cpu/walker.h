@@ -1,5 +1,6 @@
 // Counts the walks of one plan modulo one number. walker.cpp orders the work, fill.cpp makes one plane,
-// zones.cpp clears its holes and counts its ends, and snapshot.cpp takes grids out and in.
+// zones.cpp clears its holes and counts its ends, mirror.cpp copies rows by symmetry, and snapshot.cpp takes grids out
+// and in.
 #pragma once
 #include <atomic>
 #include <vector>
@@ -8,8 +9,9 @@
 
 // The live cells after some steps: for each row its first point and its length, then all values in that order.
 struct Snapshot {
-  std::vector<int> rows;
-  std::vector<u32> values;
+  int* rows;
+  u32* values;
+  size_t row_ints, cells;
 };
 
 struct Work {
@@ -25,13 +27,15 @@ struct Bundle {
 class Walker {
  public:
   // `packed` is a Plan of at least three axes. Modulus 0 follows the bounds alone, to measure work. `weights`
-  // has a residue for each of the plan's weighted steps.
-  Walker(std::vector<int> packed, u32 modulus, const Simd& simd, const std::vector<u32>& weights = {});
+  // has a residue for each of the plan's weighted steps. `mirrored` is for a symmetric plan: see mirror.cpp.
+  Walker(std::vector<int> packed, u32 modulus, const Simd& simd, const std::vector<u32>& weights, bool mirrored);
 
   void advance(int length, int threads, int depth);  // `depth` steps share a pass over memory
   void cancel() { cancelled = true; }                // from any thread; the walker is of no use afterwards
   int length() const { return reached; }
-  Snapshot snapshot() const;
+  // Fills the arrays unless they are null, and sets their sizes. A mirrored grid is `whole` with all its images.
+  void take_snapshot(Snapshot& grid, bool whole) const;
+  void change_modulus(u32 other, const std::vector<u32>& weights);  // to one of the same width, before `restore`
   void restore(int length, const Snapshot& grid);
   i64 planes_made() const { return pool.made(); }
 
@@ -45,19 +49,29 @@ class Walker {
   struct Level;
   struct Sum;
   struct Worker;
+  struct Row {
+    const Plane* plane;
+    int j;
+  };
 
   void start();
   void run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& claimed, int depth);
   bool try_slab(Worker& worker, Level& before, Level& level);
 
-  void fill_plane(Worker& worker, const Level& before, Level& level, i64 entry);
-  void fill_plane(Worker& worker, const Level& before, Level& level, i64 entry, int outer);
+  void fill_plane(Worker& worker, Level& before, Level& level, i64 entry);
+  void fill_plane(Worker& worker, Level& before, Level& level, i64 entry, int outer);
+  void add_plane(Worker& worker, Level& before, Level& level, i64 entry, int outer, const int* point, const int* room);
   void add_source(Sum& sum, const Plane& plane, int from_y, int from_z, const Factor* factor = nullptr) const;
-  bool bound(const Sum& sum, const Level& level, int y0, int z0, int ceiling) const;
-  u32 add_up(const Sum& sum, bool with_total) const;
+  bool bound(Plane& draft, const Sum& sum, const Level& level, int floor, int ceiling) const;
+  Plane* take_last_read(Level& before, const int* point, int outer) const;
+  u32 add_up(Plane& plane, Plane& draft, const Sum& sum, bool in_place, bool with_total) const;
   void move_row(Plane& plane, int from, int to) const;
   Line line(const Plane& plane, i64 height, int slope) const;
   void trim_rows(Plane& plane, const Span& span, const int* room) const;
+
+  Row mirror_image(const std::vector<Plane*>& table, i64 entry, int at_x, int at_y) const;
+  int lowest_needed(int at_x) const;
+  void mirror_rows(Worker& worker, Level& level, i64 entry, const int* point);
 
   u64 clear_holes(Plane& plane, const int* point) const;
   u32 count_ends(const Plane& plane, int n, const int* point, std::vector<u32>& tallied) const;
@@ -67,7 +81,8 @@ class Walker {
   i64 height_at(const Plane& plane, int row, int address) const;
   u32 value(const Plane& plane, int address) const;
 
-  const u32 modulus;
+  u32 modulus;
+  const bool mirrored;
   const int outer;
   const Axis &y, &z;
   const int shear;
@@ -76,8 +91,9 @@ class Walker {
   std::vector<Bundle> bundles;
   Bundle unbundled;
   const int* const weighted_steps;
+  const int* last_step = nullptr;  // in the order of the table: through it, a plane is read for the last time
   std::vector<Factor> factors;
-  const Multiplier multiplier;
+  Multiplier multiplier;
   PlanePool pool;
   std::vector<Plane*> grid;
   std::atomic<int> reached{0};

@@ -5,10 +5,8 @@
 
 namespace {
 
-constexpr int WEIGHTED_SOURCES = 8;  // in one pass; the sum of more products could pass 64 bits
-
 // For any modulus. Cost: 9 instructions a source and vector in 16 bits, and 13 in 32.
-template <class T, int COUNT> struct ShoupSum {
+template <class T, int COUNT> struct ShoupSum : CellwiseSum<T, COUNT> {
   Vector<T> values[COUNT], quotients[COUNT];
 
   ShoupSum(const Factor* const* factors, const Multiplier&) {
@@ -26,7 +24,7 @@ template <class T, int COUNT> struct ShoupSum {
 // For an odd modulus in 32 bits. The products are added in 64 bits, even and odd lanes apart, and reduced once as
 // Montgomery does. A factor lies within p/2 of 0, so with a bias for the negative ones the sum is in [0, 4 p^2).
 // Cost: 5 instructions a source and vector, and 13 for the reduction.
-template <class T, int COUNT> struct MontgomerySum {
+template <class T, int COUNT> struct MontgomerySum : CellwiseSum<T, COUNT> {
   Pairs values[COUNT], bias{}, inverse;
 
   MontgomerySum(const Factor* const* factors, const Multiplier& multiplier) : inverse(Pairs{} + multiplier.inverse) {
@@ -52,37 +50,37 @@ template <class T, int COUNT> struct MontgomerySum {
 };
 
 template <template <class, int> class Sum, class T, int COUNT = WEIGHTED_SOURCES>
-u32 weighted_pass(int count, const Pass<T>& pass, const Factor* const* factors, const Multiplier& multiplier,
-                  bool with_total) {
+u32 weighted_pass(int count, const Sweep& sweep, const T* const* from, const Factor* const* factors,
+                  const Multiplier& multiplier) {
   if constexpr (COUNT > 1)
-    if (count < COUNT) return weighted_pass<Sum, T, COUNT - 1>(count, pass, factors, multiplier, with_total);
+    if (count < COUNT) return weighted_pass<Sum, T, COUNT - 1>(count, sweep, from, factors, multiplier);
   const Sum<T, COUNT> sum(factors, multiplier);
-  return with_total ? add_pass<T, COUNT, true>(pass, sum) : add_pass<T, COUNT, false>(pass, sum);
+  return sweep.with_total ? add_pass<T, COUNT, true>(sweep, from, multiplier.modulus, sum)
+                          : add_pass<T, COUNT, false>(sweep, from, multiplier.modulus, sum);
 }
 
-// The sources without a factor come first. A few of them are multiplied by 1, which costs less than a pass of their own.
-template <class T> u32 add_weighted_rows(const Plane& plane, const Source* sources, int count, int pitch,
-                                         const Multiplier& multiplier, bool with_total) {
+// The sources without a factor come first.
+template <class T>
+u32 add_weighted_rows(const Sweep& sweep, const Source* sources, int count, const Multiplier& multiplier) {
   const bool montgomery = sizeof(T) == 4 && multiplier.modulus % 2;
-  int next = 0;
-  while (!sources[next].factor) next++;
-  if (next == 1 || (montgomery && count <= WEIGHTED_SOURCES)) next = 0;
-  if (next) add_rows<T>(plane, sources, next, pitch, multiplier.modulus, false);
+  int next = plain_sources(sources, count, multiplier.modulus);
+  if (next) add_rows<T>(part_of(sweep, true, false), sources, next, multiplier.modulus);
 
-  Pass<T> pass = pass_over<T>(plane, pitch, multiplier.modulus);
+  const T* from[WEIGHTED_SOURCES];
   const Factor* factors[WEIGHTED_SOURCES];
   u32 total = 0;
   while (next < count) {
-    int taken = next > 0;
-    pass.from[0] = pass.cells, factors[0] = &multiplier.one;
+    const bool is_first = next == 0;
+    int taken = !is_first;
+    from[0] = reinterpret_cast<const T*>(sweep.plane.cells), factors[0] = &multiplier.one;
     for (; taken < WEIGHTED_SOURCES && next < count; taken++, next++) {
-      pass.from[taken] = static_cast<const T*>(sources[next].cells);
+      from[taken] = static_cast<const T*>(sources[next].cells);
       factors[taken] = sources[next].factor ? sources[next].factor : &multiplier.one;
     }
-    const bool is_last = with_total && next == count;
+    const Sweep part = part_of(sweep, is_first, next == count);
     if constexpr (sizeof(T) == 4)
-      if (montgomery) total = weighted_pass<MontgomerySum>(taken, pass, factors, multiplier, is_last);
-    if (!montgomery) total = weighted_pass<ShoupSum>(taken, pass, factors, multiplier, is_last);
+      if (montgomery) total = weighted_pass<MontgomerySum>(taken, part, from, factors, multiplier);
+    if (!montgomery) total = weighted_pass<ShoupSum>(taken, part, from, factors, multiplier);
   }
   return total;
 }

@@ -45,7 +45,7 @@ def test_a_running_prime_resumes_from_its_grid(tmp_path, monkeypatch):
     for _ in range(3):
         with pytest.raises(KeyboardInterrupt):
             count(MODEL, TERMS, modulus=PRIME, device="cpu", threads=1, checkpoint=tmp_path)
-    assert lengths == [1 + k * 4 * cpu._DEPTH for k in (1, 2, 3)]
+    assert lengths == [1 + k * 4 * cpu.DEPTH for k in (1, 2, 3)]
     monkeypatch.undo()
     assert count(MODEL, TERMS, modulus=PRIME, device="cpu", checkpoint=tmp_path) == count(MODEL, TERMS, modulus=PRIME)
 

@@ -11,8 +11,8 @@ import gpuwalks
 from gpuwalks import _native, count, simd
 from gpuwalks.counting.count import count_terms
 from gpuwalks.counting.cpu import CpuBackend
-from gpuwalks.counting.exact import bits_bound
 from gpuwalks.counting.planning.plan import make_plan
+from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.models.steps import unit_steps
 
 TERMS = {1: 30, 2: 18, 3: 11, 4: 7, 5: 6, 6: 5}
@@ -78,7 +78,7 @@ def test_sinks_cuts_and_bundles_agree_with_numpy(block):
         model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3)) if seed % 4 else dense
         terms, modulus = rng.randint(1, 2 * TERMS[model.dimension] - 4), rng.choice([PRIME, 32749, 2**31, 2])
         plan = forced_plan(model, terms, seed)
-        walker = _native.Walker(plan.packed, modulus, rng.choice(simd.SUPPORTED), plan.factors(modulus))
+        walker = _native.Walker(plan.packed, modulus, rng.choice(simd.SUPPORTED), plan.factors(modulus), plan.mirrored)
         walker.advance(terms, rng.choice([1, 2]), rng.choice([1, 3, 8]))
         assert walker.totals().tolist() == count(model, terms, modulus=modulus, device="numpy"), model
 

@@ -15,7 +15,7 @@ from gpuwalks.counting.planning.plan import make_plan
 
 pytestmark = [pytest.mark.long, pytest.mark.skipif(sys.platform != "linux", reason="uses GCC's sanitizer libraries")]
 FLAGS = ["-std=c++17", "-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-pthread"]
-WALKER = ["walker.cpp", "fill.cpp", "zones.cpp", "snapshot.cpp", "planes.cpp"]
+WALKER = ["walker.cpp", "fill.cpp", "zones.cpp", "mirror.cpp", "snapshot.cpp", "planes.cpp", "base_extension.cpp"]
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,11 @@ def test_cpu_kernels(tmp_path, variant):
             model = model if model.length else replace(model, every=1)  # only tallies skip terms in the kernels
         plan = make_plan(model, terms) if seed % 3 == 0 else forced_plan(model, terms, seed)
         packed, modulus = plan.packed.tolist(), (PRIME, 32749)[seed % 2]
-        lines.append(" ".join(map(str, [modulus, 1 + seed % 3, len(packed), *packed, *plan.factors(modulus)])))
+        lines.append(
+            " ".join(
+                map(str, [modulus, 1 + seed % 3, int(plan.mirrored), len(packed), *packed, *plan.factors(modulus)])
+            )
+        )
         expected.append(" ".join(map(str, count(model, terms, modulus=modulus, device="numpy"))))
     done = subprocess.run([tmp_path / "driver"], input="\n".join(lines), capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")

@@ -1,8 +1,9 @@
-// Runs the kernels outside Python, for the sanitizers. Reads a modulus, a thread count, a packed plan and its
-// weights a line.
+// Runs the kernels outside Python, for the sanitizers. Reads a modulus, a thread count, whether to mirror,
+// a packed plan and its weights a line.
 #include <cstdlib>
 #include <iostream>
 
+#include "base_extension.h"
 #include "order_basis.h"
 #include "walker.h"
 
@@ -29,17 +30,36 @@ void check_order_basis(const std::vector<u32>& terms, u32 p) {
   if (unroll_recurrence(weights.data(), 4, unrolled.data(), count, count + length, p) != count + length) std::abort();
 }
 
+// Small numbers of both signs, from two primes to a third.
+void check_base_extension(size_t count) {
+  const std::vector<u32> primes{2147483647, 2147483629, 2147483587};
+  std::vector<u32> residues[3], found(count);
+  for (int i = 0; i < 3; i++)
+    for (size_t k = 0; k < count; k++) residues[i].push_back(u32(((i64(k) - 300) * 1000000007 % primes[i] + primes[i]) % primes[i]));
+  const u32* known[] = {residues[0].data(), residues[1].data()};
+  u32* wanted = found.data();
+  BaseExtension({primes[0], primes[1]}, {primes[2]}, VARIANT).extend(known, &wanted, 0, i64(count));
+  if (found != residues[2]) std::abort();
+}
+
 int main() {
+  for (size_t count : {0, 1, 512, 1500}) check_base_extension(count);
   u32 modulus;
-  for (int threads, size; std::cin >> modulus >> threads >> size;) {
+  for (int threads, mirrored, size; std::cin >> modulus >> threads >> mirrored >> size;) {
     std::vector<int> packed(size);
     for (int& value : packed) std::cin >> value;
     std::vector<u32> weights(reinterpret_cast<const Plan*>(packed.data())->rules.weighted);
     for (u32& weight : weights) std::cin >> weight;
     // The second half starts from a snapshot, as after a checkpoint.
-    Walker first(packed, modulus, VARIANT, weights), second(packed, modulus, VARIANT, weights);
+    Walker first(packed, modulus, VARIANT, weights, mirrored), second(packed, modulus, VARIANT, weights, mirrored);
     first.advance(first.plan.terms / 2, threads, 3);
-    second.restore(first.length(), first.snapshot());
+    Snapshot grid{};
+    first.take_snapshot(grid, true);
+    std::vector<int> rows(grid.row_ints);
+    std::vector<u32> values(grid.cells);
+    grid.rows = rows.data(), grid.values = values.data();
+    first.take_snapshot(grid, true);
+    second.restore(first.length(), grid);
     second.totals = first.totals, second.tallies = first.tallies;
     second.advance(second.plan.terms, threads, 2);
     for (u32 total : second.tallies.empty() ? second.totals : second.tallies) std::cout << total << ' ';

@@ -1,7 +1,8 @@
 """Partial sums that several steps share.
 
 Where a pattern of m steps occurs k times, the CPU adds k planes once and reads that sum at the m offsets of the
-pattern. That saves (k - 1)(m - 1) additions a cell, for one more pass over the plane.
+pattern. That saves (k - 1)(m - 1) additions a cell, for one more pass over the plane. Steps that lie side
+by side in a row need no such pass: the kernels pair them in registers.
 """
 
 from collections import Counter
@@ -17,7 +18,9 @@ Pattern = tuple[tuple[int, int], ...]  # offsets on the last two axes; none is p
 _WINDOW = [(-dy, -dz) for dy in range(3) for dz in range(3)]  # as wide as the unit steps
 _PATTERN_SIZES = (2, 3, 4)
 _PASS_COST = 3  # of one more pass over a plane, in additions
-_PASS_TERMS = 10  # that one pass can add: PASS_SOURCES in kernels/cpu/plane_loops.h
+# What one pass can add, as in kernels/cpu/simd.h.
+_PASS_TERMS = 14
+_FEWEST_PAIRS, _MOST_PAIRS, _MOST_SINGLES = 2, 7, 10
 _FEWEST_STEPS = 9  # the least k m with (k - 1)(m - 1) > _PASS_COST
 _MOST_STEPS = 200  # bounds the time of the search
 _MOST_BUNDLES = 4  # each takes another search, and another plane in every thread's cache
@@ -33,9 +36,25 @@ class Bundle(NamedTuple):
         return [_moved(corner, dy, dz) for corner in self.corners for dy, dz in self.pattern]
 
 
-def additions(bundles: Sequence[Bundle]) -> int:
-    """The work for one cell, with `_PASS_COST` for each pass."""
-    return _cost(_last_sum_terms(bundles)) + sum(_cost(len(bundle.corners)) for bundle in bundles[:-1])
+def additions(bundles: Sequence[Bundle], stride_z: int) -> int:
+    """The work for one cell, with `_PASS_COST` for each pass. A pair counts as one term."""
+    *shared, rest = bundles
+    if not shared:
+        return _cost(len(rest.corners) - (pairs := _pairs(rest.corners, stride_z)), one_pass=bool(pairs))
+    return _cost(_last_sum_terms(bundles)) + sum(_cost(len(bundle.corners)) for bundle in shared)
+
+
+def _pairs(steps: Sequence[Point], stride_z: int) -> int:
+    """How many the kernels make of these sorted steps; none unless they then fit one pass.
+
+    >>> _pairs([(y, z) for y in (-1, 0, 1) for z in (-1, 0, 1)], 1)
+    3
+    """
+    pairs = k = 0
+    while k + 1 < len(steps) and pairs < _MOST_PAIRS:
+        is_pair = steps[k + 1] == _moved(steps[k], 0, stride_z)
+        pairs, k = pairs + is_pair, k + 1 + is_pair
+    return pairs if pairs >= _FEWEST_PAIRS and len(steps) - 2 * pairs <= _MOST_SINGLES else 0
 
 
 def _last_sum_terms(bundles: Sequence[Bundle]) -> int:
@@ -44,24 +63,26 @@ def _last_sum_terms(bundles: Sequence[Bundle]) -> int:
     return len(rest.corners) + sum(len(bundle.pattern) for bundle in shared)
 
 
-def _cost(terms: int) -> int:
+def _cost(terms: int, one_pass: bool = False) -> int:
     """Of one sum. Each pass after the first takes the sum so far as one of its terms."""
-    passes = 1 + max(0, terms - 2) // (_PASS_TERMS - 1)
+    passes = 1 if one_pass else 1 + max(0, terms - 2) // (_PASS_TERMS - 1)
     return terms - 1 + _PASS_COST * passes
 
 
 @lru_cache(maxsize=16)
 def bundle_steps(steps: tuple[Point, ...], stride_y: int, shear: int, stride_z: int) -> list[Bundle]:
-    """Greedily, the bundles that save most, and then the rest of the steps.
+    """Greedily, the bundles that save most, and then the rest of the steps. Steps that fit one pass get none.
 
     Offsets lie in the lattice of (stride_y, shear) and (0, stride_z), since a plane has no cells off it.
 
-    >>> square = tuple((y, z) for y in (-1, 0, 1) for z in (-1, 0, 1))
-    >>> bundle, rest = bundle_steps(square, 1, 0, 1)
-    >>> bundle.corners, bundle.pattern, rest.corners
-    (((-1, 1), (0, 1), (1, 1)), ((0, 0), (0, -1), (0, -2)), ())
+    >>> from gpuwalks.models.steps import unit_steps
+    >>> bundle, rest = bundle_steps(tuple(sorted([*unit_steps(3), (0, 0, 0)])), 1, 0, 1)
+    >>> len(bundle.corners), bundle.pattern, rest.corners
+    (9, ((0, 0), (0, -1), (0, -2)), ())
     """
     bundles = [Bundle(steps)]
+    if len(steps) <= _PASS_TERMS or _pairs(steps, stride_z):
+        return bundles
     on_lattice = {(y, z) for y, z in _WINDOW if y % stride_y == 0 and (z - y // stride_y * shear) % stride_z == 0}
     while len(bundles) <= _MOST_BUNDLES and _FEWEST_STEPS <= len(bundles[-1].corners) <= _MOST_STEPS:
         *shared, rest = bundles

@@ -23,6 +23,11 @@ def triangular_basis(steps: Sequence[tuple[int, ...]], size: int) -> list[list[i
     return [[int(value) for value in row] for row in basis]
 
 
+def has_full_rank(steps: Sequence[tuple[int, ...]]) -> bool:
+    """False where the axes are tied: their heights then obey a linear relation at each length."""
+    return bool(steps) and fmpz_mat([[a - b for a, b in zip(step, steps[0])] for step in steps]).rank() == len(steps[0])
+
+
 def period(basis: Sequence[Sequence[int]], k: int) -> int:
     """The least multiple of the k-th unit vector that is in the lattice of a triangular basis.
 

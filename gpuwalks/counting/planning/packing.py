@@ -60,6 +60,7 @@ class Plan:
     additions: int  # for each cell, on the CPU
     weights: tuple[Weight, ...] = ()  # of the steps that are multiplied
     tallies: int = 0  # the length of their table
+    mirrored: bool = False  # whether the CPU counts only one side of the diagonal of the two axes before the last
     # The shares of the box of slots that are live, as seen in a short trial.
     plane_share: float = 1.0
     cell_share: float = 1.0
@@ -73,7 +74,7 @@ class Plan:
         return np.array([residue_of(weight, modulus) for weight in self.weights if modulus], np.uint32)
 
     def walker(self, modulus: int) -> _native.Walker:
-        return _native.Walker(self.packed, modulus, simd.variant(), self.factors(modulus))
+        return _native.Walker(self.packed, modulus, simd.variant(), self.factors(modulus), self.mirrored)
 
     def progress(self, length: int) -> float:
         """Roughly the share of the work that is done after `length` steps: grids grow, then shrink."""
@@ -115,7 +116,7 @@ def pack(
 ) -> Plan:
     """The plan with the axes in this order, behind any delay and, if they are fewer than three, axes that never move.
 
-    `shortcuts` are cuts and bundles. `sinks` gives one to each summed axis but the last, which lets it into cuts.
+    `shortcuts` are cuts, bundles and the mirror. `sinks` gives one to each summed axis but the last, which lets it into cuts.
     Raises InputError if the walks spread too far for the kernels' integers.
 
     >>> plan = pack([Axis((-1, 1))], step_count=2, terms=9)      # heights 0 to 4 are live, every second at a time
@@ -156,9 +157,25 @@ def pack(
         slots=tuple([place.top // stride + 1 for place, stride in zip(places, strides)]),
         periods=periods,
         terms=terms,
-        additions=additions(bundles) + _PRODUCT * len(multiplied) + _WEIGHTED_PASS // 2 * bool(multiplied),
+        additions=additions(bundles, strides[-1]) + _PRODUCT * len(multiplied) + _WEIGHTED_PASS // 2 * bool(multiplied),
         weights=tuple(multiplied.values()),
         tallies=rules.tally.terms if rules.tally else 0,
+        mirrored=shortcuts and not (rules.has_tables or rules.delayed) and _is_symmetric(places, added, multiplied),
+    )
+
+
+def _is_symmetric(places: Sequence[_Place], added: Sequence[Point], multiplied: dict[Point, Weight]) -> bool:
+    """In the two axes before the last. They must not be folded, and the steps must span all axes."""
+
+    def swapped(step: Point) -> Point:
+        return (*step[:-3], step[-2], step[-3], step[-1])
+
+    return (
+        places[-3][1:] == places[-2][1:]
+        and places[-2].end != FREE
+        and sorted(map(swapped, added)) == list(added)
+        and {swapped(step): weight for step, weight in multiplied.items()} == multiplied
+        and lattice.has_full_rank([*added, *multiplied])
     )
 
 

@@ -6,11 +6,10 @@ from functools import lru_cache
 from itertools import permutations
 from math import inf, prod
 
-from flint import fmpz_mat
-
 from gpuwalks import _native
 from gpuwalks.counting.planning.axes import Axis
 from gpuwalks.counting.planning.frame import Frame, frame_of
+from gpuwalks.counting.planning.lattice import has_full_rank
 from gpuwalks.counting.planning.packing import Plan, pack
 from gpuwalks.counting.planning.rules import MAX_AXES, Rules, Tally
 from gpuwalks.errors import InputError
@@ -100,8 +99,7 @@ def _orders(axes: list[Axis]) -> Iterable[Sequence[Axis]]:
 
 def allow_sinks(axes: Sequence[Axis]) -> bool:
     """A walk in a sink is no longer held by a limit; and tied axes would give each set of sinks a whole grid."""
-    differences = fmpz_mat([[move - axis.moves[0] for move in axis.moves] for axis in axes])
-    return all(axis.limit is None for axis in axes) and differences.rank() == len(axes)
+    return all(axis.limit is None for axis in axes) and has_full_rank(list(zip(*(axis.moves for axis in axes))))
 
 
 def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _Trial:

@@ -1,0 +1,66 @@
+// With M the product of the base, and y_i = x (M / p_i)^-1 modulo p_i, the number x is M (sum of y_i / p_i - k).
+// As x / M is small, k is that sum rounded, and a few bits of each share decide it.
+#include "base_extension.h"
+
+#include <algorithm>
+
+namespace {
+
+constexpr int BLOCK = 512;  // numbers; their arrays stay in the first cache
+constexpr int SHARE_BITS = 16;
+
+u32 inverse_modulo(u64 value, u32 prime) {
+  u64 inverse = 1;
+  for (u32 exponent = prime - 2; exponent; exponent /= 2, value = value * value % prime)
+    if (exponent % 2) inverse = inverse * value % prime;
+  return u32(inverse);
+}
+
+u32 quotient_of(u32 factor, u32 prime) { return u32((u64(factor) << 32) / prime); }
+
+}  // namespace
+
+BaseExtension::BaseExtension(const std::vector<u32>& base, const std::vector<u32>& further, const Simd& simd)
+    : base(base), further(further), loops(simd.wide) {
+  auto product_modulo = [&](u32 prime) {
+    u64 product = 1;
+    for (u32 other : base) product = other == prime ? product : product * other % prime;
+    return product;
+  };
+  for (u32 prime : base) inverses.push_back(inverse_modulo(product_modulo(prime), prime));
+  for (u32 prime : further) {
+    const u64 product = product_modulo(prime);
+    for (u32 left_out : base) cofactors.push_back(u32(product * inverse_modulo(left_out % prime, prime) % prime));
+    cofactors.push_back(u32(prime - product));
+  }
+}
+
+void BaseExtension::extend(const u32* const* known, u32* const* found, i64 first, i64 last) const {
+  const size_t width = base.size() + 1;
+  std::vector<u32> quotients, sums(further.size() * BLOCK);
+  for (size_t k = 0; k < cofactors.size(); k++) quotients.push_back(quotient_of(cofactors[k], further[k / width]));
+  alignas(MAX_VECTOR_BYTES) u32 padded[BLOCK] = {}, scaled[BLOCK];
+  auto add_to_sums = [&](size_t i) {
+    for (size_t q = 0; q < further.size(); q++)
+      loops.add_multiple(&sums[q * BLOCK], scaled, BLOCK, cofactors[q * width + i], quotients[q * width + i], further[q]);
+  };
+  for (i64 at = first; at < last; at += BLOCK) {
+    const int count = int(least<i64>(BLOCK, last - at));
+    int shares[BLOCK] = {};
+    std::fill(sums.begin(), sums.end(), 0);
+    for (size_t i = 0; i < base.size(); i++) {
+      if (count < BLOCK) std::copy_n(known[i] + at, count, padded);
+      std::fill_n(scaled, BLOCK, 0);
+      loops.add_multiple(scaled, count < BLOCK ? padded : known[i] + at, BLOCK, inverses[i],
+                         quotient_of(inverses[i], base[i]), base[i]);
+      const float unit = float(1 << SHARE_BITS) / float(base[i]);
+      for (int k = 0; k < BLOCK; k++) shares[k] += int(float(int(scaled[k])) * unit);
+      if (at + 2 * BLOCK <= last)  // there are too many streams for the hardware to follow
+        for (int k = BLOCK; k < 2 * BLOCK; k += 16) __builtin_prefetch(known[i] + at + k, 0, 2);
+      add_to_sums(i);
+    }
+    for (int k = 0; k < BLOCK; k++) scaled[k] = u32(shares[k] + (1 << (SHARE_BITS - 1))) >> SHARE_BITS;
+    add_to_sums(base.size());
+    for (size_t q = 0; q < further.size(); q++) std::copy_n(&sums[q * BLOCK], count, found[q] + at);
+  }
+}
