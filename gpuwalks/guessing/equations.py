@@ -99,6 +99,7 @@ def _from_witness(screening: Screening, witness: Witness, conditions: int | None
     exact = series.exact(support.skipped + _EXACT_TERMS)
 
     multiple = find_operator(extended, deadline)
+    extended.rely_on(multiple)
     operator, minimal = minimize(multiple, extended, seconds)
     differential = support.differential(operator)
     derived = differential.to_recurrence()

@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+from flint import nmod_poly
+
 from gpuwalks.algebra.operators import DifferentialOperator, Recurrence
-from gpuwalks.guessing.ansatz import Ansatz, Kind, Table
+from gpuwalks.guessing.ansatz import Ansatz, Kind, Table, to_residues
+from gpuwalks.guessing.extend import extend
 from gpuwalks.guessing.residuals import operator_holds, polynomial_residual, recurrence_residuals
 from gpuwalks.guessing.search import Witness
 from gpuwalks.guessing.series import Series
@@ -13,6 +17,7 @@ from gpuwalks.modular import Residues, primes
 
 MAX_TERMS = 16_000  # no series is extended further: an order basis costs the square of the terms
 
+_MANY_TERMS = 320  # fewer are counted about as quickly as they are unrolled
 _BATCH_GROWTH = 12  # a batch gains two primes for so many at hand, so at most a sixth are counted in vain
 
 
@@ -26,6 +31,24 @@ class ExtendedSeries:
     def __init__(self, series: Series, support: Support, witness: Witness, residues: Residues, prime: int) -> None:
         self.series, self.support, self.witness, self.prime = series, support, witness, prime
         self._terms: dict[int, Residues | None] = {prime: support.take(residues)}  # None: it divides a denominator
+        self._operator: DifferentialOperator | None = None
+        self._needed = witness.terms  # of each new prime, from the series itself
+
+    def rely_on(self, operator: DifferentialOperator) -> None:
+        """An exact operator needs far fewer terms than the witness, whose coefficients are fitted for each prime."""
+        length = self.witness.terms
+        if self._operator or not self.series.is_counted or length < _MANY_TERMS:
+            return
+        self._operator, self._needed = operator, _MANY_TERMS // 4
+        if not np.array_equal(self._unrolled(self.known[: self._needed], self.prime), self.known[:length]):
+            self._operator, self._needed = None, length
+
+    def _unrolled(self, first: Residues, prime: int) -> Residues:
+        if not self._operator:
+            return first
+        rows, width = self._operator.coefficients, self._operator.degree + 1
+        table = np.array([to_residues(nmod_poly(list(row), prime), width) for row in rows])
+        return extend(Kind.DIFFERENTIAL, table, first, self.witness.terms, prime)
 
     @property
     def known(self) -> Residues:
@@ -67,6 +90,6 @@ class ExtendedSeries:
         fresh = (p for p in primes(self.prime.bit_length()) if p < self.prime and p not in self._terms)
         while True:
             batch = list(islice(fresh, 2 * (1 + len(self._terms) // _BATCH_GROWTH)))
-            for prime, residues in zip(batch, self.series.residues(batch, self.support.span(self.witness.terms))):
-                self._terms[prime] = None if residues is None else self.support.take(residues)
+            for prime, residues in zip(batch, self.series.residues(batch, self.support.span(self._needed))):
+                self._terms[prime] = None if residues is None else self._unrolled(self.support.take(residues), prime)
             yield from batch
