@@ -75,7 +75,7 @@ class _Run:
             (saved.plan, saved.weights) if saved else (self.plan.packed, self.plan.factors(self.job.modulus))
         )
         mirrored = self.plan.mirrored and np.array_equal(packed, self.plan.packed)
-        walker = self.walker = _native.Walker(packed, self.job.modulus, simd.variant(), weights, mirrored)
+        walker = self.walker = _native.Walker(packed, [self.job.modulus], simd.variant(), weights, mirrored)
         if saved:
             walker.restore(saved.totals, saved.rows, saved.values, saved.tallies)
         del saved  # a whole copy of the grid
@@ -101,15 +101,15 @@ class CpuBackend:
         if sum(prod(run.plan.slots) * run.plan.terms for run in runs) < _BRIEF:
             yield from ((run.job, run.count(1, None)) for run in runs)
             return
-        at_once, left = self._runs_at_once(runs, watch), dict.fromkeys(runs)
+        walkers, left = self._walkers_that_fit(runs, watch), dict.fromkeys(runs)
         if can_grow(jobs):
             runs[0].plan.require_addressable(jobs[0].modulus)
             run_of = dict(zip(jobs, runs))
-            for job, residues in GrowingCount(jobs, self.threads, at_once, watch).residues():
+            for job, residues in GrowingCount(jobs, self.threads, walkers, watch).residues():
                 del left[run_of[job]]
                 yield job, residues
         if left:
-            yield from self._one_by_one(list(left), at_once, stop, watch, len(runs))
+            yield from self._one_by_one(list(left), min(self.threads, len(left), walkers), stop, watch, len(runs))
 
     def _one_by_one(
         self, runs: Sequence[_Run], at_once: int, stop: threading.Event, watch: Watch, in_all: int
@@ -129,13 +129,13 @@ class CpuBackend:
                 run.cancel()
             pool.shutdown(cancel_futures=True)
 
-    def _runs_at_once(self, runs: Sequence[_Run], watch: Watch) -> int:
-        """As many as have a thread and fit in memory. Raises InputError if not even one fits."""
+    def _walkers_that_fit(self, runs: Sequence[_Run], watch: Watch) -> int:
+        """Raises InputError if not even one does."""
         threads_each = max(1, self.threads // len(runs))
         needed = max(_bytes_needed(run.plan, run.job.modulus, threads_each) for run in runs)
         if watch.checkpoint:
             needed *= _COPIES_TO_SAVE
-        return min(self.threads, len(runs), require_memory(needed))
+        return require_memory(needed)
 
     def grids(self, model: Model, terms: int, moduli: Sequence[int]) -> Iterator[Grid]:
         plan = make_plan(model, terms, with_endpoints=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import mul
 
 from flint import fmpz_mat
 
@@ -21,7 +22,7 @@ class Wall:
 
     def along(self, step: Point) -> int:
         """The height that a step gains."""
-        return sum(a * b for a, b in zip(self.normal, step))
+        return sum(map(mul, self.normal, step))
 
     def height(self, point: Point) -> int:
         """0 on the wall, and negative outside."""

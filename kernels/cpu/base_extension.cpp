@@ -35,32 +35,36 @@ BaseExtension::BaseExtension(const std::vector<u32>& base, const std::vector<u32
   }
 }
 
-void BaseExtension::extend(const u32* const* known, u32* const* found, i64 first, i64 last) const {
-  const size_t width = base.size() + 1;
+void BaseExtension::extend(const u32* const* known, u32* const* found, int width, i64 first, i64 last) const {
+  const size_t terms = base.size() + 1;
   std::vector<u32> quotients, sums(further.size() * BLOCK);
-  for (size_t k = 0; k < cofactors.size(); k++) quotients.push_back(quotient_of(cofactors[k], further[k / width]));
-  alignas(MAX_VECTOR_BYTES) u32 padded[BLOCK] = {}, scaled[BLOCK];
+  for (size_t k = 0; k < cofactors.size(); k++) quotients.push_back(quotient_of(cofactors[k], further[k / terms]));
+  alignas(MAX_VECTOR_BYTES) u32 apart[BLOCK] = {}, scaled[BLOCK];
   auto add_to_sums = [&](size_t i) {
     for (size_t q = 0; q < further.size(); q++)
-      loops.add_multiple(&sums[q * BLOCK], scaled, BLOCK, cofactors[q * width + i], quotients[q * width + i], further[q]);
+      loops.add_multiple(&sums[q * BLOCK], scaled, BLOCK, cofactors[q * terms + i], quotients[q * terms + i], further[q]);
   };
   for (i64 at = first; at < last; at += BLOCK) {
     const int count = int(least<i64>(BLOCK, last - at));
     int shares[BLOCK] = {};
     std::fill(sums.begin(), sums.end(), 0);
     for (size_t i = 0; i < base.size(); i++) {
-      if (count < BLOCK) std::copy_n(known[i] + at, count, padded);
+      const u32* const from = known[i] + at * width;
+      if (width == 1)
+        std::copy_n(from, count, apart);
+      else
+        for (int k = 0; k < count; k++) apart[k] = from[2 * k];
       std::fill_n(scaled, BLOCK, 0);
-      loops.add_multiple(scaled, count < BLOCK ? padded : known[i] + at, BLOCK, inverses[i],
-                         quotient_of(inverses[i], base[i]), base[i]);
+      loops.add_multiple(scaled, apart, BLOCK, inverses[i], quotient_of(inverses[i], base[i]), base[i]);
       const float unit = float(1 << SHARE_BITS) / float(base[i]);
       for (int k = 0; k < BLOCK; k++) shares[k] += int(float(int(scaled[k])) * unit);
       if (at + 2 * BLOCK <= last)  // there are too many streams for the hardware to follow
-        for (int k = BLOCK; k < 2 * BLOCK; k += 16) __builtin_prefetch(known[i] + at + k, 0, 2);
+        for (int k = BLOCK * width; k < 2 * BLOCK * width; k += 16) __builtin_prefetch(from + k, 0, 2);
       add_to_sums(i);
     }
     for (int k = 0; k < BLOCK; k++) scaled[k] = u32(shares[k] + (1 << (SHARE_BITS - 1))) >> SHARE_BITS;
     add_to_sums(base.size());
-    for (size_t q = 0; q < further.size(); q++) std::copy_n(&sums[q * BLOCK], count, found[q] + at);
+    for (size_t q = 0; q < further.size(); q++)
+      for (int k = 0; k < count; k++) found[q][(at + k) * width] = sums[q * BLOCK + size_t(k)];
   }
 }

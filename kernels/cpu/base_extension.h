@@ -10,8 +10,9 @@ class BaseExtension {
  public:
   BaseExtension(const std::vector<u32>& base, const std::vector<u32>& further, const Simd& simd);
 
-  // Numbers `first` to `last` of each array. `known` has one for each prime of the base, and `found` for each further.
-  void extend(const u32* const* known, u32* const* found, i64 first, i64 last) const;
+  // For the numbers `first` to `last`. An array has the residues of `width` primes side by side, 1 or 2. There is a
+  // pointer to the first residue for each prime of the base in `known`, and for each further one in `found`.
+  void extend(const u32* const* known, u32* const* found, int width, i64 first, i64 last) const;
 
   const std::vector<u32> base, further;
 

@@ -1,4 +1,5 @@
 // One plane of a level, from the planes of the level before.
+#include <cstring>
 #include <utility>
 
 #include "level.h"
@@ -47,7 +48,7 @@ inline void Walker::add_plane(Worker& worker, Level& before, Level& level, i64 e
     const int* offsets = bundles[b].offsets;
     gather(worker.partial, bundles[b]);
     if (!bound(draft, worker.partial, level, floor, EMPTY)) continue;
-    add_up(*worker.bundled[b], draft, worker.partial, false, false);
+    add_up(worker, *worker.bundled[b], worker.partial, level, false, nullptr);
     for (int i = 0; i < bundles[b].offset_count; i++)
       add_source(worker.whole, *worker.bundled[b], y0 - offsets[2 * i], z0 - offsets[2 * i + 1]);
   }
@@ -67,7 +68,7 @@ inline void Walker::add_plane(Worker& worker, Level& before, Level& level, i64 e
   Plane& plane = replaced ? *replaced : worker.spare_plane(pool);
   level.table[size_t(entry)] = &plane;
 
-  level.total += add_up(plane, draft, worker.whole, replaced, counted && all_cells);
+  add_up(worker, plane, worker.whole, level, replaced, counted && all_cells ? level.totals : nullptr);
   if (!modulus) {
     worker.work.planes++;
     worker.work.rows += plane.last - plane.first;
@@ -76,7 +77,7 @@ inline void Walker::add_plane(Worker& worker, Level& before, Level& level, i64 e
   }
   if (has_holes(plan, level.n, point)) {
     const u64 cleared = clear_holes(plane, point);
-    if (counted && all_cells) level.total += modulus - cleared;
+    if (counted && all_cells) level.totals[0] += modulus - cleared;
   }
 
   // Rows below the wall go into the sink, and rows above the ceiling are folded down.
@@ -85,7 +86,8 @@ inline void Walker::add_plane(Worker& worker, Level& before, Level& level, i64 e
   for (; y0 + (plane.last - 1) * y.stride > ys.ceiling; plane.last--)
     move_row(plane, plane.last - 1, plane.last - 1 - y.period / y.stride);
   if (level.trimmed) trim_rows(plane, level.spans[outer + 1], room);
-  if (counted && !all_cells) level.total += count_ends(plane, level.n, point, worker.tallies);
+  for (int m = 0; counted && !all_cells && m < moduli.count; m++)
+    level.totals[m] += count_ends(plane, level.n, point, m, worker.tallies);
 }
 
 // The new plane's first cell reads the point (from_y, from_z) of `plane`.
@@ -121,25 +123,40 @@ inline Plane* Walker::take_last_read(Level& before, const int* point, int outer)
 }
 
 // The plane gets the draft's bounds and the sum's cells, and leaves its old bounds to the draft.
-u32 Walker::add_up(Plane& plane, Plane& draft, const Sum& sum, bool in_place, bool with_total) const {
+void Walker::add_up(Worker& worker, Plane& plane, const Sum& sum, const Level& level, bool in_place, u64* totals) const {
+  Plane& draft = *worker.draft;
   std::swap(plane.lo, draft.lo), std::swap(plane.hi, draft.hi);
   std::swap(plane.first, draft.first), std::swap(plane.last, draft.last);
   plane.y0 = draft.y0, plane.z0 = draft.z0;
-  if (!modulus) return 0;
+  if (!modulus) return;
   const int rise = !in_place ? 0 : plane.lowered ? 1 : -1, rows = rise * layout.lag, shift = rise * layout.lag_cells;
   plane.cells += shift * layout.cell_bytes;
   plane.lowered ^= in_place;
-  const bool used = draft.first < draft.last;
-  const Sweep sweep{plane,
-                    Source{nullptr, draft.lo + rows, draft.hi + rows, shift},
-                    used ? least(plane.first, draft.first - rows) : plane.first,
-                    used ? most(plane.last, draft.last - rows) : plane.last,
-                    int(layout.pitch),
-                    rise > 0,
-                    with_total};
-  const int count = int(sum.sources.size());
-  if (sum.sources.back().factor) return loops.add_weighted_rows(sweep, sum.sources.data(), count, multiplier);
-  return loops.add_rows(sweep, sum.sources.data(), count, modulus);
+  const Source stale{nullptr, draft.lo + rows, draft.hi + rows, shift};
+  const Line wall = line(plane, level.spans[outer + 1].floor, 0);
+  int *const lo = worker.sweep_lo.data(), *const hi = worker.sweep_hi.data();
+  const bool below_wall = loops.plan_sweep(plane, stale, wall, moduli.count, lo, hi);
+  const Sweep sweep{plane.cells, lo, hi, plane.first, plane.last, int(layout.pitch) * moduli.count, rise > 0, moduli, totals};
+  if (sum.sources.back().factor)
+    loops.add_weighted_rows(sweep, sum.sources.data(), int(sum.sources.size()), multiplier);
+  else
+    loops.add_rows(sweep, sum.sources.data(), int(sum.sources.size()));
+  clear_stale(plane, stale, draft.first - rows, draft.last - rows, wall, below_wall);
+}
+
+// What a sweep has left of the stale rows [first, last): those outside the plane's, and cells below the wall.
+void Walker::clear_stale(Plane& plane, const Source& stale, int first, int last, Line wall, bool below_wall) const {
+  auto clear_row = [&](int j) {
+    if (stale.lo[j] < stale.hi[j])
+      loops.clear_cells(plane.cells + (stale.lo[j] - stale.shift) * layout.cell_bytes,
+                        (stale.hi[j] - stale.lo[j]) * moduli.count);
+  };
+  for (int j = first, end = least(last, plane.first); j < end; j++) clear_row(j);
+  for (int j = most(first, plane.last); j < last; j++) clear_row(j);
+  for (int j = plane.first; below_wall && j < plane.last; j++) {
+    const i64 from = stale.lo[j] - stale.shift, to = least(stale.hi[j] - stale.shift, int(wall.start + j * wall.slope));
+    if (from < to) std::memset(plane.cells + from * layout.cell_bytes, 0, size_t((to - from) * layout.cell_bytes));
+  }
 }
 
 // Adds a row onto one that is whole periods away, and empties it.
@@ -150,7 +167,7 @@ void Walker::move_row(Plane& plane, int from, int to) const {
   const int shift = int((to - from) * layout.pitch - i64(to - from) * shear / z.stride);
   if (modulus)
     loops.move_cells(plane.cells + (lo[from] + shift) * layout.cell_bytes, plane.cells + lo[from] * layout.cell_bytes,
-                     hi[from] - lo[from], modulus);
+                     hi[from] - lo[from], moduli);
   lo[to] = least(lo[to], lo[from] + shift), hi[to] = most(hi[to], hi[from] + shift);
   lo[from] = EMPTY, hi[from] = -EMPTY;
 }
@@ -167,5 +184,5 @@ void Walker::trim_rows(Plane& plane, const Span& span, const int* room) const {
   const i64 falling = i64(lowest_ceiling(z)) + room[ALONG_BOTH] - (plane.y0 - goal_of(y));
   const Line level = line(plane, ceiling + 1, 0);
   loops.trim_rows(plane, level, room[ALONG_BOTH] == NO_CUT ? level : line(plane, falling + 1, -y.stride),
-                  last_folds(plan, span), modulus);
+                  last_folds(plan, span), moduli);
 }

@@ -11,7 +11,7 @@ struct Walker::Level {
   i64 slab_size = 1;
   std::atomic<int> filled{0};
   int released = 0;
-  u64 total = 0;
+  u64 totals[MAX_MODULI] = {};
 
   void open(const Plan& plan, int steps_taken) {
     n = steps_taken;
@@ -34,6 +34,7 @@ struct Walker::Worker {
   Plane* draft = nullptr;       // for new bounds alone, while the old ones are still read
   std::vector<Plane*> bundled;  // the sum of each bundle
   std::vector<Plane*> spare;    // planes in this core's cache
+  std::vector<int> sweep_lo, sweep_hi;
   std::vector<u32> tallies;
   Work work;
 
@@ -54,7 +55,7 @@ inline i64 Walker::height_at(const Plane& plane, int row, int address) const {
   return (address - row * layout.pitch) * z.stride + plane.z0 + i64(row) * shear;
 }
 
-inline u32 Walker::value(const Plane& plane, int address) const {
+inline u32 Walker::value(const Plane& plane, int address, int m) const {
   if (layout.cell_bytes == 2) return reinterpret_cast<const u16*>(plane.cells)[address];
-  return reinterpret_cast<const u32*>(plane.cells)[address];
+  return reinterpret_cast<const u32*>(plane.cells)[address * moduli.count + m];
 }

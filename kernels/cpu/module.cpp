@@ -52,18 +52,18 @@ NB_MODULE(_native, module) {
   });
 
   module.def("plane_shape", [](Array<const int> packed, u32 modulus) {
-    const Layout layout(*reinterpret_cast<const Plan*>(packed.data()), modulus);
+    const Layout layout(*reinterpret_cast<const Plan*>(packed.data()), modulus, 1);
     return std::make_tuple(layout.cells(), layout.cell_bytes, layout.most_cells);
   });
 
   nb::class_<Walker>(module, "Walker")
       .def("__init__",
-           [](Walker* self, Array<const int> packed, u32 modulus, const std::string& simd, Array<const u32> weights,
-              bool mirrored) {
-             new (self) Walker(to_vector(packed), modulus, simd_named(simd), to_vector(weights), mirrored);
+           [](Walker* self, Array<const int> packed, const std::vector<u32>& moduli, const std::string& simd,
+              Array<const u32> weights, bool mirrored) {
+             new (self) Walker(to_vector(packed), moduli, simd_named(simd), to_vector(weights), mirrored);
            })
-      .def("change_modulus",
-           [](Walker& self, u32 modulus, Array<const u32> weights) { self.change_modulus(modulus, to_vector(weights)); })
+      .def("change_moduli", [](Walker& self, const std::vector<u32>& moduli,
+                               Array<const u32> weights) { self.change_moduli(moduli, to_vector(weights)); })
       .def("advance", &Walker::advance, WithoutGil())
       .def("cancel", &Walker::cancel)
       .def_prop_ro("length", &Walker::length)
@@ -77,7 +77,7 @@ NB_MODULE(_native, module) {
            [](const Walker& self) {
              Snapshot grid = size_of_snapshot(self, true);
              std::vector<int> rows(grid.row_ints);
-             std::vector<u32> values(grid.cells);
+             std::vector<u32> values(grid.value_count);
              grid.rows = rows.data(), grid.values = values.data();
              self.take_snapshot(grid, true);
              return std::make_pair(to_array(std::move(rows)), to_array(std::move(values)));
@@ -85,13 +85,13 @@ NB_MODULE(_native, module) {
       .def("held_size",
            [](const Walker& self) {
              const Snapshot grid = size_of_snapshot(self, false);
-             return std::make_pair(grid.row_ints, grid.cells);
+             return std::make_pair(grid.row_ints, grid.value_count);
            })
       .def("copy_held",
            [](const Walker& self, Array<int> rows, Array<u32> values) {
              nb::gil_scoped_release released;
              Snapshot grid = size_of_snapshot(self, false);
-             if (grid.row_ints != rows.size() || grid.cells != values.size())
+             if (grid.row_ints != rows.size() || grid.value_count != values.size())
                throw std::invalid_argument("the arrays do not fit the grid");
              grid.rows = rows.data(), grid.values = values.data();
              self.take_snapshot(grid, false);
@@ -101,7 +101,7 @@ NB_MODULE(_native, module) {
         nb::gil_scoped_release released;
         if (tallies.size() != self.tallies.size()) throw std::invalid_argument("the tallies do not fit the plan");
         std::copy_n(tallies.data(), tallies.size(), self.tallies.begin());
-        self.restore(int(totals.size()) - 1, Snapshot{const_cast<int*>(rows.data()), const_cast<u32*>(values.data()),
+        self.restore(int(totals.size() / (self.totals.size() / size_t(self.plan.terms))) - 1, Snapshot{const_cast<int*>(rows.data()), const_cast<u32*>(values.data()),
                                                       rows.size(), values.size()});
         std::copy_n(totals.data(), totals.size(), self.totals.begin());
       });
@@ -110,14 +110,15 @@ NB_MODULE(_native, module) {
       .def("__init__",
            [](BaseExtension* self, const std::vector<u32>& base, const std::vector<u32>& further,
               const std::string& simd) { new (self) BaseExtension(base, further, simd_named(simd)); })
-      .def("extend", [](const BaseExtension& self, const std::vector<Array<u32>>& arrays, size_t first, size_t last) {
+      .def("extend", [](const BaseExtension& self, const std::vector<std::pair<Array<u32>, size_t>>& places, int width,
+                        size_t first, size_t last) {
         std::vector<u32*> starts;
-        for (const Array<u32>& array : arrays)
-          if (array.size() >= last) starts.push_back(array.data());
-        if (starts.size() != self.base.size() + self.further.size())
+        for (const auto& [array, lane] : places)
+          if (array.size() >= last * size_t(width) && lane < size_t(width)) starts.push_back(array.data() + lane);
+        if (width > MAX_MODULI || starts.size() != self.base.size() + self.further.size())
           throw std::invalid_argument("the arrays do not fit the primes");
         nb::gil_scoped_release released;
-        self.extend(starts.data(), starts.data() + self.base.size(), i64(first), i64(last));
+        self.extend(starts.data(), starts.data() + self.base.size(), width, i64(first), i64(last));
       });
 
   module.def("least_approximant",
@@ -150,9 +151,9 @@ NB_MODULE(_native, module) {
     std::vector<Source> sources;
     for (int offset : {quarter, quarter + 1, 2 * quarter, 2 * quarter + 2, 3 * quarter + 1})
       sources.push_back(Source{cells.data() + offset, nullptr, nullptr, 0});
-    const Plane plane{reinterpret_cast<char*>(cells.data()), &lo, &hi, 0, 1, 0, 0};
-    const Sweep sweep{plane, Source{nullptr, &lo, &hi, 0}, 0, 1, 0, false, false};
-    for (int i = 0; i < repeats; i++) simd_named(simd).wide.add_rows(sweep, sources.data(), 5, p);
+    const Moduli moduli = moduli_of({p});
+    const Sweep sweep{reinterpret_cast<char*>(cells.data()), &lo, &hi, 0, 1, 0, false, moduli, nullptr};
+    for (int i = 0; i < repeats; i++) simd_named(simd).wide.add_rows(sweep, sources.data(), 5);
     return hi;
   });
 }

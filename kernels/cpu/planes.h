@@ -18,7 +18,7 @@ struct Layout {
   i64 most_cells;  // addresses must fit an int, and stay exact in the doubles of a Line
   int trim_every;  // steps. A trim costs as much as a vector a row, so it waits until it takes off about that much.
 
-  Layout(const Plan& plan, u32 modulus) : cell_bytes(is_narrow(modulus) ? 2 : 4) {
+  Layout(const Plan& plan, u32 modulus, int moduli) : cell_bytes(is_narrow(modulus) ? 2 : 4 * moduli) {
     const Axis &y = plan.axis[plan.axes - 2], &z = plan.axis[plan.axes - 1];
     const i64 lanes = MAX_VECTOR_BYTES / cell_bytes;
     rows = (i64(y.top) + y.up) / y.stride + 1;
@@ -28,7 +28,7 @@ struct Layout {
     pitch = ((pitch + lanes - 1) / lanes | 1) * lanes;  // an odd number of cache lines spreads rows over the sets
     lag = (most(y.up, y.down) + y.stride - 1) / y.stride + 1;
     lag_cells = int(least<i64>(EMPTY, lag * pitch - i64(lag) * y.shear[plan.axes - 1] / z.stride));
-    most_cells = least<i64>(EMPTY / 2, (i64(1) << 49) / z.stride);
+    most_cells = least<i64>(EMPTY / 2 / moduli, (i64(1) << 49) / z.stride);
   }
   i64 cells() const { return (rows + 2 * row_margin + lag) * pitch; }
   i64 bound_count() const { return rows + 2 * row_margin + MAX_VECTOR_BYTES / i64(sizeof(int)); }

@@ -32,12 +32,24 @@ struct Source {
   const Factor* factor = nullptr;
 };
 
-// One sweep over the rows [first, last) of a plane whose bounds are set. It overwrites what `stale` bounds.
+// A cell has a residue for each of one or two moduli. Two share all the work that is done for a row or a plane.
+// With four, the planes would outgrow the cache.
+constexpr int MAX_MODULI = 2;
+
+struct Moduli {
+  int count;
+  u32 each[MAX_MODULI];
+  char lanes[MAX_VECTOR_BYTES];  // the modulus of each lane of a vector
+};
+
+// One pass over a plane: row j is added up on the lanes [lo[j], hi[j]).
 struct Sweep {
-  const Plane& plane;
-  Source stale;
+  char* cells;
+  const int *lo, *hi;
   int first, last, pitch;
-  bool descending, with_total;
+  bool descending;
+  const Moduli& moduli;
+  u64* totals;  // one for each modulus, to add the new cells to; or null
 };
 
 struct Line {  // gives row j the address floor(start + j slope), which is not negative
@@ -48,11 +60,14 @@ struct Line {  // gives row j the address floor(start + j slope), which is not n
 struct Loops {
   // Gives the plane the bounds of those of the rows [first, last) that are live from `wall` up.
   void (*bound_rows)(Plane&, const Source*, int count, int first, int last, Line wall);
-  u32 (*add_rows)(const Sweep&, const Source*, int count, u32 p);
-  u32 (*add_weighted_rows)(const Sweep&, const Source*, int count, const Multiplier&);
+  // Sets the sweep for a plane that takes the place of `stale`. True if that leaves stale cells in its rows.
+  bool (*plan_sweep)(const Plane&, const Source& stale, Line wall, int moduli, int* lo, int* hi);
+  void (*clear_cells)(void* cells, int count);  // may run one vector past `count`
+  void (*add_rows)(const Sweep&, const Source*, int count);
+  void (*add_weighted_rows)(const Sweep&, const Source*, int count, const Multiplier&);
   // Ends each row before the lower of two lines. The rest is dropped, or folded onto the last cell.
-  void (*trim_rows)(const Plane&, Line, Line, bool folding, u32 p);
-  void (*move_cells)(void* to, void* from, int count, u32 p);  // adds them, and leaves zeros
+  void (*trim_rows)(const Plane&, Line, Line, bool folding, const Moduli&);
+  void (*move_cells)(void* to, void* from, int count, const Moduli&);  // adds them, and leaves zeros
   // The next two may run one vector past `count`. A quotient is floor(2^width factor / p), or 1 less.
   void (*add_multiple)(void* to, const void* from, int count, u32 factor, u32 quotient, u32 p);
   void (*scale_each)(void* values, const void* factors, const void* quotients, int count, u32 p);

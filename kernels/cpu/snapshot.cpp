@@ -19,7 +19,8 @@ void Walker::start() {
     }
     rows.insert(rows.end(), point, point + plan.axes);
     rows.push_back(1);
-    values.push_back(start_weight(plan, plan.axes, point) > 0 ? 1 : modulus - 1);
+    for (int m = 0; m < moduli.count; m++)
+      values.push_back(start_weight(plan, plan.axes, point) > 0 ? 1 : moduli.each[m] - 1);
   }
   restore(0, Snapshot{rows.data(), values.data(), rows.size(), values.size()});
 
@@ -28,26 +29,27 @@ void Walker::start() {
   int point[MAX_AXES];
   for (size_t entry = 0; modulus && entry < grid.size(); entry++)
     if (grid[entry] && locate(plan, level.spans, outer, 0, i64(entry), point) && at_end(plan, outer, point))
-      totals[0] = add_mod(totals[0], count_ends(*grid[entry], 0, point, tallies), modulus);
+      for (int m = 0; m < moduli.count; m++)
+        totals[size_t(m)] = add_mod(totals[size_t(m)], count_ends(*grid[entry], 0, point, m, tallies), moduli.each[m]);
 }
 
 void Walker::take_snapshot(Snapshot& taken, bool whole) const {
   Level level;
   level.open(plan, reached);
-  taken.row_ints = taken.cells = 0;
+  taken.row_ints = taken.value_count = 0;
   int point[MAX_AXES];
   auto take_row = [&](const Plane& plane, int j) {
-    const int lo = plane.lo[j], count = plane.hi[j] - lo;
+    const int lo = plane.lo[j], count = plane.hi[j] - lo, width = moduli.count;
     if (taken.rows) {
       point[outer + 1] = int(height_at(plane, j, lo));
       for (int k = 0; k < plan.axes; k++) taken.rows[taken.row_ints + size_t(k)] = point[k];
       taken.rows[taken.row_ints + size_t(plan.axes)] = count;
       if (layout.cell_bytes == 2)
-        std::copy_n(reinterpret_cast<const u16*>(plane.cells) + lo, count, taken.values + taken.cells);
+        std::copy_n(reinterpret_cast<const u16*>(plane.cells) + lo, count, taken.values + taken.value_count);
       else if (modulus)
-        std::copy_n(reinterpret_cast<const u32*>(plane.cells) + lo, count, taken.values + taken.cells);
+        std::copy_n(reinterpret_cast<const u32*>(plane.cells) + lo * width, count * width, taken.values + taken.value_count);
     }
-    taken.row_ints += size_t(plan.axes + 1), taken.cells += size_t(count);
+    taken.row_ints += size_t(plan.axes + 1), taken.value_count += size_t(count * width);
   };
   const bool with_images = mirrored && whole;
   for (size_t entry = 0; entry < grid.size(); entry++) {
@@ -83,7 +85,8 @@ void Walker::restore(int length, const Snapshot& saved) {
       if (k < outer) entry = entry * level.spans[k].slots + quotient(row[k], plan.axis[k].stride);
     }
     if (count < 1 || row[outer + 1] + i64(count - 1) * z.stride > level.spans[outer + 1].ceiling) throw misfit;
-    if (next + size_t(count) > saved.cells) throw misfit;
+    const size_t size = size_t(count) * size_t(moduli.count);
+    if (next + size > saved.value_count) throw misfit;
     const int j = quotient(row[outer], y.stride);
     Plane*& plane = grid[size_t(entry)];
     if (!plane) {
@@ -98,8 +101,8 @@ void Walker::restore(int length, const Snapshot& saved) {
     if (layout.cell_bytes == 2)
       std::copy_n(saved.values + next, count, reinterpret_cast<u16*>(plane->cells) + plane->lo[j]);
     else if (modulus)
-      std::copy_n(saved.values + next, count, reinterpret_cast<u32*>(plane->cells) + plane->lo[j]);
-    next += size_t(count);
+      std::copy_n(saved.values + next, size, reinterpret_cast<u32*>(plane->cells) + plane->lo[j] * moduli.count);
+    next += size;
   }
   reached = length;
 }

@@ -42,4 +42,22 @@ template <class T> inline Vector<T> one_lane_on(Vector<T> low, Vector<T> high) {
 }
 template <class T> inline void store(T* to, Vector<T> value) { __builtin_memcpy(to, &value, sizeof value); }
 
+template <class T> inline Vector<T> lanes_of(const Moduli& moduli) {
+  return load(reinterpret_cast<const T*>(moduli.lanes));
+}
+
+// Adds each lane to the sum of its modulus. There is only one of 16 bits.
+template <class T> inline void add_lanes(Vector<T> values, int moduli, u64* sums) {
+  const Pairs wide = sizeof(T) == 2 ? Pairs((Words(values) >> 16) + (Words(values) & 0xffff)) : Pairs(values);
+  auto sum_of = [](Pairs lanes) {
+    u64 sum = 0;
+    for (int i = 0; i < Lanes<u64>::count; i++) sum += lanes[i];
+    return sum;
+  };
+  if (moduli == 1)
+    sums[0] += sum_of((wide & 0xffffffff) + (wide >> 32));
+  else
+    sums[0] += sum_of(wide & 0xffffffff), sums[1] += sum_of(wide >> 32);
+}
+
 }  // namespace

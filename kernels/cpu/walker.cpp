@@ -1,5 +1,6 @@
 // The order of the work: which thread fills which planes, and when they are free again.
 #include <algorithm>
+#include <cstring>
 #include <exception>
 #include <stdexcept>
 #include <system_error>
@@ -27,24 +28,40 @@ Multiplier multiplier_of(u32 modulus) {
 
 }  // namespace
 
-Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd, const std::vector<u32>& weights, bool mirrored)
+Moduli moduli_of(const std::vector<u32>& given) {
+  const size_t count = given.size();
+  const bool all_wide = std::all_of(given.begin(), given.end(), [](u32 p) { return p && !is_narrow(p); });
+  if (count != 1 && !(count == MAX_MODULI && all_wide))
+    throw std::invalid_argument("a walker takes one modulus, or two wide ones");
+  Moduli moduli{int(count), {}, {}};
+  std::copy(given.begin(), given.end(), moduli.each);
+  for (size_t at = 0; at < sizeof moduli.lanes; at += sizeof(u32)) {
+    const u32 lanes = is_narrow(given[0]) ? given[0] * 0x10001 : given[at / sizeof(u32) % count];
+    std::memcpy(moduli.lanes + at, &lanes, sizeof lanes);
+  }
+  return moduli;
+}
+
+Walker::Walker(std::vector<int> ints, const std::vector<u32>& given, const Simd& simd, const std::vector<u32>& weights,
+               bool mirrored)
     : packed(std::move(ints)),
       plan(*reinterpret_cast<const Plan*>(packed.data())),
-      totals(size_t(plan.terms)),
+      totals(size_t(plan.terms) * given.size()),
       tallies(size_t(plan.rules.tally ? tally_of(plan).count() : 0)),
-      modulus(modulus),
+      moduli(moduli_of(given)),
+      modulus(given[0]),
       mirrored(mirrored),
       outer(plan.axes - 2),
       y(plan.axis[outer]),
       z(plan.axis[outer + 1]),
       shear(y.shear[outer + 1]),
-      layout(plan, modulus),
+      layout(plan, modulus, moduli.count),
       loops(is_narrow(modulus) ? simd.narrow : simd.wide),
       unbundled{plan.steps - plan.rules.weighted, 0, steps_of(plan), nullptr},
       weighted_steps(steps_of(plan) + unbundled.step_count * plan.axes),
       pool(layout, modulus != 0) {
   if (layout.cells() >= layout.most_cells) throw std::bad_alloc();
-  change_modulus(modulus, weights);
+  change_moduli(given, weights);
   const int* next = cuts_of(plan) + 1 + 2 * *cuts_of(plan);
   for (int left = modulus ? *next++ : 0; left > 0; left--) {
     const Bundle bundle{next[0], next[1], next + 2, next + 2 + next[0] * plan.axes};
@@ -56,10 +73,13 @@ Walker::Walker(std::vector<int> ints, u32 modulus, const Simd& simd, const std::
   start();
 }
 
-void Walker::change_modulus(u32 other, const std::vector<u32>& weights) {
-  if (is_narrow(other) != is_narrow(modulus) || !other != !modulus || (other && int(weights.size()) != plan.rules.weighted))
-    throw std::invalid_argument("the modulus or the weights do not fit the plan");
-  modulus = other, multiplier = multiplier_of(modulus);
+void Walker::change_moduli(const std::vector<u32>& others, const std::vector<u32>& weights) {
+  const Moduli changed = moduli_of(others);
+  if (changed.count != moduli.count || is_narrow(others[0]) != is_narrow(modulus) || !others[0] != !modulus ||
+      (modulus && int(weights.size()) != plan.rules.weighted) ||
+      (moduli.count > 1 && (plan.rules.weighted || has_rules(plan))))
+    throw std::invalid_argument("the moduli or the weights do not fit the plan");
+  moduli = changed, modulus = others[0], multiplier = multiplier_of(modulus);
   factors.clear();
   for (int s = 0; s < plan.rules.weighted; s++) factors.push_back(factor_of(modulus ? weights[size_t(s)] : 0, modulus));
 }
@@ -114,6 +134,7 @@ void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& c
   worker.draft = pool.take();
   pool.erase(*worker.draft);
   while (worker.bundled.size() < bundles.size()) worker.bundled.push_back(pool.take());
+  worker.sweep_lo.resize(size_t(layout.bound_count())), worker.sweep_hi.resize(size_t(layout.bound_count()));
   worker.tallies.resize(tallies.size());
   const int count = int(levels.size());
   for (int first; (first = claimed.fetch_add(depth)) < count;) {
@@ -162,7 +183,8 @@ bool Walker::try_slab(Worker& worker, Level& before, Level& level) {
       }
   if (closing) {
     before.table = std::vector<Plane*>();
-    if (modulus) totals[size_t(level.n)] = u32(level.total % modulus);
+    for (int m = 0; modulus && m < moduli.count; m++)
+      totals[size_t(level.n) * size_t(moduli.count) + size_t(m)] = u32(level.totals[m] % moduli.each[m]);
   }
   level.filled.store(slab + 1, std::memory_order_release);
   return true;

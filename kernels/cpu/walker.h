@@ -11,7 +11,7 @@
 struct Snapshot {
   int* rows;
   u32* values;
-  size_t row_ints, cells;
+  size_t row_ints, value_count;
 };
 
 struct Work {
@@ -24,18 +24,22 @@ struct Bundle {
   const int *steps, *offsets;
 };
 
+Moduli moduli_of(const std::vector<u32>& given);
+
 class Walker {
  public:
   // `packed` is a Plan of at least three axes. Modulus 0 follows the bounds alone, to measure work. `weights`
   // has a residue for each of the plan's weighted steps. `mirrored` is for a symmetric plan: see mirror.cpp.
-  Walker(std::vector<int> packed, u32 modulus, const Simd& simd, const std::vector<u32>& weights, bool mirrored);
+  // Two moduli must be wide, and the plan without weights and rules. Their residues lie side by side in all arrays.
+  Walker(std::vector<int> packed, const std::vector<u32>& moduli, const Simd& simd,
+         const std::vector<u32>& weights, bool mirrored);
 
   void advance(int length, int threads, int depth);  // `depth` steps share a pass over memory
   void cancel() { cancelled = true; }                // from any thread; the walker is of no use afterwards
   int length() const { return reached; }
   // Fills the arrays unless they are null, and sets their sizes. A mirrored grid is `whole` with all its images.
   void take_snapshot(Snapshot& grid, bool whole) const;
-  void change_modulus(u32 other, const std::vector<u32>& weights);  // to one of the same width, before `restore`
+  void change_moduli(const std::vector<u32>& others, const std::vector<u32>& weights);  // before `restore`
   void restore(int length, const Snapshot& grid);
   i64 planes_made() const { return pool.made(); }
 
@@ -64,7 +68,8 @@ class Walker {
   void add_source(Sum& sum, const Plane& plane, int from_y, int from_z, const Factor* factor = nullptr) const;
   bool bound(Plane& draft, const Sum& sum, const Level& level, int floor, int ceiling) const;
   Plane* take_last_read(Level& before, const int* point, int outer) const;
-  u32 add_up(Plane& plane, Plane& draft, const Sum& sum, bool in_place, bool with_total) const;
+  void add_up(Worker& worker, Plane& plane, const Sum& sum, const Level& level, bool in_place, u64* totals) const;
+  void clear_stale(Plane& plane, const Source& stale, int first, int last, Line wall, bool below_wall) const;
   void move_row(Plane& plane, int from, int to) const;
   Line line(const Plane& plane, i64 height, int slope) const;
   void trim_rows(Plane& plane, const Span& span, const int* room) const;
@@ -74,14 +79,15 @@ class Walker {
   void mirror_rows(Worker& worker, Level& level, i64 entry, const int* point);
 
   u64 clear_holes(Plane& plane, const int* point) const;
-  u32 count_ends(const Plane& plane, int n, const int* point, std::vector<u32>& tallied) const;
+  u32 count_ends(const Plane& plane, int n, const int* point, int m, std::vector<u32>& tallied) const;
   Stretch addresses(const Plane& plane, int row, Stretch stretch) const;
 
   int address_below(const Plane& plane, int row, i64 height) const;  // of the highest cell that is not above it
   i64 height_at(const Plane& plane, int row, int address) const;
-  u32 value(const Plane& plane, int address) const;
+  u32 value(const Plane& plane, int address, int m) const;                // for the m-th modulus
 
-  u32 modulus;
+  Moduli moduli;
+  u32 modulus;  // the first
   const bool mirrored;
   const int outer;
   const Axis &y, &z;

@@ -1,7 +1,7 @@
 // The sums of a count whose steps have weights.
 #pragma once
-#include "plane_loops.h"
 #include "product_loops.h"
+#include "sum_loops.h"
 
 namespace {
 
@@ -50,39 +50,35 @@ template <class T, int COUNT> struct MontgomerySum : CellwiseSum<T, COUNT> {
 };
 
 template <template <class, int> class Sum, class T, int COUNT = WEIGHTED_SOURCES>
-u32 weighted_pass(int count, const Sweep& sweep, const T* const* from, const Factor* const* factors,
-                  const Multiplier& multiplier) {
+void weighted_pass(int count, const Sweep& sweep, const T* const* from, const Factor* const* factors,
+                   const Multiplier& multiplier, bool is_last) {
   if constexpr (COUNT > 1)
-    if (count < COUNT) return weighted_pass<Sum, T, COUNT - 1>(count, sweep, from, factors, multiplier);
-  const Sum<T, COUNT> sum(factors, multiplier);
-  return sweep.with_total ? add_pass<T, COUNT, true>(sweep, from, multiplier.modulus, sum)
-                          : add_pass<T, COUNT, false>(sweep, from, multiplier.modulus, sum);
+    if (count < COUNT) return weighted_pass<Sum, T, COUNT - 1>(count, sweep, from, factors, multiplier, is_last);
+  add_pass<T, COUNT>(sweep, from, Sum<T, COUNT>(factors, multiplier), is_last);
 }
 
-// The sources without a factor come first.
+// For one modulus. The sources without a factor come first.
 template <class T>
-u32 add_weighted_rows(const Sweep& sweep, const Source* sources, int count, const Multiplier& multiplier) {
+void add_weighted_rows(const Sweep& sweep, const Source* sources, int count, const Multiplier& multiplier) {
   const bool montgomery = sizeof(T) == 4 && multiplier.modulus % 2;
   int next = plain_sources(sources, count, multiplier.modulus);
-  if (next) add_rows<T>(part_of(sweep, true, false), sources, next, multiplier.modulus);
+  Sweep plain = sweep;
+  plain.totals = nullptr;
+  if (next) add_rows<T>(plain, sources, next);
 
   const T* from[WEIGHTED_SOURCES];
   const Factor* factors[WEIGHTED_SOURCES];
-  u32 total = 0;
   while (next < count) {
-    const bool is_first = next == 0;
-    int taken = !is_first;
-    from[0] = reinterpret_cast<const T*>(sweep.plane.cells), factors[0] = &multiplier.one;
+    int taken = next > 0;
+    from[0] = reinterpret_cast<const T*>(sweep.cells), factors[0] = &multiplier.one;
     for (; taken < WEIGHTED_SOURCES && next < count; taken++, next++) {
       from[taken] = static_cast<const T*>(sources[next].cells);
       factors[taken] = sources[next].factor ? sources[next].factor : &multiplier.one;
     }
-    const Sweep part = part_of(sweep, is_first, next == count);
     if constexpr (sizeof(T) == 4)
-      if (montgomery) total = weighted_pass<MontgomerySum>(taken, part, from, factors, multiplier);
-    if (!montgomery) total = weighted_pass<ShoupSum>(taken, part, from, factors, multiplier);
+      if (montgomery) weighted_pass<MontgomerySum>(taken, sweep, from, factors, multiplier, next == count);
+    if (!montgomery) weighted_pass<ShoupSum>(taken, sweep, from, factors, multiplier, next == count);
   }
-  return total;
 }
 
 }  // namespace

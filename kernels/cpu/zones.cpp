@@ -45,7 +45,7 @@ u64 Walker::clear_holes(Plane& plane, const int* point) const {
 
 // The cells that are at the end, or in the sink, on each of the last two axes that has one. Their sum is given, unless
 // they go into tallies.
-u32 Walker::count_ends(const Plane& plane, int n, const int* point, std::vector<u32>& tallied) const {
+u32 Walker::count_ends(const Plane& plane, int n, const int* point, int m, std::vector<u32>& tallied) const {
   const Zone finish = zone_at(plan, plan.rules.finish);
   const Tally tally = tally_of(plan);
   const Stretch wanted = z.end == FREE ? Stretch{0, FAR} : Stretch{z.end, z.end + 1};
@@ -60,7 +60,7 @@ u32 Walker::count_ends(const Plane& plane, int n, const int* point, std::vector<
     for (const Stretch* part = plan.rules.finish ? finish.begin(row) : &wanted; part < end; part++) {
       const Stretch cells = addresses(plane, j, Stretch{most(part->lo, wanted.lo), least(part->hi, wanted.hi)});
       if (!plan.rules.tally) {
-        for (int at = cells.lo; at < cells.hi; at++) sum += value(plane, at);
+        for (int at = cells.lo; at < cells.hi; at++) sum += value(plane, at, m);
         continue;
       }
       const i64 slope = tally.slope(outer + 1);
@@ -69,14 +69,14 @@ u32 Walker::count_ends(const Plane& plane, int n, const int* point, std::vector<
       if (gain % unit) {
         for (int at = cells.lo; at < cells.hi; at++, length += gain)
           if (const int term = tally.term(length); term >= 0)
-            tallied[size_t(term)] = add_mod(tallied[size_t(term)], value(plane, at), modulus);
+            tallied[size_t(term)] = add_mod(tallied[size_t(term)], value(plane, at, m), modulus);
       } else if (length % unit == 0) {  // no division for each cell
         const u32 p = modulus;
         u32* const sums = tallied.data();
         for (i64 at = cells.lo, term = length / unit, step = gain / unit; at < cells.hi; at++, term += step)
-          if (u64(term) < u64(count)) sums[term] = add_mod(sums[term], value(plane, int(at)), p);
+          if (u64(term) < u64(count)) sums[term] = add_mod(sums[term], value(plane, int(at), m), p);
       }
     }
   }
-  return u32(sum % modulus);
+  return u32(sum % moduli.each[m]);
 }

@@ -78,7 +78,9 @@ def test_sinks_cuts_and_bundles_agree_with_numpy(block):
         model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3)) if seed % 4 else dense
         terms, modulus = rng.randint(1, 2 * TERMS[model.dimension] - 4), rng.choice([PRIME, 32749, 2**31, 2])
         plan = forced_plan(model, terms, seed)
-        walker = _native.Walker(plan.packed, modulus, rng.choice(simd.SUPPORTED), plan.factors(modulus), plan.mirrored)
+        walker = _native.Walker(
+            plan.packed, [modulus], rng.choice(simd.SUPPORTED), plan.factors(modulus), plan.mirrored
+        )
         walker.advance(terms, rng.choice([1, 2]), rng.choice([1, 3, 8]))
         assert walker.totals().tolist() == count(model, terms, modulus=modulus, device="numpy"), model
 

@@ -44,7 +44,9 @@ def test_all_vector_kernels_with_forced_shortcuts():
         walks = finite_model(seed, terms, (1, 2, 2) if seed % 3 else (3,)).model()
         modulus = rng.choice([PRIME, 2**31, 32749, 2**15, 5, 2**30 + 1])
         plan = forced_plan(walks, terms, seed)
-        walker = _native.Walker(plan.packed, modulus, rng.choice(simd.SUPPORTED), plan.factors(modulus), plan.mirrored)
+        walker = _native.Walker(
+            plan.packed, [modulus], rng.choice(simd.SUPPORTED), plan.factors(modulus), plan.mirrored
+        )
         walker.advance(plan.terms, rng.choice([1, 3]), rng.choice([1, 8]))
         found = Job(walks, terms, modulus).picked(walker.totals(), walker.tallies())
         assert found.tolist() == count(walks, terms, modulus=modulus, device="numpy"), walks

@@ -38,7 +38,7 @@ void check_base_extension(size_t count) {
     for (size_t k = 0; k < count; k++) residues[i].push_back(u32(((i64(k) - 300) * 1000000007 % primes[i] + primes[i]) % primes[i]));
   const u32* known[] = {residues[0].data(), residues[1].data()};
   u32* wanted = found.data();
-  BaseExtension({primes[0], primes[1]}, {primes[2]}, VARIANT).extend(known, &wanted, 0, i64(count));
+  BaseExtension({primes[0], primes[1]}, {primes[2]}, VARIANT).extend(known, &wanted, 1, 0, i64(count));
   if (found != residues[2]) std::abort();
 }
 
@@ -51,19 +51,24 @@ int main() {
     std::vector<u32> weights(reinterpret_cast<const Plan*>(packed.data())->rules.weighted);
     for (u32& weight : weights) std::cin >> weight;
     // The second half starts from a snapshot, as after a checkpoint.
-    Walker first(packed, modulus, VARIANT, weights, mirrored), second(packed, modulus, VARIANT, weights, mirrored);
+    std::vector<u32> moduli{modulus};
+    const bool is_plain = weights.empty() && !has_rules(*reinterpret_cast<const Plan*>(packed.data()));
+    if (is_plain && !is_narrow(modulus) && threads > 1) moduli.push_back(2147483629);
+    Walker first(packed, moduli, VARIANT, weights, mirrored), second(packed, moduli, VARIANT, weights, mirrored);
     first.advance(first.plan.terms / 2, threads, 3);
     Snapshot grid{};
     first.take_snapshot(grid, true);
     std::vector<int> rows(grid.row_ints);
-    std::vector<u32> values(grid.cells);
+    std::vector<u32> values(grid.value_count);
     grid.rows = rows.data(), grid.values = values.data();
     first.take_snapshot(grid, true);
     second.restore(first.length(), grid);
     second.totals = first.totals, second.tallies = first.tallies;
     second.advance(second.plan.terms, threads, 2);
-    for (u32 total : second.tallies.empty() ? second.totals : second.tallies) std::cout << total << ' ';
+    std::vector<u32> terms;
+    for (size_t n = 0; n < second.totals.size(); n += moduli.size()) terms.push_back(second.totals[n]);
+    for (u32 term : second.tallies.empty() ? terms : second.tallies) std::cout << term << ' ';
     std::cout << '\n';
-    check_order_basis(second.totals, modulus);
+    check_order_basis(terms, modulus);
   }
 }

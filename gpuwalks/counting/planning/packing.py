@@ -73,8 +73,8 @@ class Plan:
     def factors(self, modulus: int) -> Residues:
         return np.array([residue_of(weight, modulus) for weight in self.weights if modulus], np.uint32)
 
-    def walker(self, modulus: int) -> _native.Walker:
-        return _native.Walker(self.packed, modulus, simd.variant(), self.factors(modulus), self.mirrored)
+    def walker(self, *moduli: int) -> _native.Walker:
+        return _native.Walker(self.packed, moduli, simd.variant(), self.factors(moduli[0]), self.mirrored)
 
     def progress(self, length: int) -> float:
         """Roughly the share of the work that is done after `length` steps: grids grow, then shrink."""
@@ -83,6 +83,10 @@ class Plan:
         if share < 0.5:
             return float((2 * share) ** power / 2)
         return float(1 - (2 - 2 * share) ** power / 2)
+
+    def is_addressable(self, modulus: int, primes: int) -> bool:
+        cells, _, limit = _native.plane_shape(self.packed, modulus)
+        return cells * primes < limit
 
     def require_addressable(self, modulus: int) -> None:
         cells, _, limit = _native.plane_shape(self.packed, modulus)
@@ -116,8 +120,8 @@ def pack(
 ) -> Plan:
     """The plan with the axes in this order, behind any delay and, if they are fewer than three, axes that never move.
 
-    `shortcuts` are cuts, bundles and the mirror. `sinks` gives one to each summed axis but the last, which lets it into cuts.
-    Raises InputError if the walks spread too far for the kernels' integers.
+    `shortcuts` are cuts, bundles and the mirror. `sinks` gives one to each summed axis but the last, which lets it into
+    cuts. Raises InputError if the walks spread too far for the kernels' integers.
 
     >>> plan = pack([Axis((-1, 1))], step_count=2, terms=9)      # heights 0 to 4 are live, every second at a time
     >>> plan.strides, plan.slots
