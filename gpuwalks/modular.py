@@ -45,6 +45,15 @@ def chinese_remainder(residues: Sequence[Residues], moduli: Sequence[int]) -> li
     return [int(value % product) for value in combined.entries()]
 
 
+def powers_modulo(base: int, exponents: Sequence[int], modulus: int) -> Residues:
+    """By squaring, for all exponents at once."""
+    found, left, square = np.ones(len(exponents), np.int64), np.array(exponents), base % modulus
+    while left.any():
+        found = np.where(left & 1, found * square % modulus, found)
+        left, square = left >> 1, square * square % modulus
+    return found.astype(np.uint32)
+
+
 def residue_of(number: int | Fraction, modulus: int) -> int:
     """The denominator must be coprime to the modulus."""
     return number.numerator * pow(number.denominator, -1, modulus) % modulus

@@ -12,7 +12,7 @@ from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.errors import GpuwalksError
 from gpuwalks.models.clock import clock_of
 from gpuwalks.models.model import Model, Weight
-from gpuwalks.modular import Residues, chinese_remainder, primes, residue_of
+from gpuwalks.modular import Residues, chinese_remainder, powers_modulo, primes, residue_of
 
 _FEW_BITS_IN_ALL = 1e8  # exact terms with fewer need no look at the free memory
 
@@ -55,7 +55,8 @@ class Lifting:
         else:
             powers = [self.most_steps if self.model.length else index * self.model.every for index in indices]
             scaled = [
-                row.astype(np.int64) * _powers(denominator, powers, p) % p for row, p in zip(residues, self.moduli)
+                row.astype(np.int64) * powers_modulo(denominator, powers, p) % p
+                for row, p in zip(residues, self.moduli)
             ]
             counts = [as_weight(fmpq(top, fmpz(denominator) ** k)) for top, k in zip(self._whole(scaled), powers)]
         return counts if self.modulus is None else [residue_of(count, self.modulus) for count in counts]
@@ -67,15 +68,6 @@ class Lifting:
                 "the spare prime contradicts the others, which points to faulty hardware; no terms are given"
             )
         return exact
-
-
-def _powers(base: int, exponents: Sequence[int], prime: int) -> Residues:
-    """By squaring, for all exponents at once."""
-    found, left, square = np.ones(len(exponents), np.int64), np.array(exponents), base % prime
-    while left.any():
-        found = np.where(left & 1, found * square % prime, found)
-        left, square = left >> 1, square * square % prime
-    return found.astype(np.uint32)
 
 
 def as_weight(value: fmpq) -> Weight:

@@ -59,6 +59,10 @@ def _cell_bound(job: Job) -> SizeBound:
     return SizeBound(constant + _MARGIN, rate)
 
 
+def _peak_cells(plan: Plan) -> int:
+    return int(_PEAK * plan.cells / (1 + plan.mirrored))
+
+
 def _room() -> float:
     return min(_MOST_BYTES, available_memory() / 2)
 
@@ -72,7 +76,7 @@ def can_grow(jobs: Sequence[Job]) -> bool:
         return False
     if len(moduli) < len(jobs) or not all(p.bit_length() == _PRIME_BITS and fmpz(p).is_prime() for p in moduli):
         return False
-    return _PEAK * plan.cells * 4 * len(jobs) / 2 < _room() and bool(frame_of(model, jobs[0].terms).step_count)
+    return 4 * _peak_cells(plan) * len(jobs) / 2 < _room() and bool(frame_of(model, jobs[0].terms).step_count)
 
 
 def _suits_two_primes(plan: Plan) -> bool:
@@ -151,7 +155,7 @@ class GrowingCount:
 
     def _buffer(self, group: _Group, size: int) -> Residues:
         if group not in self.buffers or len(self.buffers[group]) < size:
-            self.buffers[group] = np.empty(max(2 * size, int(_PEAK * self.plan.cells) * self.width), np.uint32)
+            self.buffers[group] = np.empty(max(2 * size, _peak_cells(self.plan) * self.width), np.uint32)
         return self.buffers[group][:size]
 
     def _join(self, further: list[int]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import reduce
+from math import inf
 
 import numpy as np
 from flint import nmod_poly
@@ -17,14 +18,20 @@ _TRY_GROWTH = 6  # reconstruction costs more than an image, so it waits for a si
 _FREE_MISFITS = 8  # past so many images of another shape, and twice the good ones, the first prime is the odd one
 
 
+class TooTall(Exception):
+    """The coefficients have more digits than the primes that were allowed."""
+
+
 def lift(
     series: ExtendedSeries,
     kind: Kind,
     shape: Shape,
     deadline: Deadline,
     is_right: Callable[[Rows], bool] = lambda rows: True,
+    most_primes: float = inf,
 ) -> Rows:
-    """Chinese remainders and rational reconstruction. Raises Unlucky if the other primes have no such equation.
+    """Chinese remainders and rational reconstruction. Raises Unlucky if the other primes have no such equation,
+    and TooTall if `most_primes` do not suffice.
 
     Unlike a count, the coefficients have no bound: primes are added until they are small. A multiple of a nearby prime
     looks small too soon, so rows that are not right get more primes while they change.
@@ -37,7 +44,7 @@ def lift(
     lifter.add(first.ravel().tolist(), series.prime)
     images = _images_like(first, series, kind, shape, length, deadline)
     used, next_try, refused = 1, 1, None
-    while True:
+    while used < most_primes:
         prime, table = next(images)
         lifter.add(table.ravel().tolist(), prime)
         used += 1
@@ -51,6 +58,7 @@ def lift(
             if rows == refused:
                 raise Unlucky
             refused = rows
+    raise TooTall
 
 
 def image(

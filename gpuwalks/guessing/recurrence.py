@@ -1,5 +1,6 @@
 """The recurrence of a series whose differential equation is known. Its order is proved least only for a fraction."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import prod
 
@@ -12,9 +13,14 @@ from gpuwalks.algebra.polynomials import X
 from gpuwalks.budget import Deadline
 from gpuwalks.guessing.ansatz import Kind, Shape
 from gpuwalks.guessing.extended import ExtendedSeries
-from gpuwalks.guessing.lift import lift
+from gpuwalks.guessing.lift import TooTall, lift
 from gpuwalks.guessing.residuals import recurrence_residuals
 from gpuwalks.guessing.shapes import ShapeSearch
+
+# A recurrence of low order can have ten times the digits of the operator. It gets a share of the time, by a model of
+# its cost: a clock would give each run another recurrence.
+_SHARE_FOR_LOW_ORDER = 1 / 8
+_PRODUCTS_A_SECOND = 6e9
 
 
 def find_recurrence(
@@ -56,9 +62,12 @@ def _lowest(
         if witness.kind is Kind.RECURRENCE:
             known = min(known, Shape(witness.order, witness.degree))
         shape = search.low_order(Kind.RECURRENCE, known, pole_orders)
-    if shape is None:
-        return derived.normalized()
-    return Recurrence(lift(series, Kind.RECURRENCE, shape, deadline))
+    if shape is not None:
+        products = (shape.order + 1) * Kind.RECURRENCE.terms_needed(*shape) ** 2  # for each prime
+        most_primes = _SHARE_FOR_LOW_ORDER * deadline.seconds * _PRODUCTS_A_SECOND / max(1, products)
+        with suppress(TooTall):
+            return Recurrence(lift(series, Kind.RECURRENCE, shape, deadline, most_primes=most_primes))
+    return derived.normalized()
 
 
 def _pole_orders(operator: DifferentialOperator) -> int:

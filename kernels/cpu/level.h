@@ -35,7 +35,7 @@ struct Walker::Worker {
   std::vector<Plane*> bundled;  // the sum of each bundle
   std::vector<Plane*> spare;    // planes in this core's cache
   std::vector<int> sweep_lo, sweep_hi;
-  std::vector<u32> tallies;
+  TallySheet tallies;
   Work work;
 
   Plane& spare_plane(PlanePool& pool) {

@@ -1,4 +1,4 @@
-// The loops of a count that set the bounds of rows, or move them.
+// The loops of a count that bound, clear, move and tally rows.
 #pragma once
 #include "vectors.h"
 
@@ -95,6 +95,17 @@ template <class T> void move_cells(void* target, void* source, int count, const 
     store(to + i, add_mod(load(to + i), load(from + i), p));
     store(from + i, Vector<T>{});
   }
+}
+
+// These two must end exactly, so they are left to the compiler's vectors.
+template <class T> void tally_cells(u32* __restrict sums, const void* __restrict cells, int count, u32 modulus) {
+  for (int i = 0; i < count; i++) sums[i] = add_mod<u32>(sums[i], static_cast<const T*>(cells)[i], modulus);
+}
+
+template <class T> u64 sum_cells(const void* cells, int count) {
+  u64 sum = 0;
+  for (int i = 0; i < count; i++) sum += static_cast<const T*>(cells)[i];
+  return sum;
 }
 
 }  // namespace

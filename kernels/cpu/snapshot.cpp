@@ -26,11 +26,13 @@ void Walker::start() {
 
   Level level;
   level.open(plan, 0);
+  TallySheet sheet = new_sheet();
   int point[MAX_AXES];
   for (size_t entry = 0; modulus && entry < grid.size(); entry++)
     if (grid[entry] && locate(plan, level.spans, outer, 0, i64(entry), point) && at_end(plan, outer, point))
       for (int m = 0; m < moduli.count; m++)
-        totals[size_t(m)] = add_mod(totals[size_t(m)], count_ends(*grid[entry], 0, point, m, tallies), moduli.each[m]);
+        totals[size_t(m)] = add_mod(totals[size_t(m)], count_ends(*grid[entry], 0, point, m, sheet), moduli.each[m]);
+  if (modulus) sheet.add_to(tallies, modulus);
 }
 
 void Walker::take_snapshot(Snapshot& taken, bool whole) const {

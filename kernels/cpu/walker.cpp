@@ -121,7 +121,7 @@ void Walker::advance(int length, int threads, int depth) {
     for (Plane* plane : worker.spare) pool.give(plane);
     for (Plane* plane : worker.bundled) pool.give(plane);
     if (worker.draft) pool.erase(*worker.draft), pool.give(worker.draft);
-    for (size_t i = 0; i < worker.tallies.size(); i++) tallies[i] = add_mod(tallies[i], worker.tallies[i], modulus);
+    if (worker.draft && modulus) worker.tallies.add_to(tallies, modulus);
     work = Work{work.planes + worker.work.planes, work.rows + worker.work.rows, work.cells + worker.work.cells};
   }
   if (cancelled) return;
@@ -135,7 +135,7 @@ void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& c
   pool.erase(*worker.draft);
   while (worker.bundled.size() < bundles.size()) worker.bundled.push_back(pool.take());
   worker.sweep_lo.resize(size_t(layout.bound_count())), worker.sweep_hi.resize(size_t(layout.bound_count()));
-  worker.tallies.resize(tallies.size());
+  worker.tallies = new_sheet();
   const int count = int(levels.size());
   for (int first; (first = claimed.fetch_add(depth)) < count;) {
     const int last = least(first + depth, count);

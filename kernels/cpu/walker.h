@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "planes.h"
+#include "tally_sheet.h"
 
 // The live cells after some steps: for each row its first point and its length, then all values in that order.
 struct Snapshot {
@@ -79,7 +80,9 @@ class Walker {
   void mirror_rows(Worker& worker, Level& level, i64 entry, const int* point);
 
   u64 clear_holes(Plane& plane, const int* point) const;
-  u32 count_ends(const Plane& plane, int n, const int* point, int m, std::vector<u32>& tallied) const;
+  u32 count_ends(const Plane& plane, int n, const int* point, int m, TallySheet& sheet) const;
+  TallySheet new_sheet() const;
+  void tally_row(const Plane& plane, Stretch cells, i64 length, TallySheet& sheet) const;
   Stretch addresses(const Plane& plane, int row, Stretch stretch) const;
 
   int address_below(const Plane& plane, int row, i64 height) const;  // of the highest cell that is not above it

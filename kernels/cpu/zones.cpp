@@ -45,7 +45,7 @@ u64 Walker::clear_holes(Plane& plane, const int* point) const {
 
 // The cells that are at the end, or in the sink, on each of the last two axes that has one. Their sum is given, unless
 // they go into tallies.
-u32 Walker::count_ends(const Plane& plane, int n, const int* point, int m, std::vector<u32>& tallied) const {
+u32 Walker::count_ends(const Plane& plane, int n, const int* point, int m, TallySheet& sheet) const {
   const Zone finish = zone_at(plan, plan.rules.finish);
   const Tally tally = tally_of(plan);
   const Stretch wanted = z.end == FREE ? Stretch{0, FAR} : Stretch{z.end, z.end + 1};
@@ -59,24 +59,48 @@ u32 Walker::count_ends(const Plane& plane, int n, const int* point, int m, std::
     const Stretch* end = plan.rules.finish ? finish.end(row) : &wanted + 1;
     for (const Stretch* part = plan.rules.finish ? finish.begin(row) : &wanted; part < end; part++) {
       const Stretch cells = addresses(plane, j, Stretch{most(part->lo, wanted.lo), least(part->hi, wanted.hi)});
-      if (!plan.rules.tally) {
+      if (cells.lo >= cells.hi) continue;
+      if (plan.rules.tally) {
+        const i64 at_row = tally.value(n, outer, point) + tally.slope(outer) * height;
+        tally_row(plane, cells, at_row + tally.slope(outer + 1) * height_at(plane, j, cells.lo), sheet);
+      } else if (moduli.count == 1) {
+        sum += loops.sum_cells(plane.cells + cells.lo * layout.cell_bytes, cells.hi - cells.lo) % modulus;
+      } else {
         for (int at = cells.lo; at < cells.hi; at++) sum += value(plane, at, m);
-        continue;
-      }
-      const i64 slope = tally.slope(outer + 1);
-      i64 length = tally.value(n, outer, point) + tally.slope(outer) * height + slope * height_at(plane, j, cells.lo);
-      const i64 gain = slope * z.stride, unit = tally.unit(), count = tally.count();
-      if (gain % unit) {
-        for (int at = cells.lo; at < cells.hi; at++, length += gain)
-          if (const int term = tally.term(length); term >= 0)
-            tallied[size_t(term)] = add_mod(tallied[size_t(term)], value(plane, at, m), modulus);
-      } else if (length % unit == 0) {  // no division for each cell
-        const u32 p = modulus;
-        u32* const sums = tallied.data();
-        for (i64 at = cells.lo, term = length / unit, step = gain / unit; at < cells.hi; at++, term += step)
-          if (u64(term) < u64(count)) sums[term] = add_mod(sums[term], value(plane, int(at), m), p);
       }
     }
   }
   return u32(sum % moduli.each[m]);
+}
+
+TallySheet Walker::new_sheet() const {
+  if (!plan.rules.tally || !modulus) return TallySheet();
+  const Tally tally = tally_of(plan);
+  const i64 gain = tally.slope(outer + 1) * z.stride;
+  return TallySheet(tally.count(), gain % tally.unit() ? 0 : gain / tally.unit());
+}
+
+// `length` is the tally's value at the first of the cells.
+void Walker::tally_row(const Plane& plane, Stretch cells, i64 length, TallySheet& sheet) const {
+  const Tally tally = tally_of(plan);
+  const i64 gain = tally.slope(outer + 1) * z.stride, unit = tally.unit(), count = tally.count();
+  auto add = [&](i64 term, u64 walks) { *sheet.at(term) = u32((*sheet.at(term) + walks) % modulus); };
+  if (gain % unit) {
+    for (int at = cells.lo; at < cells.hi; at++, length += gain)
+      if (const int term = tally.term(length); term >= 0) add(term, value(plane, at, 0));
+    return;
+  }
+  if (length % unit) return;
+  // Of the cells from `first` to before `last`, the terms are in the table.
+  const i64 term = length / unit, step = gain / unit, size = cells.hi - cells.lo;
+  const i64 ahead = step < 0 ? count - 1 - term : term, pace = most<i64>(1, std::llabs(step));
+  if (ahead >= count || (step == 0 && ahead < 0)) return;
+  const i64 first = ahead < 0 ? (pace - 1 - ahead) / pace : 0;
+  const i64 last = step ? least(size, (count - ahead + pace - 1) / pace) : size;
+  if (first >= last) return;
+  const char* const from = plane.cells + (cells.lo + first) * layout.cell_bytes;
+  if (step)
+    loops.tally_cells(sheet.at(term + first * step), from, int(last - first), modulus);
+  else
+    add(term, loops.sum_cells(from, int(size)));
 }

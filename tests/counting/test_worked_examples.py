@@ -1,5 +1,6 @@
 """The numbers in "Counting" of docs/algorithms.md, against the planner, the kernels and brute force."""
 
+from dataclasses import replace
 from itertools import product
 from xml.etree import ElementTree
 
@@ -7,7 +8,7 @@ from walks import PRIME, ROOT, brute_force
 
 import gpuwalks
 from gpuwalks.counting.planning.axes import Axis, orthant_axes
-from gpuwalks.counting.planning.bundles import Bundle, additions, bundle_steps
+from gpuwalks.counting.planning.bundles import Bundle, additions
 from gpuwalks.counting.planning.cuts import Cut, find_cuts
 from gpuwalks.counting.planning.packing import pack
 from gpuwalks.counting.planning.plan import make_plan
@@ -101,14 +102,14 @@ def test_which_steps_get_a_cut():
 
 def test_sinks_and_cuts_save_cells_in_the_octant():
     model = gpuwalks.model("simple-3d")
-    plans = make_plan(model, 400), pack(*orthant_axes(model, 400), 400)
-    assert [round(plan.work().cells / 10**6) for plan in plans] == [78, 140]
+    plan = make_plan(model, 400)
+    plans = plan, replace(plan, mirrored=False), pack(*orthant_axes(model, 400), 400)
+    assert [round(plan.work().cells / 10**6) for plan in plans] == [38, 78, 140]
 
 
 def test_a_bundle_gives_the_next_counts():
-    bundle, rest = bundle_steps(SQUARE, 1, 0, 1)
-    assert bundle == Bundle(corners=((-1, 1), (0, 1), (1, 1)), pattern=((0, 0), (0, -1), (0, -2)))
-    assert not rest.corners
+    bundle = Bundle(corners=((-1, 1), (0, 1), (1, 1)), pattern=((0, 0), (0, -1), (0, -2)))
+    assert sorted(bundle.steps()) == list(SQUARE)
 
     model = gpuwalks.model(SQUARE)
     *_, old, new = brute_force(model, 4)
@@ -120,11 +121,8 @@ def test_a_bundle_gives_the_next_counts():
     assert [shared_sum(1, y) for y in (1, 2, 3)] == [10, 10, 5] and new[1, 1] == 25
     assert new == {(x, y): sum(shared_sum(x - a, y - b) for a, b in bundle.pattern) for x, y in new}
 
-    plan = pack(*orthant_axes(model, 9), 9, shortcuts=True)
-    assert plan.additions == 10 and walk_to(plan, 8).totals().tolist() == totals(model, 9)
 
-
-def test_what_bundles_save():
-    for steps, plain, bundled in [(SQUARE, 11, 10), (tuple(unit_steps(3)), 34, 17)]:
-        assert additions([Bundle(steps)]) == plain
-        assert make_plan(gpuwalks.model(steps), 400).additions == bundled
+def test_what_pairs_and_bundles_save():
+    assert make_plan(gpuwalks.model(SQUARE), 400).additions == 8
+    steps = tuple(unit_steps(3))
+    assert (additions([Bundle(steps)], 1), make_plan(gpuwalks.model(steps), 400).additions) == (31, 17)

@@ -19,6 +19,7 @@ _KERNELS = (
     "list_chunks",
     "cut_loads",
     "add_chunks",
+    "mirror_rows",
     "plan_rows",
     "add_rows",
     "add_weighted_rows",

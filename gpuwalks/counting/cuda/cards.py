@@ -13,7 +13,16 @@ from gpuwalks.errors import GpuwalksError, InputError, first_line
 
 COMPILE_OPTIONS = ("--std=c++17", "-default-device")  # NVRTC 12.4 takes a generic lambda for host code otherwise
 
-_SOURCES = ("modular.h", "lattice.h", "rules.h", "packed.cu", "dense.h", "list_chunks.cu", "add_chunks.cu")
+_SOURCES = (
+    "modular.h",
+    "lattice.h",
+    "rules.h",
+    "packed.cu",
+    "dense.h",
+    "list_chunks.cu",
+    "add_chunks.cu",
+    "mirror_rows.cu",
+)
 _TURING = 75  # its compute capability
 _INSTALL = 'run pip install ".[cuda13]" in the gpuwalks folder (".[cuda12]" for CUDA 12 or cards before Turing)'
 

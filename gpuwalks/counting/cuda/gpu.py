@@ -44,10 +44,11 @@ def open_card(number: int) -> Card:
 
 
 def _check(card: Card) -> None:
-    """The models take each path: chunks of both sizes, every shift, windows, sinks, cosets, packed rows and rules."""
+    """The models take each path: chunks of both sizes, every shift, windows, sinks, cosets, mirrors and rules."""
     steps = [(-1, 0, 1), (0, -1, 0), (1, 1, -1), (1, 1, 1), (-1, -1, 0), (0, 0, 1)]
     jobs = [Job(parse.model(steps), 12, p) for p in islice(primes(), 4)]
     jobs += [Job(parse.model(steps[1:], end=end), 18, 101) for end in ("any", "z=1")]
+    jobs += [Job(parse.model("kreweras-3d"), 20, 101)]
     jobs += [Job(parse.model("gessel"), 40, p) for p in islice(primes(), 16)]
     jobs += [Job(parse.model([(-down,), (0,), (1,)]), 100, 2**31) for down in (1, 2, 3)]
     jobs += [Job(parse.model("king", region=f"0<=x<={width}, y>=0"), 40, 2**31 - 1) for width in (2, 5)]

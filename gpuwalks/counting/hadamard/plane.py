@@ -8,9 +8,11 @@ import numpy as np
 from gpuwalks.counting.backend import Backend, Job, Watch
 from gpuwalks.counting.planning.marks import MarkedModel
 from gpuwalks.models.model import Model
-from gpuwalks.modular import Residues
+from gpuwalks.modular import Residues, powers_modulo
 
 MAX_TICKS = 20_000  # the table of the Q_n has the square of this, and so many products add up within 63 bits
+
+_ENTRIES_AT_ONCE = 2**16  # of that table, whose copy in 64 bits then stays in cache
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,11 @@ class PlaneSplit:
             yield job.modulus, self._combined(table, inner[job.modulus], job.modulus)
 
     def _combined(self, table: Residues, inner: Residues, modulus: int) -> Residues:
-        halves = np.array(divmod(inner.astype(np.int64), 2**16))
-        terms, inverse = [], pow(self.whole.denominator, -1, modulus)
-        for n in range(0, self.ticks, self.whole.every):
-            high, low = (halves[:, : n + 1] @ table[n * self.ticks :][: n + 1]).tolist()
-            terms.append(((high << 16) + low) * pow(inverse, n, modulus) % modulus)
-        return np.array(terms, np.uint32)
+        halves = np.array(divmod(inner.astype(np.int64), 2**16)).T
+        rows, at_once = table.reshape(self.ticks, -1)[:: self.whole.every], max(1, _ENTRIES_AT_ONCE // self.ticks)
+        high, low = np.concatenate([rows[k : k + at_once] @ halves for k in range(0, len(rows), at_once)]).T % modulus
+        terms = ((high << 16) + low) % modulus
+        if self.whole.denominator > 1:
+            lengths = range(0, self.ticks, self.whole.every)
+            terms = terms * powers_modulo(pow(self.whole.denominator, -1, modulus), lengths, modulus) % modulus
+        return terms.astype(np.uint32)

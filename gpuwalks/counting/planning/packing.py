@@ -60,14 +60,14 @@ class Plan:
     additions: int  # for each cell, on the CPU
     weights: tuple[Weight, ...] = ()  # of the steps that are multiplied
     tallies: int = 0  # the length of their table
-    mirrored: bool = False  # whether the CPU counts only one side of the diagonal of the two axes before the last
+    mirrored: bool = False  # whether the two axes before the last are symmetric, so that half of the cells will do
     # The shares of the box of slots that are live, as seen in a short trial.
     plane_share: float = 1.0
     cell_share: float = 1.0
 
     @property
     def cells(self) -> float:
-        """About how many cells a step updates, on average."""
+        """About how many cells are live, on average. Those on both sides of a mirror count."""
         return self.cell_share * prod(self.slots)
 
     def factors(self, modulus: int) -> Residues:
@@ -120,8 +120,8 @@ def pack(
 ) -> Plan:
     """The plan with the axes in this order, behind any delay and, if they are fewer than three, axes that never move.
 
-    `shortcuts` are cuts, bundles and the mirror. `sinks` gives one to each summed axis but the last, which lets it into
-    cuts. Raises InputError if the walks spread too far for the kernels' integers.
+    `shortcuts` are cuts and bundles. `sinks` gives one to each summed axis but the last, which lets it into cuts.
+    Either allows a mirror. Raises InputError if the walks spread too far for the kernels' integers.
 
     >>> plan = pack([Axis((-1, 1))], step_count=2, terms=9)      # heights 0 to 4 are live, every second at a time
     >>> plan.strides, plan.slots
@@ -153,6 +153,7 @@ def pack(
     else:
         cuts, bundles = [], [Bundle(added)]
     packed += [*chain(*steps), len(cuts), *chain(*cuts), *_pack_bundles(bundles)]
+    may_mirror = (shortcuts or sinks) and not (rules.has_tables or rules.delayed)
     return Plan(
         packed=_with_tables(np.array(packed, np.int32), rules, axes, places, terms),
         axes=axes,
@@ -164,7 +165,7 @@ def pack(
         additions=additions(bundles, strides[-1]) + _PRODUCT * len(multiplied) + _WEIGHTED_PASS // 2 * bool(multiplied),
         weights=tuple(multiplied.values()),
         tallies=rules.tally.terms if rules.tally else 0,
-        mirrored=shortcuts and not (rules.has_tables or rules.delayed) and _is_symmetric(places, added, multiplied),
+        mirrored=may_mirror and _is_symmetric(places, added, multiplied),
     )
 
 

@@ -127,7 +127,7 @@ def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _
         axes,
         sinks=bool(sunk),
         plane_share=work.planes_held / plane_slots,
-        cell_share=work.cells / trial.terms / prod(trial.slots),
+        cell_share=work.cells * (1 + trial.mirrored) / trial.terms / prod(trial.slots),
     )
 
 

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 import pytest
 from gpu_shim.stand_in import Machine
+from symmetric_models import symmetric_model
 from walks import PRIME, boxed_model, random_model
 
 import gpuwalks
@@ -15,6 +16,7 @@ from gpuwalks.counting.backend import Job, Watch
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.cuda import running
 from gpuwalks.counting.cuda.dense import snapshots
+from gpuwalks.counting.cuda.dense.choice import dense_plan
 from gpuwalks.counting.devices import pick_backend
 from gpuwalks.modular import primes
 
@@ -94,3 +96,16 @@ def test_a_smaller_card_resumes_in_several_batches(tmp_path):
     with Machine(memory=400_000).installed():
         found, _ = relay(tmp_path, jobs, [0])
     assert all(np.array_equal(found[job], terms) for job, terms in pick_backend("cpu").residues(jobs))
+
+
+def test_symmetric_models_are_mirrored_and_resume_on_either_device(card, tmp_path):
+    mirrored = 0
+    for seed in range(70):
+        (model, terms), rng = symmetric_model(seed, weighted=False), random.Random(seed)
+        if (plan := dense_plan(model, terms)) and plan.mirrored:
+            mirrored += 1
+            jobs = [Job(model, terms, p) for p in [*islice(primes(), rng.choice([0, 0, 2, 15])), 32749]]
+            found, _ = relay(tmp_path / str(seed), jobs, rng.choice([(0,), (0, 0), (0, "cpu"), ("cpu", 0)]))
+            for job, plain in pick_backend("numpy").residues(jobs[-1:]):
+                assert np.array_equal(found[job], plain), (model, terms)
+    assert mirrored >= 25

@@ -1,6 +1,7 @@
 """The buffers and launches of one count in a dense box; kernels/dense.h has the other half."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +63,7 @@ class DenseBatch:
         goals, reductions = box.goals(), box.reductions(self.moduli.tolist())
         self.tables = [cupy.asarray(table) for table in (*box.stencils_and_terms(), reductions, goals)]
         self.goal_count = goals.shape[1]
+        self.mirror_pairs = cupy.asarray(box.mirror_pairs(whole=False)) if box.mirrored else None
         self.graph = card.capture(self._legs)
 
     def _legs(self) -> None:
@@ -69,6 +71,8 @@ class DenseBatch:
             self._list_loads()
             for step in range(LEG):
                 self._add_chunks(step % 2, self.terms - 1)
+                if self.box.mirrored:
+                    self._mirror_rows(1 - step % 2, self.mirror_pairs)
 
     def _list_loads(self) -> None:
         box, kernels = self.box, self.card.kernels
@@ -92,6 +96,12 @@ class DenseBatch:
         blocks = min(resident_blocks(self.card, box), -(-box.most_loads * WARP // BLOCK))
         self.card.kernels["add_chunks"]((blocks,), (BLOCK,), (*buffers, *map(np.int32, (*counts, last))))
 
+    def _mirror_rows(self, grid: int, pairs: Any) -> None:
+        quads = np.int32((self.box.margin + self.box.chunks * self.box.chunk) // QUAD)
+        self.card.kernels["mirror_rows"](
+            (pairs.shape[1],), (BLOCK,), (self.clocks[grid], self.cells[grid], pairs, quads)
+        )
+
     def advance(self) -> None:
         self.graph.launch(self.card.stream)
         self.length += _GRAPH_LEGS * LEG
@@ -110,4 +120,8 @@ class DenseBatch:
         def read(first: int, end: int) -> NDArray[np.uint32]:
             return self.card.fetch(self.cells[0][first:end])
 
+        if self.box.mirrored:
+            self._mirror_rows(0, pairs := self.card.cupy.asarray(self.box.mirror_pairs(whole=True)))
+            self.card.mark().synchronize()
+            del pairs  # which had to outlive the launch
         return from_box(self.box, read, self.totals()[0], self.moduli)

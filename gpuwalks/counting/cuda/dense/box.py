@@ -60,10 +60,11 @@ class Box:
 
     Along a row come its chunks, zeros for the steps from above, and then the margin of the next row. With a free end
     that holds ghosts, which repeat the row's first cell; else zeros. Rows of zeros lie between the planes.
+    A `mirrored` box lists no row with y < x, unless x is in its sink.
     """
 
-    def __init__(self, geometry: Geometry, lanes: int) -> None:
-        self.geometry, self.lanes, self.kinds = geometry, lanes, find_kinds(geometry)
+    def __init__(self, geometry: Geometry, lanes: int, mirrored: bool = False) -> None:
+        self.geometry, self.lanes, self.kinds, self.mirrored = geometry, lanes, find_kinds(geometry), mirrored
         x, y, z = geometry.axes
         self.planes, self.rows = (max(axis.slots, wall + 1) for axis, wall in zip((x, y), self.kinds.walls))
         self.chunk = _LONG_CHUNK if lanes >= _LANES_FOR_LONG_CHUNKS else SHORT_CHUNK
@@ -121,10 +122,32 @@ class Box:
     def row_lists(self) -> tuple[NDArray[np.int32], NDArray[np.uint32]]:
         """The list of each row, by its block and kind; and where each list begins, with room for all its chunks."""
         kinds = self.kinds.of_rows(self.planes, self.rows)
+        if self.mirrored:
+            (x, y, _), (i, j) = self.geometry.axes, np.ogrid[: self.planes, : self.rows]
+            kinds = np.where(((j + 1) * y.stride <= i * x.stride) & (i >= self.kinds.walls[0]), NO_KIND, kinds)
         i, j = np.ix_(np.arange(self.planes) // self.depth, np.arange(self.rows) // self.band)
         lists = np.where(kinds == NO_KIND, NO_KIND, (j * (i.max() + 1) + i) * len(self.kinds.stencils) + kinds)
         sizes = np.bincount(lists[lists != NO_KIND], minlength=self.lists) * self.chunks
         return lists.astype(np.int32), (np.cumsum(sizes) - sizes).astype(np.uint32)
+
+    def mirror_pairs(self, whole: bool) -> NDArray[np.uint32]:
+        """By phase, the rows to copy: all with y < x, or those that the next step reads. See kernels/mirror_rows.cu."""
+        (x, y, _), (i, j) = self.geometry.axes, np.ogrid[: self.planes, : self.rows]
+        by_phase = []
+        for phase in range(self.kinds.phases):
+            x0, y0, _ = self.geometry.residues(phase, (0, 0))
+            at_x, at_y = np.broadcast_arrays(i * x.stride + x0, j * y.stride + (y0 + i * x.shear[1]) % y.stride)
+            is_read = (at_y >= at_x - x.up - x.down) | (at_x < x.wall + x.down)
+            chosen = (at_y < at_x) & (x.wall <= at_x) & (at_x // y.stride < self.rows) & (whole | is_read)
+            ends = [(at_y, at_x), (at_x, at_y)]
+            offsets = [
+                a[chosen] // x.stride * self.plane_pitch + b[chosen] // y.stride * self.row_pitch for a, b in ends
+            ]
+            by_phase.append((np.column_stack(offsets) + self.origin - self.margin) // QUAD)
+        pairs = np.zeros((len(by_phase), max(1, *map(len, by_phase)), 2), np.uint32)
+        for row, found in zip(pairs, by_phase):
+            row[: len(found)] = found
+        return pairs
 
     def stencils_and_terms(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """The first is by phase and kind, and points into the second."""

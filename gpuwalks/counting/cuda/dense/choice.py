@@ -61,9 +61,9 @@ def dense_plan(model: Model, terms: int, for_checkpoints: bool = False) -> Plan 
     costs = {}
     for k, order in enumerate(orders):
         with suppress(InputError):  # sinks take room, so this order may not fit the kernels' integers where others do
-            geometry = unpack(pack(order, step_count, terms, sinks=True).packed)
-            if suits_a_box(geometry):
-                costs[k] = _cost(geometry)
+            plan = pack(order, step_count, terms, sinks=True)
+            if suits_a_box(geometry := unpack(plan.packed)):
+                costs[k] = _cost(geometry) / (1 + plan.mirrored)
     if not costs:
         return None
     return pack(orders[min(costs, key=costs.__getitem__)], step_count, terms, shortcuts=for_checkpoints, sinks=True)
