@@ -20,5 +20,5 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpuwalks)
-install(FILES modular.h lattice.h rules.h packed.cu dense.h list_chunks.cu add_chunks.cu mirror_rows.cu
+install(FILES modular.h lattice.h rules.h packed.cu dense.h list_chunks.cu add_chunks.cu mirror_rows.cu widen_cells.cu
         DESTINATION gpuwalks/kernels)

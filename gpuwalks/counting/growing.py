@@ -49,7 +49,7 @@ class _Grid(NamedTuple):
     values: Residues
 
 
-def _cell_bound(job: Job) -> SizeBound:
+def cell_bound(job: Job) -> SizeBound:
     """Up to its sign, a cell counts walks that have kept to all walls: in a sink, those that crossed cancel."""
     frame = frame_of(job.model, job.terms)
     walled = [(axis.moves, axis.start - axis.lowest) for axis in frame.axes if axis.lowest is not None]
@@ -57,6 +57,10 @@ def _cell_bound(job: Job) -> SizeBound:
     sizes = np.array([log2(int(weight)) for weight in frame.rules.weights])
     constant, rate = chernoff_bound(sizes, moves, np.array([start for _, start in walled], float), frame.ticks)
     return SizeBound(constant + _MARGIN, rate)
+
+
+def are_base_primes(moduli: Sequence[int]) -> bool:
+    return len(set(moduli)) == len(moduli) and all(p.bit_length() == _PRIME_BITS and fmpz(p).is_prime() for p in moduli)
 
 
 def _peak_cells(plan: Plan) -> int:
@@ -71,12 +75,13 @@ def can_grow(jobs: Sequence[Job]) -> bool:
     """Whether the jobs differ only in a large prime, their cells are whole numbers, and their grids should fit."""
     if not _FEWEST_PRIMES <= len(jobs) <= _MOST_PRIMES or len({(job.model, job.terms) for job in jobs}) > 1:
         return False
-    model, plan, moduli = jobs[0].model, make_plan(jobs[0].model, jobs[0].terms), {job.modulus for job in jobs}
+    model, plan = jobs[0].model, make_plan(jobs[0].model, jobs[0].terms)
     if model.length or model.denominator > 1 or plan.tallies or plan.cells * plan.terms < _FEWEST_CELLS:
         return False
-    if len(moduli) < len(jobs) or not all(p.bit_length() == _PRIME_BITS and fmpz(p).is_prime() for p in moduli):
-        return False
-    return 4 * _peak_cells(plan) * len(jobs) / 2 < _room() and bool(frame_of(model, jobs[0].terms).step_count)
+    has_steps = bool(plan.axes[0].moves)
+    return (
+        has_steps and are_base_primes([job.modulus for job in jobs]) and 4 * _peak_cells(plan) * len(jobs) / 2 < _room()
+    )
 
 
 def _suits_two_primes(plan: Plan) -> bool:
@@ -91,7 +96,7 @@ class GrowingCount:
     def __init__(self, jobs: Sequence[Job], threads: int, walkers: int, watch: Watch) -> None:
         self.jobs = {job.modulus: job for job in jobs}
         self.check = jobs[-1].modulus
-        self.plan, self.bound = make_plan(jobs[0].model, jobs[0].terms), _cell_bound(jobs[0])
+        self.plan, self.bound = make_plan(jobs[0].model, jobs[0].terms), cell_bound(jobs[0])
         self.threads, self.at_once, self.watch = threads, min(threads, walkers), watch
         self.width = 2 if _suits_two_primes(self.plan) and min(walkers / 2, len(jobs) / 8) >= threads else 1
         self.pool = ThreadPoolExecutor(self.at_once)
@@ -139,12 +144,12 @@ class GrowingCount:
 
         A leg that adds g primes to k carries g / 2 too many on average, and costs _LEG_COST steps for each of the k.
         """
-        base, rate = self._base(), max(self.bound.rate, 1 / self.plan.terms)
+        base, rate = self._base(), self.bound.rate
         wanted = round(sqrt(2 * _LEG_COST * (len(base) + 1) * rate / _PRIME_BITS) / self.width) * self.width
         bits = sum(map(log2, base))
         for count, prime in enumerate(waiting, 1):
             bits += log2(prime) * (prime != self.check)
-            end = int((bits - self.bound.constant) / rate)
+            end = self.bound.longest(bits)
             if count >= wanted and count % self.width == 0 and end >= length + _LEG_COST:
                 return waiting[:count], end
         return waiting, self.plan.terms - 1

@@ -1,6 +1,6 @@
 """How large counts can get: bounds on their bits."""
 
-from math import log2
+from math import floor, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from gpuwalks.models.walls import usable_steps
 _FEW_BITS = 90  # three primes hold this many, so a better bound has little to save
 _DESCENT_ROUNDS = 60  # trades the time to find a bound against its sharpness
 _BISECTIONS = 40
+_LEAST_RATE = 1e-9
 
 _Reals = NDArray[np.float64]
 
@@ -26,6 +27,10 @@ class SizeBound(NamedTuple):
 
     def bits(self, length: int) -> float:
         return self.constant + self.rate * length
+
+    def longest(self, bits: float) -> int:
+        """The greatest length whose walks fit into these bits; negative if there is none."""
+        return floor((bits - self.constant) / max(self.rate, _LEAST_RATE))
 
 
 def chernoff_bound(sizes: _Reals, moves: _Reals, start: _Reals, length: int) -> SizeBound:

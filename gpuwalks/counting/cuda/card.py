@@ -20,6 +20,7 @@ _KERNELS = (
     "cut_loads",
     "add_chunks",
     "mirror_rows",
+    "widen_cells",
     "plan_rows",
     "add_rows",
     "add_weighted_rows",

@@ -22,6 +22,7 @@ _SOURCES = (
     "list_chunks.cu",
     "add_chunks.cu",
     "mirror_rows.cu",
+    "widen_cells.cu",
 )
 _TURING = 75  # its compute capability
 _INSTALL = 'run pip install ".[cuda13]" in the gpuwalks folder (".[cuda12]" for CUDA 12 or cards before Turing)'

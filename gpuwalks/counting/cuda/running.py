@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from gpuwalks.counting.cuda.card import Card, lanes_for
 from gpuwalks.counting.cuda.dense.batch import DenseBatch
 from gpuwalks.counting.cuda.dense.box import Box
 from gpuwalks.counting.cuda.dense.choice import dense_plan, most_cells, suits_a_box
+from gpuwalks.counting.cuda.dense.widening import WideningBatch, narrow_stages
 from gpuwalks.counting.cuda.packed import PackedBatch, estimated_bytes
 from gpuwalks.counting.planning.packing import Plan
 from gpuwalks.counting.planning.plan import make_plan
@@ -34,7 +36,7 @@ class TooLarge(Exception):
 
 @dataclass(frozen=True)
 class _Begun:
-    kernels: DenseBatch | PackedBatch
+    kernels: DenseBatch | WideningBatch | PackedBatch
     packed: NDArray[np.int32]  # the first model's plan, as a checkpoint keeps it
     plan: Plan  # one like it, for the progress
     weights: Sequence[Residues]  # of its weighted steps, for each job
@@ -84,11 +86,13 @@ def _begin_dense(card: Card, batch: Batch, saving: bool) -> _Begun | None:
 
     box = Box(geometry, lanes_for(len(jobs)), plan.mirrored and np.array_equal(packed, plan.packed))
     if fits(box):
-        try:
-            kernels = DenseBatch(card, box, [job.modulus for job in jobs], batch.snapshot())
-            return _Begun(kernels, packed, plan, [_NONE] * len(jobs))
-        except card.cupy.cuda.memory.OutOfMemoryError:
-            pass
+        moduli, weights = [job.modulus for job in jobs], [_NONE] * len(jobs)
+        stages = [] if batch.saved else narrow_stages(box, jobs)
+        if stages and box.bytes + sum(narrow.bytes for narrow, _ in stages) <= card.free_bytes():
+            with suppress(card.cupy.cuda.memory.OutOfMemoryError):
+                return _Begun(WideningBatch(card, stages, box, moduli), packed, plan, weights)
+        with suppress(card.cupy.cuda.memory.OutOfMemoryError):
+            return _Begun(DenseBatch(card, box, moduli, batch.snapshot()), packed, plan, weights)
     if len(jobs) > 1 and fits(single):
         raise TooLarge
     return None
@@ -141,7 +145,7 @@ def _run(
             return False
         if checkpoint and time.monotonic() - saved_at >= checkpoint.seconds:
             snapshot = kernels.snapshot()
-            for lane, (job, weights) in enumerate(zip(jobs, begun.weights)):
+            for lane, (job, weights) in enumerate(zip(jobs[: len(snapshot.totals)], begun.weights)):
                 tallies = _NONE if snapshot.tallies is None else snapshot.tallies[lane]
                 parts = (snapshot.totals[lane], snapshot.rows.ravel(), snapshot.values[lane], weights, tallies)
                 checkpoint.save_grid(job.modulus, begun.packed, *map(np.ascontiguousarray, parts))

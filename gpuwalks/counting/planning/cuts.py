@@ -27,12 +27,12 @@ def find_cuts(steps: Sequence[Point], axes: Sequence[int]) -> list[Cut]:
     []
     """
     axes = axes[-_MOST_AXES:]
-    falls = [[max(0, -move) for move in step] for step in steps]
+    falls = {tuple([-move if move < 0 else 0 for move in step]) for step in steps}
     rates = {}
     for size in range(1, len(axes) + 1):
         for chosen in combinations(axes, size):
             mask = sum(1 << k for k in chosen)
-            rates[mask] = max((sum(fall[k] for k in chosen) for fall in falls), default=0)
+            rates[mask] = max([sum([fall[k] for k in chosen]) for fall in falls], default=0)
     return [Cut(mask, rate) for mask, rate in rates.items() if mask.bit_count() > 1 and not _is_implied(mask, rates)]
 
 

@@ -15,7 +15,7 @@ from gpuwalks.counting import cpu
 from gpuwalks.counting.backend import Job, Watch
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.cuda import running
-from gpuwalks.counting.cuda.dense import snapshots
+from gpuwalks.counting.cuda.dense import snapshots, widening
 from gpuwalks.counting.cuda.dense.choice import dense_plan
 from gpuwalks.counting.devices import pick_backend
 from gpuwalks.modular import primes
@@ -109,3 +109,21 @@ def test_symmetric_models_are_mirrored_and_resume_on_either_device(card, tmp_pat
             for job, plain in pick_backend("numpy").residues(jobs[-1:]):
                 assert np.array_equal(found[job], plain), (model, terms)
     assert mirrored >= 25
+
+
+@pytest.mark.parametrize("devices", [(0,), (0, 0), (0, "cpu")])
+def test_lanes_are_added_as_the_numbers_grow(card, tmp_path, monkeypatch, devices):
+    monkeypatch.setattr(widening, "_FEWEST_CELLS", 0)
+    monkeypatch.setattr(widening, "_LEAST_SHARE", 0)
+    widen, widened = widening.WideningBatch._widen, []
+    monkeypatch.setattr(widening.WideningBatch, "_widen", lambda *given: widened.append(widen(*given)))
+    cases = [boxed_model(seed) for seed in range(8)] + [
+        (gpuwalks.model("king"), 200),
+        (gpuwalks.model("simple-3d"), 50),
+    ]
+    for k, (model, terms) in enumerate(cases):
+        jobs = [Job(model, terms, p) for p in islice(primes(), (27, 16, 13)[k % 3])]
+        found, _ = relay(tmp_path / str(k), jobs, devices)
+        for job, plain in pick_backend("numpy").residues([jobs[0], jobs[9], jobs[-1]]):
+            assert np.array_equal(found[job], plain), (model, terms)
+    assert len(widened) >= 8

@@ -15,6 +15,7 @@ from gpuwalks.counting.cuda.snapshot import Snapshot
 # even, so that the two grids are back in their roles and the same launches can be replayed.
 LEG = 8
 _GRAPH_LEGS = 2
+GRAPH_STEPS = _GRAPH_LEGS * LEG
 
 # These are as in the kernels.
 _STRETCH = 32
@@ -42,17 +43,16 @@ class DenseBatch:
         cupy = card.cupy
         self.card, self.box, self.terms = card, box, box.geometry.terms
         self.moduli = padded(np.array(moduli, np.uint32))
-        self.length = saved.length if saved else 0  # that the queued work reaches
-        self.earlier = padded(saved.totals[:, :-1]) if saved else np.zeros((box.lanes, 0), np.uint32)
+        self.clocks = [cupy.empty(2, np.int32) for _ in range(2)]
+        self.begin_at(
+            saved.length if saved else 0, saved.totals[:, :-1] if saved else np.zeros((box.lanes, 0), np.uint32)
+        )
 
         self.cells = [cupy.zeros(box.words, np.uint32) for _ in range(2)]
         rows, values = (saved.rows, padded(saved.values)) if saved else start_cells(box.geometry, self.moduli)
         for address, slab in to_slabs(box, rows, values, self.moduli):
             self.cells[0][address : address + len(slab)].set(slab)
         self.sums = cupy.empty((self.terms, box.lanes), np.uint64)
-        self.clocks = [
-            cupy.asarray(np.array([self.length, self.length % box.kinds.phases], np.int32)) for _ in range(2)
-        ]
 
         row_lists, starts = box.row_lists()
         self.geometry = cupy.asarray(np.array(box.faces, np.int32)), cupy.asarray(row_lists)
@@ -65,6 +65,12 @@ class DenseBatch:
         self.goal_count = goals.shape[1]
         self.mirror_pairs = cupy.asarray(box.mirror_pairs(whole=False)) if box.mirrored else None
         self.graph = card.capture(self._legs)
+
+    def begin_at(self, length: int, earlier: NDArray[np.uint32]) -> None:
+        """`earlier` has the terms before that length, by lane."""
+        self.length, self.earlier = length, padded(earlier)  # the length that the queued work reaches
+        for clock in self.clocks:
+            clock.set(np.array([length, length % self.box.kinds.phases], np.int32))
 
     def _legs(self) -> None:
         for _ in range(_GRAPH_LEGS):
@@ -104,7 +110,7 @@ class DenseBatch:
 
     def advance(self) -> None:
         self.graph.launch(self.card.stream)
-        self.length += _GRAPH_LEGS * LEG
+        self.length += GRAPH_STEPS
 
     def totals(self) -> NDArray[np.uint32]:
         """By model, lane and length, up to the length that is reached."""
