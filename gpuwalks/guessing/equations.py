@@ -105,13 +105,14 @@ def _from_witness(screening: Screening, witness: Witness, conditions: int | None
     derived = differential.to_recurrence()
     _check_exactly(derived, series.offset - derived.order, exact, series.offset)
 
-    recurrence = find_recurrence(extended, operator, multiple, deadline)
+    recurrence, passed_over = find_recurrence(extended, operator, multiple, deadline)
     _check_exactly(recurrence, recurrence.valid_from, exact, series.offset)
 
     trust.require_early_start(screening, recurrence)
     conditions = trust.enough_conditions(screening, operator, conditions)
     polynomial = PolynomialSearch(extended, operator, exact[support.skipped :: support.stride])
-    return Equations(differential, recurrence, support.span(witness.terms), minimal, polynomial, conditions)
+    guessed_from = support.span(witness.terms)
+    return Equations(differential, recurrence, guessed_from, minimal, polynomial, conditions, passed_over)
 
 
 def _check_exactly(recurrence: Recurrence, first: int, terms: list[Any], offset: int) -> None:

@@ -16,6 +16,7 @@ class Equations:
     minimal: bool  # proved, of the differential equation
     polynomial: AlgebraicEquation | PolynomialSearch = field(repr=False)  # known at once only for a finite sequence
     conditions: int | None = None  # that could have failed; not worked out where more terms can be counted
+    has_lower_recurrence: bool = False  # one showed modulo a prime, but was too costly to lift
 
 
 @dataclass(frozen=True)

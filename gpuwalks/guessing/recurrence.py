@@ -1,6 +1,5 @@
 """The recurrence of a series whose differential equation is known. Its order is proved least only for a fraction."""
 
-from contextlib import suppress
 from dataclasses import replace
 from math import prod
 
@@ -17,23 +16,28 @@ from gpuwalks.guessing.lift import TooTall, lift
 from gpuwalks.guessing.residuals import recurrence_residuals
 from gpuwalks.guessing.shapes import ShapeSearch
 
-# A recurrence of low order can have ten times the digits of the operator. It gets a share of the time, by a model of
-# its cost: a clock would give each run another recurrence.
+# Where the terms do not reach the least order, the lowest that shows can have ten times the digits of the operator. So
+# lifting gets a share of the time, by a model of its cost: a clock would give each run another recurrence.
 _SHARE_FOR_LOW_ORDER = 1 / 8
 _PRODUCTS_A_SECOND = 6e9
 
 
 def find_recurrence(
     series: ExtendedSeries, minimal: DifferentialOperator, multiple: DifferentialOperator, deadline: Deadline
-) -> Recurrence:
-    """The recurrence of the whole sequence, with its `valid_from`, from two operators of the terms on the support.
+) -> tuple[Recurrence, bool]:
+    """The recurrence of the whole sequence, from two operators of the terms on the support; and whether one of a lower
+    order was passed over.
 
     An operator's degree is the order of the recurrence that follows from it. The minimal one can have a far larger
     degree than its multiple, so the search starts from whichever has less.
     """
     derived = min(minimal, multiple, key=lambda operator: operator.degree).to_recurrence()
-    recurrence = series.support.recurrence(_lowest(series, minimal, derived, deadline))
-    return replace(recurrence, valid_from=_valid_from(recurrence, series))
+    try:
+        inner, passed_over = _lowest(series, minimal, derived, deadline), False
+    except TooTall:
+        inner, passed_over = derived.normalized(), True
+    recurrence = series.support.recurrence(inner)
+    return replace(recurrence, valid_from=_valid_from(recurrence, series)), passed_over
 
 
 def poles_if_rational(operator: DifferentialOperator) -> list[SingularPoint]:
@@ -62,12 +66,11 @@ def _lowest(
         if witness.kind is Kind.RECURRENCE:
             known = min(known, Shape(witness.order, witness.degree))
         shape = search.low_order(Kind.RECURRENCE, known, pole_orders)
-    if shape is not None:
-        products = (shape.order + 1) * Kind.RECURRENCE.terms_needed(*shape) ** 2  # for each prime
-        most_primes = _SHARE_FOR_LOW_ORDER * deadline.seconds * _PRODUCTS_A_SECOND / max(1, products)
-        with suppress(TooTall):
-            return Recurrence(lift(series, Kind.RECURRENCE, shape, deadline, most_primes=most_primes))
-    return derived.normalized()
+    if shape is None:
+        return derived.normalized()
+    products = (shape.order + 1) * Kind.RECURRENCE.terms_needed(*shape) ** 2  # for each prime
+    most_primes = _SHARE_FOR_LOW_ORDER * deadline.seconds * _PRODUCTS_A_SECOND / max(1, products)
+    return Recurrence(lift(series, Kind.RECURRENCE, shape, deadline, most_primes=most_primes))
 
 
 def _pole_orders(operator: DifferentialOperator) -> int:

@@ -107,6 +107,8 @@ def _notes(found: Equations, nature: Nature, curvature: Sieve) -> tuple[str, ...
     notes = [nature.note] if nature.note else []
     if curvature.passed is False and curvature.evidence["points_to_g_series"]:
         notes.append("The p-curvature fails for a few primes only, which the theory of G-series allows.")
+    if found.has_lower_recurrence:
+        notes.append("A recurrence of lower order shows modulo primes; lifting it would take a larger budget.")
     return (*notes, *thin_evidence(found.conditions))
 
 

@@ -9,6 +9,7 @@ from walks import PRIME
 
 import gpuwalks
 from gpuwalks import DifferentialOperator, InputError, Recurrence
+from gpuwalks.guessing.extended import ExtendedSeries
 from gpuwalks.modular import primes
 
 CATALAN = [comb(2 * n, n) // (n + 1) for n in range(200)]
@@ -165,3 +166,21 @@ def test_a_scale_with_many_small_primes_does_not_look_algebraic():
 def test_bad_terms(terms):
     with pytest.raises(InputError):
         gpuwalks.guess(terms)
+
+
+def test_a_costly_recurrence_gives_way_to_that_of_the_operator(monkeypatch):
+    usual = gpuwalks.pipeline("kreweras", budget=0)
+    monkeypatch.setattr("gpuwalks.guessing.recurrence._PRODUCTS_A_SECOND", 0)
+    result = gpuwalks.pipeline("kreweras", budget=0)
+    assert result.recurrence.order >= usual.recurrence.order and result.predict(90) == gpuwalks.count("kreweras", 90)
+    assert "lower order shows" in result.notes[-1] and not usual.notes
+
+
+def test_further_primes_come_from_the_operator(monkeypatch):
+    steps = "N,S,NE,SE,NW,SW"
+    counted = gpuwalks.pipeline(steps, 400, budget=0)
+    monkeypatch.setattr("gpuwalks.guessing.extended._MANY_TERMS", 24)
+    rely_on, needed = ExtendedSeries.rely_on, []
+    monkeypatch.setattr(ExtendedSeries, "rely_on", lambda self, op: (rely_on(self, op), needed.append(self._needed)))
+    unrolled = gpuwalks.pipeline(steps, 400, budget=0)
+    assert needed == [6] and (unrolled.differential, unrolled.recurrence) == (counted.differential, counted.recurrence)
