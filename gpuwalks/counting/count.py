@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuwalks.counting.backend import UNWATCHED, Backend, Grid, Job, Watch, require_memory
+from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Grid, Job, Watch, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.devices import Device, pick_backend
 from gpuwalks.counting.exact import Lifting, require_room
 from gpuwalks.counting.hadamard.line import LineSplit
 from gpuwalks.counting.hadamard.plane import PlaneSplit
-from gpuwalks.counting.hadamard.splits import split_of
+from gpuwalks.counting.hadamard.splits import quicker_split
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.sizes import bits_bound
@@ -116,7 +116,7 @@ def count_terms(
         return _powers(model, weight, terms, modulus)
     if why_no_arrival(model):
         return [0] * terms
-    split = usable_split(model, terms, backend)
+    split = usable_split(model, terms, backend, exact=not modulus or modulus > MAX_MODULUS)
     if isinstance(split, LineSplit):
         return _from_inner_terms(split, terms, modulus, backend, watch)
     lifting = Lifting(model, terms, modulus)
@@ -143,9 +143,9 @@ def counted_residues(
     return ((job.modulus, found) for job, found in backend.residues([Job(model, terms, m) for m in moduli], watch))
 
 
-def usable_split(model: Model, terms: int, backend: Backend) -> LineSplit | PlaneSplit | None:
+def usable_split(model: Model, terms: int, backend: Backend, exact: bool = False) -> LineSplit | PlaneSplit | None:
     """The NumPy back end takes no shortcut, so that it can test them."""
-    return None if backend.name == "numpy" else split_of(model, terms)
+    return None if backend.name == "numpy" else quicker_split(model, terms, exact)
 
 
 def _from_inner_terms(

@@ -29,6 +29,7 @@ from gpuwalks.modular import Residues
 
 _FEWEST_PRIMES, _MOST_PRIMES = 6, 4096
 _FEWEST_CELLS = 1e6  # updates for one prime; a smaller count would not repay its legs
+_MOST_RATE = 6  # bits a step. With more, extending the base costs as much as it saves.
 _MOST_BYTES = 1.5e9  # of the grids that wait for their next leg
 _PEAK = 4.5  # the cells of the largest grid, in those of the average one
 _MARGIN = 2.1  # bits: a cell has a sign, and must lie within a quarter of the base's product
@@ -78,10 +79,9 @@ def can_grow(jobs: Sequence[Job]) -> bool:
     model, plan = jobs[0].model, make_plan(jobs[0].model, jobs[0].terms)
     if model.length or model.denominator > 1 or plan.tallies or plan.cells * plan.terms < _FEWEST_CELLS:
         return False
-    has_steps = bool(plan.axes[0].moves)
-    return (
-        has_steps and are_base_primes([job.modulus for job in jobs]) and 4 * _peak_cells(plan) * len(jobs) / 2 < _room()
-    )
+    if not plan.axes[0].moves or 4 * _peak_cells(plan) * len(jobs) / 2 > _room():
+        return False
+    return cell_bound(jobs[0]).rate <= _MOST_RATE and are_base_primes([job.modulus for job in jobs])
 
 
 def _suits_two_primes(plan: Plan) -> bool:

@@ -15,7 +15,7 @@ from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Watch
 from gpuwalks.counting.count import count_terms, counted_residues
 from gpuwalks.counting.exact import usable_primes
 from gpuwalks.counting.hadamard.plane import PlaneSplit
-from gpuwalks.counting.hadamard.splits import split_of
+from gpuwalks.counting.hadamard.splits import quicker_split
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, require_integer
@@ -102,7 +102,7 @@ class WalkSeries:
     def expected_seconds(self, count: int) -> float:
         """For one prime. It comes from the size of the grid, so it is the same on every machine and device."""
         try:
-            split = split_of(self.model, count)
+            split = quicker_split(self.model, count, exact=False)
             costly = split.outer if isinstance(split, PlaneSplit) else split.inner if split else self.model
             plan = make_plan(costly, split.ticks if split else count)
             plan.require_addressable(MAX_MODULUS)

@@ -28,10 +28,13 @@ BaseExtension::BaseExtension(const std::vector<u32>& base, const std::vector<u32
     return product;
   };
   for (u32 prime : base) inverses.push_back(inverse_modulo(product_modulo(prime), prime));
-  for (u32 prime : further) {
-    const u64 product = product_modulo(prime);
-    for (u32 left_out : base) cofactors.push_back(u32(product * inverse_modulo(left_out % prime, prime) % prime));
-    cofactors.push_back(u32(prime - product));
+  for (u32 prime : further) {  // M / p_i is the product of the primes before p_i, times that of those after it
+    const size_t first = cofactors.size();
+    u64 before = 1, after = 1;
+    for (u32 other : base) cofactors.push_back(u32(before)), before = before * other % prime;
+    for (size_t i = base.size(); i-- > 0; after = after * base[i] % prime)
+      cofactors[first + i] = u32(cofactors[first + i] * after % prime);
+    cofactors.push_back(u32(prime - before));
   }
 }
 

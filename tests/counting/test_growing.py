@@ -23,6 +23,7 @@ def joins(monkeypatch):
     """Lets short counts grow, and lists the primes that got their cells from others."""
     for module, name in ((cpu, "_BRIEF"), (growing, "_FEWEST_CELLS"), (growing, "_FEWEST_PRIMES")):
         monkeypatch.setattr(module, name, 0)
+    monkeypatch.setattr(growing, "_MOST_RATE", 100)
     join, found = growing.GrowingCount._join, []
 
     def listed(self, further):

@@ -39,7 +39,8 @@ def hadamard_model(seed):
 
 @pytest.fixture
 def short_counts_too(monkeypatch):
-    monkeypatch.setattr(splits, "_FEWEST_TICKS", 0)
+    for name in ("_FEWEST_TICKS", "_LINE_COST", "_EXACT_LINE_COST", "_PLANE_COST"):
+        monkeypatch.setattr(splits, name, 0)
     yield
     splits.split_of.cache_clear()
 
@@ -57,10 +58,16 @@ def test_random_models(short_counts_too):
     assert len(kinds) == 2 and min(kinds.values()) > 20
 
 
-def test_the_inner_walk_has_the_checkpoint(tmp_path):
+def test_the_inner_walk_has_the_checkpoint(short_counts_too, tmp_path):
     walks = gpuwalks.model("(1,0,0) (-1,1,1) (-1,-1,0) (-1,0,-1)")
     first = gpuwalks.count(walks, 90, device="cpu", checkpoint=tmp_path)
     saved = sorted((tmp_path / "inner").glob("prime-*.npz"))
     saved[0].unlink()
     assert len(saved) > 2 and gpuwalks.count(walks, 90, device="cpu", checkpoint=tmp_path) == first
     assert [term % PRIME for term in first] == gpuwalks.count(walks, 90, modulus=PRIME, device="numpy")
+
+
+def test_a_split_is_taken_only_where_the_whole_grid_is_larger():
+    strip, octant = gpuwalks.model("simple", region="0<=x<=5, y>=0"), gpuwalks.model("simple-3d")
+    assert splits.split_of(strip, 3000) and not splits.quicker_split(strip, 3000, exact=True)
+    assert splits.quicker_split(octant, 400, exact=True) and splits.quicker_split(octant, 1000, exact=False)

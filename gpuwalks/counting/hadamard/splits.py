@@ -11,6 +11,7 @@ from gpuwalks.counting.hadamard.plane import MAX_TICKS, PlaneSplit
 from gpuwalks.counting.planning.axes import Axis
 from gpuwalks.counting.planning.frame import Frame, frame_of
 from gpuwalks.counting.planning.marks import MarkedModel
+from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError
 from gpuwalks.models import parse
 from gpuwalks.models.model import Model
@@ -19,7 +20,21 @@ from gpuwalks.theory.nature.hadamard import hadamard_parts
 
 _FEWEST_TICKS = 80  # a shorter count of the whole model is as quick
 
+# What it costs to put the parts together, in cell updates for each pair of lengths and each prime.
+_LINE_COST, _EXACT_LINE_COST, _PLANE_COST = 300, 50, 25
+
 _Steps = dict[Point, int]
+
+
+def quicker_split(model: Model, terms: int, exact: bool) -> LineSplit | PlaneSplit | None:
+    """None also where the whole grid is small, as that of a strip is."""
+    if not (split := split_of(model, terms)):
+        return None
+    cost = _PLANE_COST if isinstance(split, PlaneSplit) else _EXACT_LINE_COST if exact else _LINE_COST
+    with suppress(InputError):  # the whole may be beyond the limits of the kernels
+        if (plan := make_plan(model, terms)).cells / (1 + plan.mirrored) < cost * split.ticks:
+            return None
+    return split
 
 
 @lru_cache(maxsize=256)
