@@ -129,8 +129,8 @@ SHARED bool locate(const Plan& plan, const Span* spans, int outer, int n, i64 en
     point[k] = point[k] * axis.stride + residue(base[k], axis.stride);
     if (k < outer && (point[k] < spans[k].floor || point[k] > spans[k].ceiling)) return false;
     if (k < outer && point[k] < wall_of(axis) && point[k] != in_sink(axis, point[k])) return false;
-    i64 multiple = (point[k] - base[k]) / axis.stride;
-    for (int later = k + 1; later < plan.axes; later++) base[later] += multiple * axis.shear[later];
+    for (int later = k + 1; later < plan.axes; later++)
+      if (axis.shear[later]) base[later] += (point[k] - base[k]) / axis.stride * axis.shear[later];
   }
   return true;
 }

@@ -64,7 +64,8 @@ inline void Walker::add_plane(Worker& worker, Level& before, Level& level, i64 e
   const bool all_cells = y.end == FREE && z.end == FREE && !plan.rules.finish && !plan.rules.tally;
   const std::vector<Source>& sources = worker.whole.sources;
   const bool one_pass = modulus && is_one_pass(sources.data(), int(sources.size()), modulus, counted && all_cells);
-  Plane* const replaced = one_pass ? take_last_read(before, point, outer) : nullptr;
+  // A plane of one row would only move to another, which gains nothing.
+  Plane* const replaced = one_pass && layout.rows > 1 ? take_last_read(before, point, outer) : nullptr;
   Plane& plane = replaced ? *replaced : worker.spare_plane(pool);
   level.table[size_t(entry)] = &plane;
 

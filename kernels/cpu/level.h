@@ -3,15 +3,15 @@
 #include "walker.h"
 
 // The planes after n steps. A slab is the planes with one slot on the first axis; slabs are filled in order.
-struct Walker::Level {
+struct alignas(CACHE_LINE) Walker::Level {
   int n = 0;
   bool trimmed = true;
   Span spans[MAX_AXES];
   std::vector<Plane*> table;
   i64 slab_size = 1;
-  std::atomic<int> filled{0};
-  int released = 0;
+  alignas(CACHE_LINE) std::atomic<int> filled{0};
   u64 totals[MAX_MODULI] = {};
+  alignas(CACHE_LINE) int released = 0;
 
   void open(const Plan& plan, int steps_taken) {
     n = steps_taken;
@@ -29,7 +29,7 @@ struct Walker::Sum {
   void clear() { sources.clear(), first = EMPTY, last = 0; }
 };
 
-struct Walker::Worker {
+struct alignas(CACHE_LINE) Walker::Worker {
   Sum whole, partial;
   Plane* draft = nullptr;       // for new bounds alone, while the old ones are still read
   std::vector<Plane*> bundled;  // the sum of each bundle
@@ -48,7 +48,7 @@ struct Walker::Worker {
 
 inline int Walker::address_below(const Plane& plane, int row, i64 height) const {
   const i64 rise = height - plane.z0 - i64(row) * shear;
-  return int(row * layout.pitch + (z.stride == 1 ? rise : (rise - residue(rise, z.stride)) / z.stride));
+  return int(row * layout.pitch + (z.stride > 1 ? (rise - residue(rise, z.stride)) / z.stride : rise));
 }
 
 inline i64 Walker::height_at(const Plane& plane, int row, int address) const {

@@ -3,10 +3,11 @@
 #include "../modular.h"
 
 constexpr int MAX_VECTOR_BYTES = 64;
+constexpr int CACHE_LINE = 64;  // what two threads write must lie so far apart
 constexpr int EMPTY = 1 << 30;  // an empty row has the bounds [EMPTY, -EMPTY)
 
 // The last two axes. Cells outside the bounds of the rows are zero, and so are rows outside [first, last).
-struct Plane {
+struct alignas(CACHE_LINE) Plane {
   char* cells;
   int *lo, *hi;  // row j is live on the addresses [lo[j], hi[j])
   int first, last, y0, z0;
