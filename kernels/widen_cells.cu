@@ -3,8 +3,8 @@
 constexpr int MOST_NARROW_LANES = 16;
 
 // A thread for each cell of a row, blockIdx.y for the plane. Lane 0 is only copied, so that it checks the others. For
-// each lane, `factors` has a row of `lanes`: in a narrow one the inverse of M / p first, and in a further one -M and then
-// each M / p_i.
+// each lane, `factors` has a row of `lanes`: in a narrow one the inverse of M / p first, and in a further one -M and
+// then each M / p_i.
 extern "C" __global__ void __launch_bounds__(128)
     widen_cells(const u32* narrow, u32* wide, const u32* moduli, const u32* factors, int lanes, int rows, int row_cells,
                 i64 narrow_first, i64 narrow_plane, i64 narrow_row, i64 wide_first, i64 wide_plane, i64 wide_row) {

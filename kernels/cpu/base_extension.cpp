@@ -45,7 +45,8 @@ void BaseExtension::extend(const u32* const* known, u32* const* found, int width
   alignas(MAX_VECTOR_BYTES) u32 apart[BLOCK] = {}, scaled[BLOCK];
   auto add_to_sums = [&](size_t i) {
     for (size_t q = 0; q < further.size(); q++)
-      loops.add_multiple(&sums[q * BLOCK], scaled, BLOCK, cofactors[q * terms + i], quotients[q * terms + i], further[q]);
+      loops.add_multiple(&sums[q * BLOCK], scaled, BLOCK, cofactors[q * terms + i], quotients[q * terms + i],
+                         further[q]);
   };
   for (i64 at = first; at < last; at += BLOCK) {
     const int count = int(least<i64>(BLOCK, last - at));

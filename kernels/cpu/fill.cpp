@@ -124,7 +124,8 @@ inline Plane* Walker::take_last_read(Level& before, const int* point, int outer)
 }
 
 // The plane gets the draft's bounds and the sum's cells, and leaves its old bounds to the draft.
-void Walker::add_up(Worker& worker, Plane& plane, const Sum& sum, const Level& level, bool in_place, u64* totals) const {
+void Walker::add_up(Worker& worker, Plane& plane, const Sum& sum, const Level& level, bool in_place,
+                    u64* totals) const {
   Plane& draft = *worker.draft;
   std::swap(plane.lo, draft.lo), std::swap(plane.hi, draft.hi);
   std::swap(plane.first, draft.first), std::swap(plane.last, draft.last);
@@ -137,7 +138,8 @@ void Walker::add_up(Worker& worker, Plane& plane, const Sum& sum, const Level& l
   const Line wall = line(plane, level.spans[outer + 1].floor, 0);
   int *const lo = worker.sweep_lo.data(), *const hi = worker.sweep_hi.data();
   const bool below_wall = loops.plan_sweep(plane, stale, wall, moduli.count, lo, hi);
-  const Sweep sweep{plane.cells, lo, hi, plane.first, plane.last, int(layout.pitch) * moduli.count, rise > 0, moduli, totals};
+  const Sweep sweep{plane.cells, lo,     hi,    plane.first, plane.last, int(layout.pitch) * moduli.count,
+                    rise > 0,    moduli, totals};
   if (sum.sources.back().factor)
     loops.add_weighted_rows(sweep, sum.sources.data(), int(sum.sources.size()), multiplier);
   else

@@ -101,15 +101,15 @@ NB_MODULE(_native, module) {
         nb::gil_scoped_release released;
         if (tallies.size() != self.tallies.size()) throw std::invalid_argument("the tallies do not fit the plan");
         std::copy_n(tallies.data(), tallies.size(), self.tallies.begin());
-        self.restore(int(totals.size() / (self.totals.size() / size_t(self.plan.terms))) - 1, Snapshot{const_cast<int*>(rows.data()), const_cast<u32*>(values.data()),
-                                                      rows.size(), values.size()});
+        self.restore(
+            int(totals.size() / (self.totals.size() / size_t(self.plan.terms))) - 1,
+            Snapshot{const_cast<int*>(rows.data()), const_cast<u32*>(values.data()), rows.size(), values.size()});
         std::copy_n(totals.data(), totals.size(), self.totals.begin());
       });
 
   nb::class_<BaseExtension>(module, "BaseExtension")
-      .def("__init__",
-           [](BaseExtension* self, const std::vector<u32>& base, const std::vector<u32>& further,
-              const std::string& simd) { new (self) BaseExtension(base, further, simd_named(simd)); })
+      .def("__init__", [](BaseExtension* self, const std::vector<u32>& base, const std::vector<u32>& further,
+                          const std::string& simd) { new (self) BaseExtension(base, further, simd_named(simd)); })
       .def("extend", [](const BaseExtension& self, const std::vector<std::pair<Array<u32>, size_t>>& places, int width,
                         size_t first, size_t last) {
         std::vector<u32*> starts;

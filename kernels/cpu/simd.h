@@ -68,7 +68,7 @@ struct Loops {
   void (*add_weighted_rows)(const Sweep&, const Source*, int count, const Multiplier&);
   // Ends each row before the lower of two lines. The rest is dropped, or folded onto the last cell.
   void (*trim_rows)(const Plane&, Line, Line, bool folding, const Moduli&);
-  void (*move_cells)(void* to, void* from, int count, const Moduli&);  // adds them, and leaves zeros
+  void (*move_cells)(void* to, void* from, int count, const Moduli&);   // adds them, and leaves zeros
   void (*tally_cells)(u32* sums, const void* cells, int count, u32 p);  // adds each to a sum of its own
   u64 (*sum_cells)(const void* cells, int count);
   // The next two may run one vector past `count`. A quotient is floor(2^width factor / p), or 1 less.

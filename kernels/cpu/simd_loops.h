@@ -7,9 +7,9 @@
 
 namespace {
 
-template <class T>
-constexpr Loops LOOPS{bound_rows,    plan_sweep,     clear_cells<T>, add_rows<T>,     add_weighted_rows<T>, trim_rows<T>,
-                      move_cells<T>, tally_cells<T>, sum_cells<T>,   add_multiple<T>, scale_each<T>};
+template <class T> constexpr Loops LOOPS{bound_rows,           plan_sweep,      clear_cells<T>, add_rows<T>,
+                                         add_weighted_rows<T>, trim_rows<T>,    move_cells<T>,  tally_cells<T>,
+                                         sum_cells<T>,         add_multiple<T>, scale_each<T>};
 
 constexpr Simd loops(const char* name) { return Simd{name, VECTOR_BYTES, LOOPS<u16>, LOOPS<u32>}; }
 

@@ -49,7 +49,8 @@ void Walker::take_snapshot(Snapshot& taken, bool whole) const {
       if (layout.cell_bytes == 2)
         std::copy_n(reinterpret_cast<const u16*>(plane.cells) + lo, count, taken.values + taken.value_count);
       else if (modulus)
-        std::copy_n(reinterpret_cast<const u32*>(plane.cells) + lo * width, count * width, taken.values + taken.value_count);
+        std::copy_n(reinterpret_cast<const u32*>(plane.cells) + lo * width, count * width,
+                    taken.values + taken.value_count);
     }
     taken.row_ints += size_t(plan.axes + 1), taken.value_count += size_t(count * width);
   };

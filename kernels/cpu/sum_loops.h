@@ -97,7 +97,8 @@ template <class T, int COUNT = 1> void add_plain(int count, const Sweep& sweep, 
   add_pass<T, COUNT>(sweep, from, PlainSum<T, COUNT>{}, is_last);
 }
 
-template <class T, int PAIRS = Paired::FEWEST, int SINGLES = 0> void add_paired(const Paired& paired, const Sweep& sweep) {
+template <class T, int PAIRS = Paired::FEWEST, int SINGLES = 0>
+void add_paired(const Paired& paired, const Sweep& sweep) {
   if constexpr (SINGLES == 0 && PAIRS < Paired::MOST)
     if (paired.pairs > PAIRS) return add_paired<T, PAIRS + 1, 0>(paired, sweep);
   if constexpr (SINGLES < Paired::MOST_SINGLES)

@@ -18,7 +18,8 @@ template <class T> inline Vector<T> load(const T* from) {
   __builtin_memcpy(&value, from, sizeof value);
   return value;
 }
-// Keeps a value in a register. The compiler would repeat an unaligned load for each use, and regroup sums until they spill.
+// Keeps a value in a register. The compiler would repeat an unaligned load for each use, and regroup sums until they
+// spill.
 template <class V> inline V settled(V value) {
 #ifdef __AVX2__
   asm("" : "+v"(value));

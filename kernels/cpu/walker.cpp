@@ -84,7 +84,7 @@ void Walker::change_moduli(const std::vector<u32>& others, const std::vector<u32
   for (int s = 0; s < plan.rules.weighted; s++) factors.push_back(factor_of(modulus ? weights[size_t(s)] : 0, modulus));
 }
 
-// Threads take turns at blocks of `depth` steps, each a few slabs behind the one before: a pipeline with no barrier.
+// Blocks of `depth` steps follow each other along the first axis: a pipeline with no barrier.
 void Walker::advance(int length, int threads, int depth) {
   length = least(length, plan.terms - 1);
   if (length <= reached || cancelled) return;
@@ -96,12 +96,13 @@ void Walker::advance(int length, int threads, int depth) {
   levels[0].table = std::move(grid);
   levels[0].filled = levels[0].slabs();
 
-  std::atomic<int> claimed{1};
+  depth = most(depth, 1);
   std::vector<Worker> workers(size_t(most(threads, 1)));
+  Brigade brigade(workers.size(), (length - reached + depth - 1) / depth, cancelled);
   std::vector<std::exception_ptr> errors(workers.size());
   auto work_as = [&](size_t i) {
     try {
-      run(workers[i], levels, claimed, most(depth, 1));
+      run(workers[i], levels, brigade, i, depth);
     } catch (...) {
       errors[i] = std::current_exception();
       cancel();
@@ -130,27 +131,26 @@ void Walker::advance(int length, int threads, int depth) {
 }
 
 // A wavefront: each step of a block fills a few slabs in turn, so it reads what the step before it has just written.
-void Walker::run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& claimed, int depth) {
+void Walker::run(Worker& worker, std::vector<Level>& levels, Brigade& brigade, size_t thread, int depth) {
   worker.draft = pool.take();
   pool.erase(*worker.draft);
   while (worker.bundled.size() < bundles.size()) worker.bundled.push_back(pool.take());
   worker.sweep_lo.resize(size_t(layout.bound_count())), worker.sweep_hi.resize(size_t(layout.bound_count()));
   worker.tallies = new_sheet();
-  const int count = int(levels.size());
-  for (int first; (first = claimed.fetch_add(depth)) < count;) {
-    const int last = least(first + depth, count);
-    for (bool done = false; !done;) {
+  for (int block; (block = brigade.next_block(thread)) != Brigade::NO_BLOCK;) {
+    Level *const first = &levels[size_t(1 + block * depth)], *const last = least(first + depth - 1, &levels.back());
+    bool moved = false;
+    for (Level* level = first; !brigade.hands_over(thread, block);) {
       if (cancelled) return;
-      bool moved = false;
-      done = true;
-      for (int i = first; i < last; i++) {
-        if (levels[i].filled.load(std::memory_order_relaxed) == levels[i].slabs()) continue;
-        for (int k = 0; k < BURST && try_slab(worker, levels[i - 1], levels[i]); k++) moved = true;
-        done = false;
+      for (int k = 0; k < BURST && try_slab(worker, level[-1], *level); k++) moved = true;
+      if (level++ < last) continue;
+      if (last->filled.load(std::memory_order_relaxed) == last->slabs()) {
+        reached = last->n;
+        break;
       }
-      if (!moved && !done) std::this_thread::yield();
+      if (!moved) std::this_thread::yield();
+      level = first, moved = false;
     }
-    reached = levels[last - 1].n;
   }
 }
 

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <vector>
 
+#include "brigade.h"
 #include "planes.h"
 #include "tally_sheet.h"
 
@@ -32,8 +33,8 @@ class Walker {
   // `packed` is a Plan of at least three axes. Modulus 0 follows the bounds alone, to measure work. `weights`
   // has a residue for each of the plan's weighted steps. `mirrored` is for a symmetric plan: see mirror.cpp.
   // Two moduli must be wide, and the plan without weights and rules. Their residues lie side by side in all arrays.
-  Walker(std::vector<int> packed, const std::vector<u32>& moduli, const Simd& simd,
-         const std::vector<u32>& weights, bool mirrored);
+  Walker(std::vector<int> packed, const std::vector<u32>& moduli, const Simd& simd, const std::vector<u32>& weights,
+         bool mirrored);
 
   void advance(int length, int threads, int depth);  // `depth` steps share a pass over memory
   void cancel() { cancelled = true; }                // from any thread; the walker is of no use afterwards
@@ -60,7 +61,7 @@ class Walker {
   };
 
   void start();
-  void run(Worker& worker, std::vector<Level>& levels, std::atomic<int>& claimed, int depth);
+  void run(Worker& worker, std::vector<Level>& levels, Brigade& brigade, size_t thread, int depth);
   bool try_slab(Worker& worker, Level& before, Level& level);
 
   void fill_plane(Worker& worker, Level& before, Level& level, i64 entry);
@@ -87,7 +88,7 @@ class Walker {
 
   int address_below(const Plane& plane, int row, i64 height) const;  // of the highest cell that is not above it
   i64 height_at(const Plane& plane, int row, int address) const;
-  u32 value(const Plane& plane, int address, int m) const;                // for the m-th modulus
+  u32 value(const Plane& plane, int address, int m) const;  // for the m-th modulus
 
   Moduli moduli;
   u32 modulus;  // the first

@@ -16,7 +16,8 @@ template <class T, int COUNT> struct ShoupSum : CellwiseSum<T, COUNT> {
   Vector<T> operator()(const T* const* from, i64 at, Vector<T> p) const {
     Vector<T> sum = multiply(settled(load(from[0] + at)), values[0], quotients[0], p);
 #pragma GCC unroll 8
-    for (int i = 1; i < COUNT; i++) sum = add_mod(sum, multiply(settled(load(from[i] + at)), values[i], quotients[i], p), p);
+    for (int i = 1; i < COUNT; i++)
+      sum = add_mod(sum, multiply(settled(load(from[i] + at)), values[i], quotients[i], p), p);
     return sum;
   }
 };

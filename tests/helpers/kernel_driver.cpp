@@ -35,7 +35,8 @@ void check_base_extension(size_t count) {
   const std::vector<u32> primes{2147483647, 2147483629, 2147483587};
   std::vector<u32> residues[3], found(count);
   for (int i = 0; i < 3; i++)
-    for (size_t k = 0; k < count; k++) residues[i].push_back(u32(((i64(k) - 300) * 1000000007 % primes[i] + primes[i]) % primes[i]));
+    for (size_t k = 0; k < count; k++)
+      residues[i].push_back(u32(((i64(k) - 300) * 1000000007 % primes[i] + primes[i]) % primes[i]));
   const u32* known[] = {residues[0].data(), residues[1].data()};
   u32* wanted = found.data();
   BaseExtension({primes[0], primes[1]}, {primes[2]}, VARIANT).extend(known, &wanted, 1, 0, i64(count));
