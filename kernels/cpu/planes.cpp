@@ -80,12 +80,22 @@ void PlanePool::give(Plane* plane) {
 
 void PlanePool::erase(Plane& plane) const {
   for (int j = plane.first; j < plane.last; j++) {
+    prefetch_after(plane, j);
     if (plane.cells && plane.lo[j] < plane.hi[j])
       std::memset(plane.cells + plane.lo[j] * layout.cell_bytes, 0,
                   size_t((plane.hi[j] - plane.lo[j]) * layout.cell_bytes));
     plane.lo[j] = EMPTY, plane.hi[j] = -EMPTY;
   }
   plane.last = plane.first;
+}
+
+void PlanePool::prefetch_after(const Plane& plane, int row) const {
+  constexpr int ROWS_AHEAD = 6, MOST_BYTES = 1024;
+  const int j = row + ROWS_AHEAD;
+  if (!plane.cells || j >= plane.last || plane.lo[j] >= plane.hi[j]) return;
+  const i64 bytes = least<i64>(MOST_BYTES, (plane.hi[j] - plane.lo[j]) * layout.cell_bytes);
+  for (i64 at = 0; at < bytes + CACHE_LINE / 2; at += CACHE_LINE)
+    __builtin_prefetch(plane.cells + plane.lo[j] * layout.cell_bytes + at);
 }
 
 char* PlanePool::zeroed(size_t bytes) {

@@ -43,6 +43,7 @@ class PlanePool {
   Plane* take();  // with what it last held
   void give(Plane* plane);
   void erase(Plane& plane) const;
+  void prefetch_after(const Plane& plane, int row) const;  // for a pass over cold rows, which lie far apart
   i64 made() const { return i64(planes.size()); }
 
  private:

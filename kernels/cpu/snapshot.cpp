@@ -43,6 +43,7 @@ void Walker::take_snapshot(Snapshot& taken, bool whole) const {
   auto take_row = [&](const Plane& plane, int j) {
     const int lo = plane.lo[j], count = plane.hi[j] - lo, width = moduli.count;
     if (taken.rows) {
+      pool.prefetch_after(plane, j);
       point[outer + 1] = int(height_at(plane, j, lo));
       for (int k = 0; k < plan.axes; k++) taken.rows[taken.row_ints + size_t(k)] = point[k];
       taken.rows[taken.row_ints + size_t(plan.axes)] = count;

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count, islice, repeat
 from typing import Any
 
@@ -11,6 +12,8 @@ from flint import fmpz, fmpz_mat, fmpz_poly, nmod_poly
 from gpuwalks.counting.backend import MAX_MODULUS
 from gpuwalks.counting.planning.axes import Axis
 from gpuwalks.models.model import Model, Weight
+
+_PADDING = 16
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class LineSplit:
         is_field = bool(modulus and 2 * self.ticks < modulus <= MAX_MODULUS and fmpz(modulus).is_prime())
         ring: Callable[[Any], Any] = (lambda values: nmod_poly(values, modulus)) if is_field else fmpz_poly
         numbers = [fmpz(int(term)) for term in inner]
+        column = lru_cache(1)(lambda size: fmpz_mat(size, 1, (numbers + [fmpz()] * _PADDING)[:size]))
         backwards, terms = ring(numbers[::-1]), []
         every, denominator = self.whole.every, self.whole.denominator
         down, level, up = (ring(list(move)) for move in self.moves)
@@ -35,15 +39,16 @@ class LineSplit:
             if is_field:
                 total = polynomial.mul_low(backwards.right_shift(self.ticks - 1 - n), n + 1)[n]
             else:
-                total = _dot(polynomial.coeffs(), numbers)
+                total = _dot(polynomial.coeffs(), column)
             terms.append(_over_power(int(total), denominator, n, modulus))
             progress((n / self.ticks) ** 3)
         return terms
 
 
-def _dot(left: list[fmpz], right: list[fmpz]) -> fmpz:
-    size = len(left)
-    return (fmpz_mat(1, size, left) * fmpz_mat(size, 1, right[:size]))[0, 0]
+def _dot(left: list[fmpz], column: Callable[[int], fmpz_mat]) -> fmpz:
+    """Padded with zeros, so that one column serves many lengths."""
+    left += [fmpz()] * (-len(left) % _PADDING)
+    return (fmpz_mat(1, len(left), left) * column(len(left)))[0, 0]
 
 
 def _over_power(total: int, denominator: int, n: int, modulus: int | None) -> Weight:
