@@ -17,19 +17,26 @@ def contents(folder):
 
 
 @pytest.mark.long
-def test_killed_at_any_moment_it_resumes(tmp_path):
+@pytest.mark.parametrize(
+    ("model", "terms", "stages"),
+    [("kreweras-3d", 330, (1, 7, 12)), ("(-1,0,0) (0,-1,0) (0,0,-1) 500*(1,1,1)", TERMS, (1, 3, 6))],
+    ids=["growing", "prime-by-prime"],
+)
+def test_killed_at_any_moment_it_resumes(tmp_path, model, terms, stages):
     rng, settings = random.Random(0), os.environ | {"GPUWALKS_CHECKPOINT_SECONDS": "0"}
-    arguments = ("count", MODEL, "-n", TERMS, "--device", "cpu", "--format", "list", "--checkpoint", tmp_path)
-    for finished in (0, 2, 5):
+    arguments = ("count", model, "-n", terms, "--device", "cpu", "--format", "list", "--checkpoint", tmp_path)
+    cut_short = 0
+    for begun in stages:
         process = background(*arguments, env=settings)
-        wait_until(lambda: len(list(tmp_path.glob("prime-*"))) >= finished and list(tmp_path.glob("grid-*")))  # noqa: B023
-        time.sleep(rng.random() / 30)
+        wait_until(lambda: len(list(tmp_path.glob("[pg]*.npz"))) >= begun)  # noqa: B023
+        time.sleep(rng.random() / 100)
         process.kill()
         process.communicate()
+        cut_short += any(tmp_path.glob("grid-*"))
     printed, errors = background(*arguments).communicate()
-    assert (list(map(int, printed.split(","))), errors) == (count(MODEL, TERMS, device="cpu"), "")
+    assert cut_short and (list(map(int, printed.split(","))), errors) == (count(model, terms, device="cpu"), "")
     assert all(name.startswith(("count.", "prime-")) for name in contents(tmp_path))
-    assert count(MODEL, TERMS, device="numpy", checkpoint=tmp_path) == count(MODEL, TERMS)  # nothing left to count
+    assert count(model, terms, device="numpy", checkpoint=tmp_path) == count(model, terms)  # nothing left to count
 
 
 def test_a_running_prime_resumes_from_its_grid(tmp_path, monkeypatch):

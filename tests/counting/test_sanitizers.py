@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pytest
 from mixed_models import finite_model
+from symmetric_models import symmetric_model
 from walks import PRIME, ROOT, forced_plan, random_model
 
 from gpuwalks import count, simd
@@ -28,12 +29,16 @@ def test_cpu_kernels(tmp_path, variant):
     name = variant[0].removeprefix("simd_").removesuffix(".cpp")
     if name not in simd.SUPPORTED:
         pytest.skip(f"this CPU has no {name}")
+    if "-DVECTOR_BYTES=64" in variant and "avx512" in simd.SUPPORTED:
+        pytest.skip("this CPU runs the real thing")
     sources = [ROOT / "tests" / "helpers" / "kernel_driver.cpp", *WALKER, "order_basis.cpp", *variant]
     build = ["g++", *FLAGS, "-I.", f"-DVARIANT=simd_{name}", *sources, "-o", tmp_path / "driver"]
     subprocess.run(build, cwd=ROOT / "kernels" / "cpu", check=True)
     lines, expected = [], []
     for seed in range(400):
-        if seed < 300:
+        if seed % 20 == 7 and seed < 300:
+            model, terms = symmetric_model(seed)
+        elif seed < 300:
             model = random_model(seed, (4, 5) if seed % 10 == 9 else (1, 2, 3, 3))
             terms = random.Random(seed).randint(1, {1: 200, 2: 70, 3: 22, 4: 8, 5: 6}[model.dimension])
         else:
