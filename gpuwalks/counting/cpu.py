@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from math import prod
 
-import numpy as np
-
 from gpuwalks import _native, simd
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, core_count, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
@@ -74,7 +72,7 @@ class _Run:
         packed, weights = (
             (saved.plan, saved.weights) if saved else (self.plan.packed, self.plan.factors(self.job.modulus))
         )
-        mirrored = self.plan.mirrored and np.array_equal(packed, self.plan.packed)
+        mirrored = self.plan.mirrors(packed)
         walker = self.walker = _native.Walker(packed, [self.job.modulus], simd.variant(), weights, mirrored)
         if saved:
             walker.restore(saved.totals, saved.rows, saved.values, saved.tallies)

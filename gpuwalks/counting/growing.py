@@ -65,7 +65,7 @@ def are_base_primes(moduli: Sequence[int]) -> bool:
 
 
 def _peak_cells(plan: Plan) -> int:
-    return int(_PEAK * plan.cells / (1 + plan.mirrored))
+    return int(_PEAK * plan.counted_cells)
 
 
 def _room() -> float:
@@ -119,7 +119,7 @@ class GrowingCount:
     def _grow(self, length: int) -> bool:
         """Until all primes have joined, or no more fit in memory. False if all would have to join at the start."""
         room, saved_at = _room(), time.monotonic()
-        while waiting := [p for p in (self.check, *self.jobs)[:-1] if p not in self._joined()]:
+        while waiting := self._waiting():
             further, end = self._next_leg(waiting, length)
             if len(self.rows) > 1 or self._bytes_with(len(further)) > room:
                 break
@@ -127,14 +127,16 @@ class GrowingCount:
             if end >= self.plan.terms - 1 or len(further) == len(waiting):
                 break
             self._advance(length := end)
-            self.watch.progress(self.plan.progress(length) * len(self._joined()) / len(self.jobs))
+            self.watch.progress(self.plan.progress(length) * (len(self._base()) + 1) / len(self.jobs))
             if self.watch.checkpoint and time.monotonic() - saved_at >= self.watch.checkpoint.seconds:
                 self._save(self.watch.checkpoint)
                 saved_at = time.monotonic()
         return length > 0
 
-    def _joined(self) -> set[int]:
-        return set(chain(*self.grids))
+    def _waiting(self) -> list[int]:
+        """The primes without a grid, in the order in which they join: the check comes first."""
+        joined = set(chain(*self.grids))
+        return [p for p in (self.check, *self.jobs)[:-1] if p not in joined]
 
     def _base(self) -> list[int]:
         return [p for p in chain(*self.grids) if p != self.check]

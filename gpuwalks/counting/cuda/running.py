@@ -84,7 +84,7 @@ def _begin_dense(card: Card, batch: Batch, saving: bool) -> _Begun | None:
         on_host = _BYTES_TO_SAVE * box.lanes * most_cells(geometry) if saving else 0
         return box.is_addressable() and box.bytes <= card.free_bytes() and (not saving or on_host <= available_memory())
 
-    box = Box(geometry, lanes_for(len(jobs)), plan.mirrored and np.array_equal(packed, plan.packed))
+    box = Box(geometry, lanes_for(len(jobs)), plan.mirrors(packed))
     if fits(box):
         moduli, weights = [job.modulus for job in jobs], [_NONE] * len(jobs)
         stages = [] if batch.saved else narrow_stages(box, jobs)

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import lru_cache
 from itertools import count, islice, repeat
 from typing import Any
 
-from flint import fmpz, fmpz_mat, fmpz_poly, nmod_poly
+from flint import fmpq, fmpz, fmpz_mat, fmpz_poly, nmod_poly
 
 from gpuwalks.counting.backend import MAX_MODULUS
+from gpuwalks.counting.exact import as_weight
 from gpuwalks.counting.planning.axes import Axis
 from gpuwalks.models.model import Model, Weight
 
@@ -54,8 +54,7 @@ def _dot(left: list[fmpz], column: Callable[[int], fmpz_mat]) -> fmpz:
 def _over_power(total: int, denominator: int, n: int, modulus: int | None) -> Weight:
     if modulus:
         return total * pow(denominator, -n, modulus) % modulus
-    value = Fraction(total, denominator**n)
-    return value if value.denominator > 1 else int(value)
+    return as_weight(fmpq(total, denominator**n))
 
 
 def _on_the_axis(axis: Axis, down: Any, level: Any, up: Any, ticks: int) -> Iterator[Any]:

@@ -32,7 +32,7 @@ def quicker_split(model: Model, terms: int, exact: bool) -> LineSplit | PlaneSpl
         return None
     cost = _PLANE_COST if isinstance(split, PlaneSplit) else _EXACT_LINE_COST if exact else _LINE_COST
     with suppress(InputError):  # the whole may be beyond the limits of the kernels
-        if (plan := make_plan(model, terms)).cells / (1 + plan.mirrored) < cost * split.ticks:
+        if make_plan(model, terms).counted_cells < cost * split.ticks:
             return None
     return split
 

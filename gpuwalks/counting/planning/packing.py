@@ -70,6 +70,15 @@ class Plan:
         """About how many cells are live, on average. Those on both sides of a mirror count."""
         return self.cell_share * prod(self.slots)
 
+    @property
+    def counted_cells(self) -> float:
+        """Those of them that a step on the CPU updates."""
+        return self.cells / (1 + self.mirrored)
+
+    def mirrors(self, packed: NDArray[np.int32]) -> bool:
+        """Whether a count with that plan may use a mirror. A checkpoint can hold another plan than this one."""
+        return self.mirrored and np.array_equal(packed, self.packed)
+
     def factors(self, modulus: int) -> Residues:
         return np.array([residue_of(weight, modulus) for weight in self.weights if modulus], np.uint32)
 
