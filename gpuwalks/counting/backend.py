@@ -55,8 +55,9 @@ def require_memory(needed: float, available: float | None = None, where: str = "
     """How many counts of `needed` bytes fit at once; an InputError if none does."""
     available = available_memory() if available is None else available
     if needed > available:
+        size, room = format_bytes(needed), format_bytes(available)
         raise InputError(
-            f"this count needs about {format_bytes(needed)} of {where} and {format_bytes(available)} is available; "
+            f"this count needs {'just over' if size == room else 'about'} {size} of {where} and {room} is available; "
             "ask for fewer terms"
         )
     return int(available // max(needed, 1))

@@ -9,6 +9,7 @@ from walks import PRIME, brute_force, forced_plan, published, random_model, shar
 
 import gpuwalks
 from gpuwalks import _native, count, simd
+from gpuwalks.counting.backend import require_memory
 from gpuwalks.counting.count import count_terms
 from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.planning.plan import make_plan
@@ -131,16 +132,24 @@ def test_the_spare_prime_notices_a_wrong_residue():
 
 
 @pytest.mark.parametrize("options", [{}, {"modulus": 7}, {"device": "numpy"}, {"endpoints": True}])
-def test_a_count_too_large_is_refused(options):
+def test_a_count_too_large_is_refused(options, free_memory):
+    free_memory(16e9)
     with pytest.raises(gpuwalks.InputError, match=r"needs about .* and .* is available"):
         count("simple-3d", 100_000, **{"device": "cpu", **options})
 
 
-def test_long_steps_fit_or_are_refused_by_name():
+def test_a_refusal_does_not_give_one_size_twice():
+    with pytest.raises(gpuwalks.InputError, match="needs just over 24 GB of memory and 24 GB is available"):
+        require_memory(24.01e9, 24e9)
+
+
+def test_long_steps_fit_or_are_refused_by_name(free_memory):
     steps = [(3000, 3000), (-2999, 0), (0, -3001), (1, 0), (0, 1)]
     assert count(steps, 4, device="cpu") == [sum(ends.values()) for ends in brute_force(gpuwalks.model(steps), 4)]
-    with pytest.raises(gpuwalks.InputError, match="planes of"):
-        count([(10_000, 10_000), (-9999, 0), (0, -9999), (1, 0), (0, 1)], 3, device="cpu")
+    for free, cause in ((16e9, "GB of memory"), (1e12, "planes of")):
+        free_memory(free)
+        with pytest.raises(gpuwalks.InputError, match=cause):
+            count([(10_000, 10_000), (-9999, 0), (0, -9999), (1, 0), (0, 1)], 3, device="cpu")
 
 
 def test_a_cancelled_count_leaves_clean_memory_for_the_next():
