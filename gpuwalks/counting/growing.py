@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from itertools import chain, pairwise
 from math import log2, sqrt
 from typing import NamedTuple
@@ -50,6 +51,7 @@ class _Grid(NamedTuple):
     values: Residues
 
 
+@lru_cache(maxsize=16)
 def cell_bound(job: Job) -> SizeBound:
     """Up to its sign, a cell counts walks that have kept to all walls: in a sink, those that crossed cancel."""
     frame = frame_of(job.model, job.terms)

@@ -37,7 +37,7 @@ class ExtendedSeries:
     def rely_on(self, operator: DifferentialOperator) -> None:
         """An exact operator needs far fewer terms than the witness, whose coefficients are fitted for each prime."""
         length = self.witness.terms
-        if self._operator or not self.series.is_counted or length < _MANY_TERMS:
+        if not self.series.is_counted or length < _MANY_TERMS:
             return
         self._operator, self._needed = operator, _MANY_TERMS // 4
         if not np.array_equal(self._unrolled(self.known[: self._needed], self.prime), self.known[:length]):

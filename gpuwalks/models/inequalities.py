@@ -27,6 +27,8 @@ def solve_inequalities(
     >>> solve_inequalities([[-1], [1]], [-3, 2]) is None                   # x >= 3 and x <= 2
     True
     """
+    if any(bound < 0 <= min(row, default=0) for row, bound in zip(rows, bounds)):  # as a rule, one row tells
+        return None
     program = _feasible(rows, bounds, costs, is_minimised=bool(costs))
     return None if program is None else program.point()
 

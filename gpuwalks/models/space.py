@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from operator import mul
 
 from flint import fmpz_mat
@@ -43,6 +44,7 @@ def axis_names(dimension: int) -> list[str]:
     return list("xyz"[:dimension]) if dimension <= 3 else [f"x{k + 1}" for k in range(dimension)]
 
 
+@cache
 def orthant(dimension: int) -> tuple[Wall, ...]:
     """The walls x >= 0, y >= 0, ... Their heights are the coordinates, so they also serve as the axes."""
     return tuple(Wall(tuple(int(i == k) for i in range(dimension))) for k in range(dimension))

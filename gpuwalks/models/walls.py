@@ -1,6 +1,7 @@
 """Which steps a walk can use, and which walls can stop it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import floor
 
 from gpuwalks.models.inequalities import Maximum, maximise, solve_inequalities
@@ -8,6 +9,7 @@ from gpuwalks.models.model import Model
 from gpuwalks.models.space import Point, Wall
 
 
+@lru_cache(maxsize=256)
 def usable_steps(model: Model) -> tuple[Point, ...]:
     """The steps, less those that lead through a wall which no walk ever leaves.
 

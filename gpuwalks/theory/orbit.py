@@ -31,9 +31,13 @@ class Element:
 
 def reflect(steps: dict[Point, int], point: Point, axis: int, prime: int) -> Point:
     """Replaces x by A/(B x), where A/x and B x are the steps down and up. Raises ValueError if B is zero there."""
-    sums = {-1: 0, 0: 0, 1: 0}
-    for step, weight in steps.items():  # no exponent is negative, as the sums share a factor
-        sums[step[axis]] += weight * prod(pow(x, step[k] + 1, prime) for k, x in enumerate(point) if k != axis)
+    sums = {-1: 0, 1: 0}
+    for step, term in steps.items():
+        if step[axis]:
+            for k, x in enumerate(point):
+                if k != axis and step[k] != -1:  # both sums are multiplied by x, which spares most inversions
+                    term *= pow(x, step[k] + 1, prime)
+            sums[step[axis]] += term
     image = sums[-1] * pow(sums[1] * point[axis], -1, prime) % prime
     return (*point[:axis], image, *point[axis + 1 :])
 

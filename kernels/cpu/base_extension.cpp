@@ -4,19 +4,12 @@
 
 #include <algorithm>
 
+#include "field.h"
+
 namespace {
 
 constexpr int BLOCK = 512;  // numbers; their arrays stay in the first cache
 constexpr int SHARE_BITS = 16;
-
-u32 inverse_modulo(u64 value, u32 prime) {
-  u64 inverse = 1;
-  for (u32 exponent = prime - 2; exponent; exponent /= 2, value = value * value % prime)
-    if (exponent % 2) inverse = inverse * value % prime;
-  return u32(inverse);
-}
-
-u32 quotient_of(u32 factor, u32 prime) { return u32((u64(factor) << 32) / prime); }
 
 }  // namespace
 
@@ -27,7 +20,7 @@ BaseExtension::BaseExtension(const std::vector<u32>& base, const std::vector<u32
     for (u32 other : base) product = other == prime ? product : product * other % prime;
     return product;
   };
-  for (u32 prime : base) inverses.push_back(inverse_modulo(product_modulo(prime), prime));
+  for (u32 prime : base) inverses.push_back(prime - Field(prime).negated_inverse(u32(product_modulo(prime))));
   for (u32 prime : further) {  // M / p_i is the product of the primes before p_i, times that of those after it
     const size_t first = cofactors.size();
     u64 before = 1, after = 1;
@@ -41,7 +34,7 @@ BaseExtension::BaseExtension(const std::vector<u32>& base, const std::vector<u32
 void BaseExtension::extend(const u32* const* known, u32* const* found, int width, i64 first, i64 last) const {
   const size_t terms = base.size() + 1;
   std::vector<u32> quotients, sums(further.size() * BLOCK);
-  for (size_t k = 0; k < cofactors.size(); k++) quotients.push_back(quotient_of(cofactors[k], further[k / terms]));
+  for (size_t k = 0; k < cofactors.size(); k++) quotients.push_back(Field(further[k / terms]).quotient(cofactors[k]));
   alignas(MAX_VECTOR_BYTES) u32 apart[BLOCK] = {}, scaled[BLOCK];
   auto add_to_sums = [&](size_t i) {
     for (size_t q = 0; q < further.size(); q++)
@@ -59,7 +52,7 @@ void BaseExtension::extend(const u32* const* known, u32* const* found, int width
       else
         for (int k = 0; k < count; k++) apart[k] = from[2 * k];
       std::fill_n(scaled, BLOCK, 0);
-      loops.add_multiple(scaled, apart, BLOCK, inverses[i], quotient_of(inverses[i], base[i]), base[i]);
+      loops.add_multiple(scaled, apart, BLOCK, inverses[i], Field(base[i]).quotient(inverses[i]), base[i]);
       const float unit = float(1 << SHARE_BITS) / float(base[i]);
       for (int k = 0; k < BLOCK; k++) shares[k] += int(float(int(scaled[k])) * unit);
       if (at + 2 * BLOCK <= last)  // there are too many streams for the hardware to follow

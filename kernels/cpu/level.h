@@ -46,6 +46,12 @@ struct alignas(CACHE_LINE) Walker::Worker {
   }
 };
 
+// Empties a plane of the pool, for rows from `row` on at the point that `locate` gave.
+inline void Walker::open_plane(Plane& plane, const int* point, int row) const {
+  pool.erase(plane);
+  plane.first = plane.last = row, plane.y0 = point[outer], plane.z0 = point[outer + 1];
+}
+
 inline int Walker::address_below(const Plane& plane, int row, i64 height) const {
   const i64 rise = height - plane.z0 - i64(row) * shear;
   return int(row * layout.pitch + (z.stride > 1 ? (rise - residue(rise, z.stride)) / z.stride : rise));

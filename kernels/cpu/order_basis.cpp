@@ -3,31 +3,19 @@
 #include <algorithm>
 #include <cstring>
 
+#include "field.h"
+
 namespace {
 
 constexpr int SLACK = MAX_VECTOR_BYTES / sizeof(u16);
 
-// Arithmetic modulo p. A fixed factor comes with its quotient, for Shoup's product: see product_loops.h.
-struct Field {
-  u32 p;
-  u64 reciprocal;
-  explicit Field(u32 p) : p(p), reciprocal(~0ull / p) {}
-
-  u32 quotient(u32 factor) const { return u32(factor * reciprocal >> 32); }
-  u32 times(u32 value, u32 factor, u32 quotient) const {
-    u32 rest = value * factor - u32(u64(value) * quotient >> 32) * p;
-    return least(rest, rest - p);
-  }
-  u32 negated_inverse(u32 value) const {
-    int s = 0, next = 1;
-    for (u32 a = p, b = value; b > 1;) {
-      u32 q = a / b, rest = a % b;
-      int following = s - int(q) * next;
-      a = b, b = rest, s = next, next = following;
-    }
-    return next < 0 ? u32(-next) : p - u32(next);
-  }
-};
+// Euclid's algorithm would be a quarter of an order basis, and a survey keeps to one narrow prime.
+u32 negated_inverse(const Field& field, u32 value) {
+  if (!is_narrow(field.p)) return field.negated_inverse(value);
+  thread_local std::vector<u16> known;
+  if (known.size() != field.p) known.assign(field.p, 0);
+  return known[value] ? known[value] : known[value] = u16(field.negated_inverse(value));
+}
 
 // Beckermann and Labahn's iteration. For each condition, the row of least degree that fails it mends the others and
 // is then multiplied by t, or by t - k. Cost: count length^2 / 2 products, and as many again for the coefficients.
@@ -60,7 +48,7 @@ template <class T> Approximant order_basis(const u32* rows, int count, int lengt
       if (residuals[i][k] && (pivot < 0 || degrees[i] < degrees[pivot])) pivot = i;
     if (pivot < 0) continue;
     T* const source = residuals[pivot];
-    const u32 inverse = field.negated_inverse(source[k]), inverse_quotient = field.quotient(inverse);
+    const u32 inverse = negated_inverse(field, source[k]), inverse_quotient = field.quotient(inverse);
     // Entries before k are zero, so starting at a whole vector changes nothing and keeps the loads aligned.
     const int from = k & -(simd.bytes / int(sizeof(T))), used = (degrees[pivot] + 1) * count;
     for (int i = 0; i < count; i++) {

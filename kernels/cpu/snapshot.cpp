@@ -94,11 +94,9 @@ void Walker::restore(int length, const Snapshot& saved) {
     const int j = quotient(row[outer], y.stride);
     Plane*& plane = grid[size_t(entry)];
     if (!plane) {
-      plane = pool.take();
-      pool.erase(*plane);
       int point[MAX_AXES];
       if (!locate(plan, level.spans, outer, length, entry, point)) throw misfit;
-      plane->first = plane->last = j, plane->y0 = point[outer], plane->z0 = point[outer + 1];
+      open_plane(*(plane = pool.take()), point, j);
     }
     plane->first = least(plane->first, j), plane->last = most(plane->last, j + 1);
     plane->lo[j] = address_below(*plane, j, row[outer + 1]), plane->hi[j] = plane->lo[j] + count;

@@ -61,6 +61,7 @@ class Walker {
   };
 
   void start();
+  void open_plane(Plane& plane, const int* point, int row) const;
   void run(Worker& worker, std::vector<Level>& levels, Brigade& brigade, size_t thread, int depth);
   bool try_slab(Worker& worker, Level& before, Level& level);
 

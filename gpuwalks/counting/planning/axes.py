@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from gpuwalks.models.ends import height_at_end
 from gpuwalks.models.model import Model
@@ -27,11 +28,11 @@ class Axis:
         """Whether walks count alike wherever they end on it."""
         return self.end is None and self.coordinate is None and self.read is None
 
-    @property
+    @cached_property
     def up(self) -> int:
         return max((0, *self.moves))
 
-    @property
+    @cached_property
     def down(self) -> int:
         return -min((0, *self.moves))
 

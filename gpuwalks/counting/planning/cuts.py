@@ -1,6 +1,7 @@
 """Limits on how fast several coordinates can fall together. Past them, a cell cannot reach its goal in time."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -26,8 +27,12 @@ def find_cuts(steps: Sequence[Point], axes: Sequence[int]) -> list[Cut]:
     >>> find_cuts([(1, 0), (0, 1), (-1, -1)], [0, 1])              # both fall at full speed in one step
     []
     """
-    axes = axes[-_MOST_AXES:]
-    falls = {tuple([-move if move < 0 else 0 for move in step]) for step in steps}
+    falls = frozenset([tuple([-move if move < 0 else 0 for move in step]) for step in steps])
+    return list(_cuts_of(falls, tuple(axes[-_MOST_AXES:])))
+
+
+@lru_cache(maxsize=1024)  # the models of a family fall in few ways
+def _cuts_of(falls: frozenset[Point], axes: tuple[int, ...]) -> list[Cut]:
     rates = {}
     for size in range(1, len(axes) + 1):
         for chosen in combinations(axes, size):

@@ -41,7 +41,6 @@ class Frame:
         return None if self.axes or self.rules.has_tables else sum(self.rules.weights)
 
 
-@lru_cache(maxsize=256)
 def frame_of(model: Model, terms: int, with_endpoints: bool = False) -> Frame:
     """Raises InputError as `clock_of` does. A count with end points leaves unions and lengths to its caller.
 
@@ -52,6 +51,11 @@ def frame_of(model: Model, terms: int, with_endpoints: bool = False) -> Frame:
     >>> [axis.moves for axis in (frame.delay, *frame.axes)], frame.ticks      # the last step is the waiting
     ([(0, 0, -1, 1), (-1, 1, 0, 0)], 21)
     """
+    return _frame_of(model, terms, with_endpoints)
+
+
+@lru_cache(maxsize=256)  # apart from `frame_of`, where a default and the same value given would be two keys
+def _frame_of(model: Model, terms: int, with_endpoints: bool) -> Frame:
     clock = clock_of(model, terms)
     model = simplified(model, clock.last)  # not most_steps, which may rest on a hole that this would leave out
     if clock.pace:

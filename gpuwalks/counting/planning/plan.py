@@ -1,9 +1,8 @@
 """Chooses how the CPU and CUDA kernels count a model: the order of the axes, and whether they get sinks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import permutations
 from math import inf, prod
 
 from gpuwalks import _native
@@ -26,9 +25,7 @@ _SINK_COST = 5  # of a layer of sink, in average layers: sinks lie along the wid
 _TRIAL_TERMS = {2: 36, 3: 36, 4: 19, 5: 13, 6: 10, 7: 7, 8: 5}
 _FEWEST_TRIAL_TERMS = 4
 
-# Up to so many axes, all their orders are tried; then their rotations; then only the order that they come in.
-_MOST_PERMUTED = 3
-_MOST_ROTATED = 8
+_MOST_ROTATED = 8  # axes; more stay in the order that they come in
 
 # A trial with more is not run, for the memory that it would take.
 _MOST_TRIAL_PLANES = 10**7
@@ -64,11 +61,15 @@ def make_plan(model: Model, terms: int, with_endpoints: bool = False) -> Plan:
         tally = frame.rules.tally and Tally(Wall(()), 0, 1, frame.rules.tally.terms)
         return pack([Axis((), start=0, end=1)], 0, ticks, rules=Rules(tally=tally))
     trial_terms = _trial_terms(axes) if axes else 0
-    if len(axes) < 2 or (len(axes) <= _MOST_PERMUTED and ticks <= 2 * trial_terms):  # too short to repay the trials
+    if len(axes) < 2 or (len(axes) <= 3 and ticks <= 2 * trial_terms):  # too short to repay the trials
         return pack([*delay, *axes], frame.step_count, ticks, rules=frame.rules)
 
     sinks = not with_endpoints and not delay and allow_sinks(axes)
-    best = min(_try(order, sinks, frame, trial_terms) for order in _orders(axes))
+    rotations = range(len(axes) if len(axes) <= _MOST_ROTATED else 1)
+    best = min(_try(axes[k:] + axes[:k], sinks, frame, trial_terms) for k in rotations)
+    if len(axes) == 3:  # the last axis decides the rows and the cells, and the order of the others only the planes
+        first, second, last = best.axes
+        best = min(best, _try([second, first, last], sinks, frame, trial_terms))
     if sinks:
         best = min(best, _try(best.axes, False, frame, trial_terms))
     plan = pack([*delay, *best.axes], frame.step_count, ticks, shortcuts=True, sinks=best.sinks, rules=frame.rules)
@@ -89,14 +90,6 @@ def _trial_terms(axes: Sequence[Axis]) -> int:
     return max(_FEWEST_TRIAL_TERMS, _TRIAL_TERMS.get(len(axes), _FEWEST_TRIAL_TERMS) * 2 // span)
 
 
-def _orders(axes: list[Axis]) -> Iterable[Sequence[Axis]]:
-    if len(axes) <= _MOST_PERMUTED:
-        return permutations(axes)
-    if len(axes) <= _MOST_ROTATED:
-        return [axes[k:] + axes[:k] for k in range(len(axes))]
-    return [axes]
-
-
 def allow_sinks(axes: Sequence[Axis]) -> bool:
     """A walk in a sink is no longer held by a limit; and tied axes would give each set of sinks a whole grid."""
     return all(axis.limit is None for axis in axes) and has_full_rank(list(zip(*(axis.moves for axis in axes))))
@@ -105,12 +98,9 @@ def allow_sinks(axes: Sequence[Axis]) -> bool:
 def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _Trial:
     """Follows the bounds of a short walk near the corner, without holes or delays, and scales its work up."""
     step_count, terms = frame.step_count, frame.ticks
-    near = [_near_corner(axis) for axis in axes]
     # Indices from the back, which stay right when `pack` puts axes in front.
     sunk = [k for k in range(-len(axes), -1) if sinks and axes[k].is_summed]
-    for k in sunk:
-        # A sink would be most of so small a grid. An end at the wall leaves the same cells live, without it.
-        near[k] = replace(near[k], end=0)
+    near = [_near_corner(axis, k in sunk) for k, axis in enumerate(axes, -len(axes))]
     trial = pack(near, step_count, min(terms, trial_terms), shortcuts=True, rules=Rules(frame.rules.weights))
     plane_slots = prod(trial.slots[:-2])
     if plane_slots > _MOST_TRIAL_PLANES or _native.plane_shape(trial.packed, 0)[0] > _MOST_TRIAL_PLANE_CELLS:
@@ -131,9 +121,11 @@ def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _
     )
 
 
-def _near_corner(axis: Axis) -> Axis:
+@lru_cache(maxsize=64)
+def _near_corner(axis: Axis, has_sink: bool) -> Axis:
     """The axis with its start, and its end if it has one, where a short walk feels the wall as a long one would."""
     floor = axis.lowest or 0
     start, limit = min(axis.start - floor, 2 * axis.down), None if axis.limit is None else axis.limit - floor
-    lowest = None if axis.lowest is None else 0
-    return replace(axis, start=start, end=None if axis.end is None else start, lowest=lowest, limit=limit)
+    # A sink would be most of so small a grid. An end at the wall leaves the same cells live, without it.
+    end = 0 if has_sink else None if axis.end is None else start
+    return replace(axis, start=start, end=end, lowest=None if axis.lowest is None else 0, limit=limit)
