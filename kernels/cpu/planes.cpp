@@ -20,7 +20,7 @@ class PlanePool::Chunks {
   }
 #else
   static Chunk take(size_t bytes, bool first) {
-    const size_t size = (most(bytes, least(4 * bytes, 128 * SIZE)) + SIZE - 1) / SIZE * SIZE;
+    const size_t size = (most(bytes, least(8 * bytes, 128 * SIZE)) + SIZE - 1) / SIZE * SIZE;
     if (std::lock_guard<std::mutex> lock(mutex); size == SIZE && count) return Chunk{kept[--count], SIZE};
     void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) throw std::bad_alloc();

@@ -93,13 +93,13 @@ class Plan:
             return float((2 * share) ** power / 2)
         return float(1 - (2 - 2 * share) ** power / 2)
 
-    def is_addressable(self, modulus: int, primes: int) -> bool:
+    def is_addressable(self, modulus: int, primes: int = 1) -> bool:
         cells, _, limit = _native.plane_shape(self.packed, modulus)
         return cells * primes < limit
 
     def require_addressable(self, modulus: int) -> None:
-        cells, _, limit = _native.plane_shape(self.packed, modulus)
-        if cells >= limit:
+        if not self.is_addressable(modulus):
+            cells, _, limit = _native.plane_shape(self.packed, modulus)
             raise InputError(f"this count needs planes of {cells:,} cells; the limit on the CPU is {limit:,}")
 
     def work(self) -> Work:
