@@ -19,7 +19,7 @@ from gpuwalks.algebra.polynomials import X, falling_factorials, split_off
 _MAX_WORK = 10**11  # bits that products may hold in all: some ten seconds
 _PRODUCT_OVERHEAD = 10**5  # what Python adds to each, in the same unit
 
-_Term = list[fmpq_poly]  # entry k belongs to log(x)^k / k!
+LogTerm = list[fmpq_poly]  # entry k belongs to log(x)^k / k!
 
 
 def local_rows(
@@ -56,6 +56,14 @@ def _taylor(row: fmpz_poly, factor: fmpz_poly, count: int) -> Iterator[fmpq_poly
         row = row.derivative() // (k + 1)
 
 
+def cancelling_term(unit: fmpq_poly, owed: LogTerm) -> LogTerm:
+    """Solves unit(S) term = -owed, where S moves each entry down by one, and unit(0) is not 0."""
+    solved: LogTerm = []
+    for debt in reversed(owed):
+        solved.insert(0, -sum((unit[d] * value for d, value in enumerate(solved, 1)), debt) / unit[0])
+    return solved
+
+
 class _Frobenius:
     """The recurrence for the series of one class of exponents. On a term, xD acts as its power plus a shift S."""
 
@@ -83,7 +91,7 @@ class _Frobenius:
     def _shifted_basis(self, n: int) -> list[fmpq_poly]:
         return [fmpq_poly(product)(fmpq_poly([self.lowest + n, 1])) for product in self.basis]
 
-    def _owed(self, terms: dict[int, _Term], n: int) -> _Term:
+    def _owed(self, terms: dict[int, LogTerm], n: int) -> LogTerm:
         """What the earlier terms add to the coefficient of x^n."""
         owed = [fmpq_poly()] * max(map(len, terms.values()), default=0)
         for m, term in terms.items():
@@ -103,7 +111,7 @@ class _Frobenius:
             return True
         return self.free[n] > 0 and bool(value % self.modulus == 0)
 
-    def _extend(self, terms: dict[int, _Term], n: int) -> None:
+    def _extend(self, terms: dict[int, LogTerm], n: int) -> None:
         """Solves indicial(n + S) term = -owed. At an exponent S divides that, and the logarithm's power rises."""
         terms.pop(n - len(self.table), None)
         if not (owed := self._owed(terms, n)):
@@ -114,10 +122,7 @@ class _Frobenius:
         else:  # scaling the solution spares an inverse in the number field
             for term in terms.values():
                 term[:] = [self._reduced(self._times(value, self.leading)) for value in term]
-        solved: _Term = []
-        for debt in reversed(owed):
-            solved.insert(0, -sum((unit[d] * value for d, value in enumerate(solved, 1)), debt) / unit[0])
-        terms[n] = [fmpq_poly()] * self.free[n] + solved
+        terms[n] = [fmpq_poly()] * self.free[n] + cancelling_term(unit, owed)
 
     def powers(self, enough: int) -> int | None:
         """How many powers of the logarithm occur, or `enough` once so many do. None if it is too much work."""

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from gpuwalks.algebra.logarithms import LogTerm, cancelling_term
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import falling_factorials, split_off
 from gpuwalks.budget import Deadline
@@ -19,7 +20,6 @@ _MAX_POINT_DEGREE = 24  # points of a higher degree are nearly always apparent, 
 _MAX_GAP = 300  # between the exponents of a class; so many terms are computed over the field of the point
 
 Seed = list[fmpq_poly]  # its terms up to the last exponent of the class, as polynomials in the point
-_Term = list[fmpq_poly]  # entry k belongs to log(x)^k / k!
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class _Frobenius:
     def _weight(self, j: int, n: int, power: int) -> fmpq_poly:
         return sum((entry * near[power] for entry, near in zip(self.table[j], self.near[n])), fmpq_poly())
 
-    def _next_term(self, terms: Sequence[_Term]) -> _Term:
+    def _next_term(self, terms: Sequence[LogTerm]) -> LogTerm:
         """Solves indicial(n + S) term = -owed. At an exponent S divides that, and the logarithm's power rises."""
         n = len(terms)
         owed = [fmpq_poly()] * max(map(len, terms))
@@ -120,15 +120,12 @@ class _Frobenius:
         if not owed:
             return []
         free = self.heights.count(n)
-        unit = [self._weight(0, n, free + power)[0] for power in range(len(owed))]
-        solved: _Term = []
-        for debt in reversed(owed):
-            solved.insert(0, -sum((unit[d] * value for d, value in enumerate(solved, 1)), debt) / unit[0])
-        return [fmpq_poly()] * free + solved
+        unit = fmpq_poly([self._weight(0, n, free + power)[0] for power in range(len(owed))])
+        return [fmpq_poly()] * free + cancelling_term(unit, owed)
 
-    def generator(self, first: int, deadline: Deadline) -> list[_Term]:
+    def generator(self, first: int, deadline: Deadline) -> list[LogTerm]:
         """The solution that starts at that height with the most logarithms. Under S, these generate all."""
-        terms: list[_Term] = [[] for _ in range(first)]
+        terms: list[LogTerm] = [[] for _ in range(first)]
         terms.append([fmpq_poly()] * (self.heights.count(first) - 1) + [fmpq_poly([1])])
         while len(terms) <= self.heights[-1]:
             deadline.check()
