@@ -38,13 +38,18 @@ def _fit(terms: Sequence[Any], last: int, spacing: int, corrections: int) -> tup
     return (rho, alpha) if _LEAST_RHO < rho < inf and isfinite(alpha) else None
 
 
+def _rival_ends(last: int, spacing: int) -> list[int]:
+    """The last indices of the fits that are compared. There are none if two would be the same."""
+    ends = [last - round(share * last / spacing) * spacing for share in _DROPPED_SHARES]
+    return ends if len(set(ends)) == len(ends) else []
+
+
 def _rival_fits(
     terms: Sequence[Any], last: int, period: int, deadline: Deadline
 ) -> Iterator[list[tuple[float, float]]]:
     """For each spacing and number of corrections: the fit, then those with fewer terms and with one more correction."""
     for spacing in {lcm(period, step) for step in _SPACINGS}:
-        ends = [last - round(share * last / spacing) * spacing for share in _DROPPED_SHARES]
-        if len(set(ends)) < len(ends):
+        if not (ends := _rival_ends(last, spacing)):
             continue
         for corrections in range(_MOST_CORRECTIONS + 1):
             deadline.check()
@@ -112,8 +117,9 @@ def fit_constant(
 
         groups = []
         for spacing, power in product({lcm(period, step) for step in _SPACINGS}, (1, 0.5)):
-            ends = [last - round(share * last / spacing) * spacing for share in _DROPPED_SHARES]
-            for corrections in range(_MOST_CORRECTIONS + 1 if len(set(ends)) == len(ends) else 0):
+            if not (ends := _rival_ends(last, spacing)):
+                continue
+            for corrections in range(_MOST_CORRECTIONS + 1):
                 deadline.check()
                 fits = [limit(end, spacing, corrections, power) for end in ends]
                 fits.append(limit(last, spacing, corrections + 1, power))

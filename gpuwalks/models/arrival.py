@@ -23,7 +23,7 @@ def why_no_arrival(model: Model) -> str | None:
         cause = "it is among the points to avoid"
     elif not any(_meets_lattice(model, steps, piece, every=1) for piece in ends):
         cause = "no sum of steps leads there from the start"
-    elif not any(_is_in_reach(model, steps, piece) for piece in _last_landings(model)):
+    elif not any(_is_in_reach(model, steps, piece) for piece in last_landings(model)):
         cause = "the steps do not lead there within the region"
         if model.length:
             cause += ", at a length of 0 or more"
@@ -39,7 +39,7 @@ def _counts_the_empty_walk(model: Model) -> bool:
     return contains(model.end_points, model.start) and length >= 0 and length % model.every == 0
 
 
-def _last_landings(model: Model) -> list[_Piece]:
+def last_landings(model: Model) -> list[_Piece]:
     return convex_cover(all_of([model.end_points, model.landing_points]))
 
 

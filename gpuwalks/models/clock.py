@@ -11,11 +11,11 @@ from functools import lru_cache
 from math import floor, gcd, lcm
 
 from gpuwalks.errors import InputError
-from gpuwalks.models.arrival import why_no_arrival
+from gpuwalks.models.arrival import last_landings, why_no_arrival
 from gpuwalks.models.inequalities import solve_inequalities
 from gpuwalks.models.loops import LengthRange, longest_walk
 from gpuwalks.models.model import Model
-from gpuwalks.models.point_sets import all_of, convex_cover, walls_of
+from gpuwalks.models.point_sets import walls_of
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.space import Point, Wall
 from gpuwalks.models.walls import greatest_gain, usable_steps
@@ -56,8 +56,7 @@ def _by_length(model: Model, highest: int) -> Clock:
     steps = sorted(set(usable_steps(model)))
     if not steps or why_no_arrival(model):
         return Clock(0, 0)
-    landings = convex_cover(all_of([model.end_points, model.landing_points]))
-    pieces = [[*walls_of(piece), length, (-length).raised(highest)] for piece in landings]
+    pieces = [[*walls_of(piece), length, (-length).raised(highest)] for piece in last_landings(model)]
 
     most_steps, loops = _most(model, steps, pieces, [1] * len(steps))
     if loops:

@@ -30,6 +30,7 @@ _NOTCH = "rho is the growth of the same walks in the whole plane"
 _PERRON = "rho is the least Perron root of the transfer matrix across the region"
 _EXPECTED = "alpha is expected from Denisov and Wachtel's formula, which is not proved for this case"
 _TRIANGLE = " Its digits come from the eigenvalue of a spherical triangle, and are confirmed by convergence."
+_NO_ALPHA_FORMULA = "alpha has no formula, as its polynomial is too large to find"
 
 
 class _Rho(TypedDict):
@@ -101,11 +102,16 @@ def _add_for_strip(growth: Growth, walk: TiltedWalk, deadline: Deadline) -> None
         growth["alpha_decimal"] = enclosed_digits(arb(low).union(arb(high)))
 
 
+def _least_value(point: CriticalPoint) -> arb:
+    """Of the step polynomial."""
+    return point.value(point.moment(), BITS) / point.value(point.scale, BITS)
+
+
 def _add_for_cone(growth: Growth, walk: TiltedWalk, deadline: Deadline, digits: int) -> None:
     """Each part is stored as soon as it is known, so that it stands if a later one fails."""
     minimum = exact_minimum(walk, deadline.check)
     point = minimum.point
-    rho = point.value(point.moment(), BITS) / point.value(point.scale, BITS)
+    rho = _least_value(point)
     growth["rho_decimal"] = correct_digits(per_term(walk, rho))
     try:
         exponent = _add_exponent(growth, walk, minimum)
@@ -117,12 +123,12 @@ def _add_for_cone(growth: Growth, walk: TiltedWalk, deadline: Deadline, digits: 
     elif exponent.shares:
         growth["alpha"] = _wedge_formula(point, exponent)
         if growth["rho"] and not growth["alpha"]:
-            raise NotFound("alpha has no formula, as its polynomial is too large to find")
+            raise NotFound(_NO_ALPHA_FORMULA)
 
 
 def _add_for_notch(growth: Growth, notch: Notch) -> None:
     point = notch.point
-    rho = point.value(point.moment(), BITS) / point.value(point.scale, BITS)
+    rho = _least_value(point)
     growth["rho_decimal"], growth["status"] = correct_digits(per_term(notch.walk, rho)), "theorem"
     growth["reason"] = f"{_NOTCH}{_power_text(notch.walk)}. The law is a theorem, because {notch.theorem}."
     if polynomial := minimal_polynomial(point, point.moment(), point.scale):
@@ -132,7 +138,7 @@ def _add_for_notch(growth: Growth, notch: Notch) -> None:
         return
     growth["alpha_decimal"] = correct_digits(notch.alpha(BITS))
     if (angle := _angle_formula(point, *notch.sides)) is None:
-        raise NotFound("alpha has no formula, as its polynomial is too large to find")
+        raise NotFound(_NO_ALPHA_FORMULA)
     growth["alpha"] = f"-1 - pi/(2*pi - {angle})" if notch.is_fixed else f"-pi/(4*pi - 2*{angle})"
 
 

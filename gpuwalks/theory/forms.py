@@ -49,6 +49,11 @@ class Forms:
     walls: tuple[Form, ...]  # these are never negative
     ends: tuple[Form, ...]  # these end at zero
 
+    @property
+    def end_moves(self) -> list[Point]:
+        """For each step, its move along each end, and then 1 for the length."""
+        return list(zip(*(end.moves for end in self.ends), (1,) * len(self.weights)))
+
     @cached_property
     def cone(self) -> list[Form]:
         """Tilting by a non-negative mix of these bounds the counts from above."""
@@ -111,7 +116,7 @@ def classical(model: Model) -> Model | None:
 
 def meets_lattice(forms: Forms, every: int = 1) -> bool:
     """Whether whole steps, forwards or backwards, lead to the end in a multiple of `every`."""
-    steps = [*zip(*(end.moves for end in forms.ends), (1,) * len(forms.weights)), (*(0 for _ in forms.ends), every)]
+    steps = [*forms.end_moves, (*(0 for _ in forms.ends), every)]
     return is_whole_combination([*(end.start for end in forms.ends), 0], steps)
 
 

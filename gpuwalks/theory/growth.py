@@ -167,8 +167,7 @@ def period(walk: TiltedWalk, found: Roles) -> int:
 
 def lattice_period(walk: TiltedWalk) -> int:
     """The lengths of any two walks to the end differ by a multiple of this."""
-    forms = walk.forms
-    return _least_length(zip(*(end.moves for end in forms.ends), (1,) * len(forms.weights)))
+    return _least_length(walk.forms.end_moves)
 
 
 def _least_length(sums: Iterable[Point]) -> int:

@@ -52,7 +52,12 @@ def minimal_polynomial(point: CriticalPoint, top: fmpz_mpoly, bottom: fmpz_mpoly
             equations[i] = _vanishing(point, resultants, value)
     if len(equations[-1]) != 1 or any(equations[-1][0].degrees()[:-1]):
         return None
-    terms = {powers[-1]: coefficient for powers, coefficient in equations[-1][0].terms()}
+    return in_last_variable(equations[-1][0])
+
+
+def in_last_variable(polynomial: fmpz_mpoly) -> fmpz_poly:
+    """The others must not occur in it."""
+    terms = {powers[-1]: coefficient for powers, coefficient in polynomial.terms()}
     return fmpz_poly([terms.get(k, 0) for k in range(max(terms) + 1)])
 
 

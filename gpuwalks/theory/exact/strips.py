@@ -5,7 +5,7 @@ from math import gcd
 
 from flint import arb, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
-from gpuwalks.theory.exact.elimination import irreducible_factors
+from gpuwalks.theory.exact.elimination import in_last_variable, irreducible_factors
 from gpuwalks.theory.forms import Check, Form
 from gpuwalks.theory.growth import TiltedWalk, rho_range
 
@@ -53,8 +53,7 @@ def _critical_values(walk: TiltedWalk, tilt: Form) -> list[fmpz_poly]:
     found = []
     for factor in irreducible_factors(_characteristic(walk, moves)):
         if factor.degrees()[0] > 1:  # else no eigenvalue of this factor has a minimum
-            terms = {powers[1]: coefficient for powers, coefficient in factor.discriminant(0).terms()}
-            found.append(fmpz_poly([terms.get(k, 0) for k in range(max(terms) + 1)]))
+            found.append(in_last_variable(factor.discriminant(0)))
     return found
 
 
