@@ -12,6 +12,8 @@ from gpuwalks.result_parts import Analysis, Asymptotics, Curve, Hypergeometric
 
 SIEVE_NAMES = {"size": "size", "match": "match", "singularities": "singularities", "p_curvature": "p-curvature"}
 OUTCOMES = {True: "passed", False: "failed", None: "not run"}
+EXCLUSIONS_TITLE = "Ruled out: any equation up to (order, degree)"
+THEORY_TITLE = "By theorem, from the steps alone"
 _PART_NAMES: dict[Analysis, str] = {
     "asymptotics": "asymptotics",
     "factors": "factors",

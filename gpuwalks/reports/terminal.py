@@ -31,10 +31,10 @@ def report(result: Result, width: int = 100) -> str:
     sections: dict[str, Iterable[Row]] = {
         f"Verdict: {phrases.headline(result)}": _model(result),
         phrases.equations_title(result): [*_equations(result), *phrases.proof_rows(result)],
-        "Ruled out: any equation up to (order, degree)": phrases.exclusions(result, _SHOWN_SHAPES),
+        phrases.EXCLUSIONS_TITLE: phrases.exclusions(result, _SHOWN_SHAPES),
         "Sieves": _sieves(result),
         phrases.consequences_title(result): _consequences(result),
-        "By theorem, from the steps alone": theory_phrases.theory_rows(result),
+        phrases.THEORY_TITLE: theory_phrases.theory_rows(result),
         "Growth: a(n) ~ kappa rho^n n^alpha, along residue classes": _growth(result),
     }
     blocks = []

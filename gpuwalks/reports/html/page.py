@@ -158,7 +158,7 @@ def result_body(result: Result, pictures: str = "") -> str:
         pictures,
         _section(phrases.equations_title(result), [*_equations(result), *_escaped(phrases.proof_rows(result))]),
         _proof(result),
-        _section("Ruled out: any equation up to (order, degree)", _escaped(phrases.exclusions(result, _SHOWN_SHAPES))),
+        _section(phrases.EXCLUSIONS_TITLE, _escaped(phrases.exclusions(result, _SHOWN_SHAPES))),
         _section(phrases.consequences_title(result), _consequences(result)),
         known_from_steps(result),
     ]
@@ -166,7 +166,7 @@ def result_body(result: Result, pictures: str = "") -> str:
 
 
 def known_from_steps(result: Result) -> str:
-    theorems = _section("By theorem, from the steps alone", _escaped(theory_phrases.theory_rows(result)))
+    theorems = _section(phrases.THEORY_TITLE, _escaped(theory_phrases.theory_rows(result)))
     return theorems + _section("Growth: a(n) ∼ κ ρ<sup>n</sup> n<sup>α</sup>, along residue classes", _growth(result))
 
 
