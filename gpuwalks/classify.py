@@ -69,7 +69,7 @@ def check_expansion(expansion: int) -> int:
     return require_integer(expansion, "the expansion", 0, _MOST_LATER_TERMS)
 
 
-def run_pipeline(series: WalkSeries, budget: float, expansion: int = 0) -> Result:
+def run_pipeline(series: WalkSeries, budget: float, expansion: int) -> Result:
     """An equation goes on to its proof and its analyses. Without one, the growth is compared with the terms."""
     result = analysed(with_proof(with_growth(classify_walks(series, budget), budget), budget), budget, expansion)
     estimator = partial(estimate_walks, series.model, series.exact, series.affordable, growth=result.growth)

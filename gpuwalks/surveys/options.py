@@ -176,7 +176,7 @@ def _may_be_one_model(listed: list[Listed]) -> bool:
 
 
 def make_options(
-    dim: int | None, max_steps: int | None, listed: list[Listed] | None, terms: int | None, end: str | Sequence[str]
+    dim: int | None, max_steps: int | None, listed: list[Listed] | None, terms: int | None, ends: Sequence[str]
 ) -> Options:
     """Checks a command's options and fills in the defaults, so that two ways to ask for one survey compare equal.
 
@@ -195,7 +195,6 @@ def make_options(
     else:
         raise InputError("give --dim 2 or --dim 3, or a list with --models")
     terms = default_search_length(dim) if terms is None else check_search_length(terms)
-    ends = [end] if isinstance(end, str) else end
     if not listed and _is_general(ends, dim):
         raise InputError(
             "the end of a family fixes coordinates, as in x=0; for other ends, list the models in --models"

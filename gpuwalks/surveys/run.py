@@ -31,14 +31,14 @@ _LISTED_CHUNK = 200  # part of the database format
 def run_survey(
     path: Path,
     options: Options,
-    listed: list[Listed] | None = None,
+    listed: list[Listed] | None,
     *,
-    deepen: int | None = None,
-    budget: float = 0,
-    device: Device = "auto",
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress = lambda *state: None,
+    deepen: int | None,
+    budget: float,
+    device: Device,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
 ) -> SummaryJson:
     """Starts or resumes a survey, and returns its summary. A model that fails is recorded there, and raises nothing."""
     parse_device(device)  # a bad one is refused before any worker starts

@@ -18,7 +18,7 @@ from gpuwalks.surveys.feeding import CountedAhead
 from gpuwalks.surveys.options import make_options
 from gpuwalks.surveys.workers import Feeder, cause_of
 
-OPTIONS = make_options(2, 8, None, 130, "any")
+OPTIONS = make_options(2, 8, None, 130, ["any"])
 SURVEY = ("survey", "--dim", 2, "--max-steps", 3, "-n", 130, "--budget", 0)
 
 
