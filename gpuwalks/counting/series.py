@@ -15,7 +15,7 @@ from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Watch
 from gpuwalks.counting.count import count_terms, counted_residues
 from gpuwalks.counting.exact import usable_primes
 from gpuwalks.counting.hadamard.plane import PlaneSplit
-from gpuwalks.counting.hadamard.splits import quicker_split
+from gpuwalks.counting.hadamard.splits import combining_cost, quicker_split
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, require_integer
@@ -33,7 +33,6 @@ _DEFAULT_SECONDS = 3.0  # for one prime, where the default grows to meet the hor
 _MOST_SHORTENING, _FEWEST_SEARCHED = 4, 12  # where holes, lengths or `every` make the usual length slow
 _FULL_SEARCH = 2000  # the cost of trying every shape is cubic: a second here
 _ADDITIONS_A_SECOND = 4e9  # on one core
-_ADDITIONS_A_PAIR = 400  # of lengths, in a count by parts
 _MOST_SKIPPED = 32  # primes; a sum of weights has no more factors of this size
 _LONG_WALK = 10**6  # terms for which a far wall matters too
 
@@ -108,7 +107,7 @@ class WalkSeries:
             plan.require_addressable(MAX_MODULUS)
         except InputError:
             return inf
-        combining = _ADDITIONS_A_PAIR * split.ticks**2 if split else 0
+        combining = combining_cost(split, exact=False) if split else 0
         return (plan.cells * plan.terms * max(1, plan.additions) + combining) / _ADDITIONS_A_SECOND
 
     def screen(self, attempt: int) -> tuple[int, Residues]:

@@ -26,13 +26,17 @@ _LINE_COST, _EXACT_LINE_COST, _PLANE_COST = 300, 50, 25
 _Steps = dict[Point, int]
 
 
+def combining_cost(split: LineSplit | PlaneSplit, exact: bool) -> int:
+    cost = _PLANE_COST if isinstance(split, PlaneSplit) else _EXACT_LINE_COST if exact else _LINE_COST
+    return cost * split.ticks**2
+
+
 def quicker_split(model: Model, terms: int, exact: bool) -> LineSplit | PlaneSplit | None:
     """None also where the whole grid is small, as that of a strip is."""
     if not (split := split_of(model, terms)):
         return None
-    cost = _PLANE_COST if isinstance(split, PlaneSplit) else _EXACT_LINE_COST if exact else _LINE_COST
     with suppress(InputError):  # the whole may be beyond the limits of the kernels
-        if make_plan(model, terms).counted_cells < cost * split.ticks:
+        if make_plan(model, terms).counted_cells * split.ticks < combining_cost(split, exact):
             return None
     return split
 
