@@ -41,17 +41,12 @@ def _give_up(error: GpuwalksError) -> None:
     history.unusable = True
 
 
-def _additions(model: Model, terms: int) -> float:
-    plan = make_plan(model, terms)
-    return plan.cells * plan.terms * max(1, plan.additions)
-
-
 def cpu_seconds(jobs: Sequence[Job], threads: int) -> float:
     """Threads share one prime's work only if it has three axes or more."""
     alike = Counter((job.model, job.terms) for job in jobs)
     can_share = all(make_plan(*count).slots[0] > 1 for count in alike)
     busy = threads if can_share else min(threads, len(jobs))
-    return sum(_additions(*count) * primes for count, primes in alike.items()) / _CORE_ADDITIONS / busy
+    return sum(make_plan(*count).all_additions * primes for count, primes in alike.items()) / _CORE_ADDITIONS / busy
 
 
 def card_seconds(jobs: Sequence[Job]) -> float:
@@ -62,7 +57,8 @@ def card_seconds(jobs: Sequence[Job]) -> float:
         rate, step = (_DENSE_ADDITIONS, _DENSE_STEP_SECONDS) if is_dense else (_PACKED_ADDITIONS, _PACKED_STEP_SECONDS)
         batches = len(list(lane_groups(range(primes))))
         seconds += (
-            batches * (_BATCH_SECONDS + make_plan(model, terms).terms * step) + _additions(model, terms) * primes / rate
+            batches * (_BATCH_SECONDS + make_plan(model, terms).terms * step)
+            + make_plan(model, terms).all_additions * primes / rate
         )
     return seconds
 

@@ -2,9 +2,11 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import suppress
 from math import prod
+from queue import Empty, SimpleQueue
 
 from gpuwalks import _native, simd
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, core_count, require_memory
@@ -112,20 +114,43 @@ class CpuBackend:
     def _one_by_one(
         self, runs: Sequence[_Run], at_once: int, stop: threading.Event, watch: Watch, in_all: int
     ) -> Iterator[tuple[Job, Residues]]:
-        pool = ThreadPoolExecutor(at_once)
+        """Results come by a queue: Ctrl-C in `futures.wait` can leave the futures locked, and their threads hung."""
+        waiting = deque(zip(runs, thread_shares(self.threads, len(runs), at_once)))
+        begun: set[_Run] = set()
+        ended: SimpleQueue[tuple[_Run, Residues | BaseException]] = SimpleQueue()
+
+        def work() -> None:
+            with suppress(IndexError):  # none is waiting
+                while not stop.is_set():
+                    run, threads = waiting.popleft()
+                    begun.add(run)
+                    try:
+                        ended.put((run, run.count(threads, watch.checkpoint)))
+                    except BaseException as error:
+                        ended.put((run, error))
+
+        workers, left = [threading.Thread(target=work) for _ in range(at_once)], len(runs)
         try:
-            shares = thread_shares(self.threads, len(runs), at_once)
-            pending = {pool.submit(run.count, share, watch.checkpoint): run for run, share in zip(runs, shares)}
-            while pending:
-                for future in wait(pending, timeout=_POLL_SECONDS, return_when=FIRST_COMPLETED).done:
-                    yield pending.pop(future).job, future.result()
-                begun = sum(run.progress() for run in pending.values())
-                watch.progress(1 - (len(pending) - begun) / in_all)
+            for worker in workers:
+                worker.start()
+            while left:
+                try:
+                    run, outcome = ended.get(timeout=_POLL_SECONDS)
+                except Empty:
+                    pass
+                else:
+                    if isinstance(outcome, BaseException):
+                        raise outcome
+                    begun.remove(run)
+                    left -= 1
+                    yield run.job, outcome
+                watch.progress(1 - (left - sum(run.progress() for run in begun.copy())) / in_all)
         finally:
             stop.set()
-            for run in runs:
+            for run in begun.copy():
                 run.cancel()
-            pool.shutdown(cancel_futures=True)
+            for worker in filter(threading.Thread.is_alive, workers):
+                worker.join()
 
     def _walkers_that_fit(self, runs: Sequence[_Run], watch: Watch) -> int:
         """Raises InputError if not even one does."""

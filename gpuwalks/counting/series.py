@@ -108,7 +108,7 @@ class WalkSeries:
         except InputError:
             return inf
         combining = combining_cost(split, exact=False) if split else 0
-        return (plan.cells * plan.terms * max(1, plan.additions) + combining) / _ADDITIONS_A_SECOND
+        return (plan.all_additions + combining) / _ADDITIONS_A_SECOND
 
     def screen(self, attempt: int) -> tuple[int, Residues]:
         """Weights can add up to a multiple of the prime, so the zeros are compared with those of the bare steps."""

@@ -72,7 +72,10 @@ def summary_text(summary: SummaryJson) -> str:
 
 
 def theory_summary_text(summary: SummaryJson) -> str:
-    text = f"By theorem, {summary['proved_d_finite']:,} are D-finite and {summary['proved_not_d_finite']:,} are not."
+    yes, no = (
+        f"{n:,} {'is' if n == 1 else 'are'}" for n in (summary["proved_d_finite"], summary["proved_not_d_finite"])
+    )
+    text = f"By theorem, {yes} D-finite and {no} not."
     if earlier := summary["without_theory"]:
         text += f" {earlier:,} are from an earlier release, and gain their theory when the survey is run again."
     return text

@@ -3,11 +3,11 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
 
-from gpuwalks.surveys.workers import POLL_SECONDS, NeverStarted, TaskLost, Workers, cause_of
+from gpuwalks.surveys.workers import POLL_SECONDS, NeverStarted, TaskLost, Workers, cause_of, first_ended
 
 TRIES = 3
 
@@ -95,7 +95,7 @@ class Dispatch:
                 return
             if time.monotonic() > asked_at + POLL_SECONDS:
                 capacity, asked_at = self._workers.capacity(), time.monotonic()
-            ended = wait(self._running, _WAKE_SECONDS, FIRST_COMPLETED).done
+            ended = first_ended(self._running, _WAKE_SECONDS)
             self._ended = {future: self._running.pop(future) for future in ended}
 
     def _start_tasks(self, capacity: int) -> None:

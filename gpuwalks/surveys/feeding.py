@@ -3,13 +3,13 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from itertools import islice
 
 from gpuwalks.modular import Residues
 from gpuwalks.surveys import tasks
 from gpuwalks.surveys.options import Options, Subject
-from gpuwalks.surveys.workers import POLL_SECONDS, Feeder, cause_of
+from gpuwalks.surveys.workers import POLL_SECONDS, Feeder, cause_of, first_ended
 
 Counted = tuple[Subject, Residues | None]  # None leaves the count to the worker that guesses
 
@@ -52,7 +52,7 @@ class CountedAhead:
                 yield item[0], (item[1], None)
             elif not self._busy:
                 return
-            elif not wait(self._busy, POLL_SECONDS, FIRST_COMPLETED).done:
+            elif not first_ended(self._busy, POLL_SECONDS):
                 self._check()
 
     def _feed(self) -> None:

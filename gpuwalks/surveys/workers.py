@@ -4,9 +4,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from dataclasses import dataclass
+from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar, TypeVarTuple
 
 from gpuwalks.counting.cuda import cards
@@ -31,6 +32,14 @@ class NeverStarted(Exception):
 def cause_of(error: BaseException) -> str:
     """Why a task failed, in a few words."""
     return "its worker died" if isinstance(error, BrokenExecutor | TaskLost | NeverStarted) else first_line(error)
+
+
+def first_ended(futures: Iterable[Future[_Outcome]], seconds: float) -> set[Future[_Outcome]]:
+    """Waits on another thread: Ctrl-C in `wait` can leave the futures locked, and then their pool never shuts down."""
+    watched = list(futures)
+    answers: SimpleQueue[set[Future[_Outcome]]] = SimpleQueue()
+    threading.Thread(target=lambda: answers.put(wait(watched, seconds, FIRST_COMPLETED).done), daemon=True).start()
+    return answers.get()
 
 
 @dataclass(frozen=True)

@@ -52,3 +52,10 @@ def test_the_planner_finds_the_mirror_only_where_all_is_symmetric():
     for options in ({"start": (1, 0, 0)}, {"end": "x=0"}, {"avoid": (2, 1, 1)}):
         assert not make_plan(gpuwalks.model(steps, **options), 200).mirrored
     assert not make_plan(gpuwalks.model(steps.replace("(1,0,0)", f"{PRIME + 1}*(1,0,0)")), 200).mirrored
+
+
+@pytest.mark.parametrize("name", ["simple-3d", "kreweras-3d"])
+def test_the_planner_finds_the_mirror_that_a_start_or_an_end_leaves(name):
+    for option, point in (("end", (0, 0, 1)), ("end", (3, 3, 0)), ("start", (2, 2, 5)), ("start", (5, 5, 60))):
+        for turned in set(permutations(point)):
+            assert make_plan(gpuwalks.model(name, **{option: turned}), 300).mirrored

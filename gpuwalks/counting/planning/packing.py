@@ -75,6 +75,11 @@ class Plan:
         """Those of them that a step on the CPU updates."""
         return self.cells / (1 + self.mirrored)
 
+    @property
+    def all_additions(self) -> float:
+        """About those of the whole count, without a mirror."""
+        return self.cells * self.terms * max(1, self.additions)
+
     def mirrors(self, packed: NDArray[np.int32]) -> bool:
         """Whether a count with that plan may use a mirror. A checkpoint can hold another plan than this one."""
         return self.mirrored and np.array_equal(packed, self.packed)

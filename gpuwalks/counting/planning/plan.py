@@ -112,6 +112,8 @@ def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _
     additions = trial.additions if sunk else trial.additions + 1  # without sinks, all cells are added up as well
     cost = bookkeeping + work.cells * scale**2 * additions
     cost *= prod(1 + _SINK_COST * trial.periods[k] / (scale * trial.slots[k] * trial.strides[k]) for k in sunk)
+    if trial.mirrored and (axes[-3].start, axes[-3].end) != (axes[-2].start, axes[-2].end):
+        cost *= 2  # only the short walk is symmetric
     return _Trial(
         cost,
         axes,
