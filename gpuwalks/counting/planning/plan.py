@@ -102,6 +102,8 @@ def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _
     sunk = [k for k in range(-len(axes), -1) if sinks and axes[k].is_summed]
     near = [_near_corner(axis, k in sunk) for k, axis in enumerate(axes, -len(axes))]
     trial = pack(near, step_count, min(terms, trial_terms), shortcuts=True, rules=Rules(frame.rules.weights))
+    if trial.mirrored and (axes[-3].start, axes[-3].end) != (axes[-2].start, axes[-2].end):
+        trial = replace(trial, mirrored=False)  # only the short walk is symmetric
     plane_slots = prod(trial.slots[:-2])
     if plane_slots > _MOST_TRIAL_PLANES or _native.plane_shape(trial.packed, 0)[0] > _MOST_TRIAL_PLANE_CELLS:
         return _Trial(inf, axes, sinks=False)
@@ -112,8 +114,6 @@ def _try(axes: Sequence[Axis], sinks: bool, frame: Frame, trial_terms: int) -> _
     additions = trial.additions if sunk else trial.additions + 1  # without sinks, all cells are added up as well
     cost = bookkeeping + work.cells * scale**2 * additions
     cost *= prod(1 + _SINK_COST * trial.periods[k] / (scale * trial.slots[k] * trial.strides[k]) for k in sunk)
-    if trial.mirrored and (axes[-3].start, axes[-3].end) != (axes[-2].start, axes[-2].end):
-        cost *= 2  # only the short walk is symmetric
     return _Trial(
         cost,
         axes,
