@@ -23,7 +23,10 @@ void Walker::mirror_rows(Worker& worker, Level& level, i64 entry, const int* poi
   for (int j = quotient(lowest - y0 + y.stride - 1, y.stride); y0 + j * y.stride < at_x; j++) {
     const Row image = mirror_image(level.table, entry, at_x, y0 + j * y.stride);
     if (!image.plane) continue;
-    if (!plane) open_plane(*(plane = level.table[size_t(entry)] = &worker.spare_plane(pool)), point, j);
+    if (!plane) {
+      plane = level.table[size_t(entry)] = &worker.spare_plane(pool);
+      open_plane(*plane, point, j);
+    }
     const int from = image.plane->lo[image.j], count = image.plane->hi[image.j] - from;
     const int to = address_below(*plane, j, height_at(*image.plane, image.j, from));
     plane->first = least(plane->first, j), plane->last = most(plane->last, j + 1);

@@ -9,7 +9,7 @@ namespace {
 
 constexpr int SLACK = MAX_VECTOR_BYTES / sizeof(u16);
 
-// Euclid's algorithm would be a quarter of an order basis, and a survey keeps to one narrow prime.
+// Euclid's algorithm would be a fifth of an order basis on 400 terms, and a survey keeps to one narrow prime.
 u32 negated_inverse(const Field& field, u32 value) {
   if (!is_narrow(field.p)) return field.negated_inverse(value);
   thread_local std::vector<u16> known;

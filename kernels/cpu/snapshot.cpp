@@ -96,7 +96,8 @@ void Walker::restore(int length, const Snapshot& saved) {
     if (!plane) {
       int point[MAX_AXES];
       if (!locate(plan, level.spans, outer, length, entry, point)) throw misfit;
-      open_plane(*(plane = pool.take()), point, j);
+      plane = pool.take();
+      open_plane(*plane, point, j);
     }
     plane->first = least(plane->first, j), plane->last = most(plane->last, j + 1);
     plane->lo[j] = address_below(*plane, j, row[outer + 1]), plane->hi[j] = plane->lo[j] + count;
