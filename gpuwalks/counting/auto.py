@@ -55,11 +55,8 @@ def card_seconds(jobs: Sequence[Job]) -> float:
     for (model, terms), primes in Counter((job.model, job.terms) for job in jobs).items():
         is_dense = dense_plan(model, terms, False) is not None
         rate, step = (_DENSE_ADDITIONS, _DENSE_STEP_SECONDS) if is_dense else (_PACKED_ADDITIONS, _PACKED_STEP_SECONDS)
-        batches = len(list(lane_groups(range(primes))))
-        seconds += (
-            batches * (_BATCH_SECONDS + make_plan(model, terms).terms * step)
-            + make_plan(model, terms).all_additions * primes / rate
-        )
+        plan, batches = make_plan(model, terms), len(list(lane_groups(range(primes))))
+        seconds += batches * (_BATCH_SECONDS + plan.terms * step) + plan.all_additions * primes / rate
     return seconds
 
 

@@ -1,5 +1,6 @@
 """The linear systems behind each kind of equation, modulo one prime."""
 
+from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -43,6 +44,11 @@ def to_residues(polynomial: nmod_poly, length: int) -> Residues:
     values = polynomial.coeffs()[:length]
     found[: len(values)] = list(map(int, values))
     return found
+
+
+def to_table(rows: Sequence[nmod_poly]) -> Table:
+    width = max(row.length() for row in rows)
+    return np.array([to_residues(row, width) for row in rows])
 
 
 class Ansatz:

@@ -7,7 +7,7 @@ import numpy as np
 from flint import nmod_poly
 
 from gpuwalks.algebra.operators import DifferentialOperator, Recurrence
-from gpuwalks.guessing.ansatz import Ansatz, Kind, Table, to_residues
+from gpuwalks.guessing.ansatz import Ansatz, Kind, Table, to_table
 from gpuwalks.guessing.extend import extend
 from gpuwalks.guessing.residuals import operator_holds, polynomial_residual, recurrence_residuals
 from gpuwalks.guessing.search import Witness
@@ -46,8 +46,7 @@ class ExtendedSeries:
     def _unrolled(self, first: Residues, prime: int) -> Residues:
         if not self._operator:
             return first
-        rows, width = self._operator.coefficients, self._operator.degree + 1
-        table = np.array([to_residues(nmod_poly(list(row), prime), width) for row in rows])
+        table = to_table([nmod_poly(row, prime) for row in self._operator.polynomials])
         return extend(Kind.DIFFERENTIAL, table, first, self.witness.terms, prime)
 
     @property

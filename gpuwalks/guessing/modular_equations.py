@@ -14,7 +14,7 @@ from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.equation import Equation
 from gpuwalks.algebra.operators import DifferentialOperator, Recurrence
 from gpuwalks.algebra.polynomials import valuation
-from gpuwalks.guessing.ansatz import Kind, Table, to_residues
+from gpuwalks.guessing.ansatz import Kind, to_table
 from gpuwalks.guessing.extend import evaluate, extend
 from gpuwalks.guessing.residuals import polynomial_residual, recurrence_residuals
 from gpuwalks.modular import Residues
@@ -100,7 +100,7 @@ def unroll(equations: Sequence[Equation], known: Residues, count: int, offset: i
 
 def _extended(equation: Equation, known: Residues, count: int, offset: int, prime: int) -> Residues:
     if isinstance(equation, AlgebraicEquation):
-        return extend(Kind.ALGEBRAIC, _table(_rows_from_offset(equation, offset, prime)), known, count, prime)
+        return extend(Kind.ALGEBRAIC, to_table(_rows_from_offset(equation, offset, prime)), known, count, prime)
     zeros = 0
     if isinstance(equation, DifferentialOperator):  # its recurrence reaches back to the zeros before the first term
         equation = reduced(equation.to_recurrence(), prime)
@@ -109,7 +109,7 @@ def _extended(equation: Equation, known: Residues, count: int, offset: int, prim
     if not zeros and offset + len(known) - equation.order < equation.valid_from:
         return known
     index = nmod_poly([offset - zeros, 1], prime)
-    table = _table([nmod_poly(row, prime)(index) for row in equation.polynomials])
+    table = to_table([nmod_poly(row, prime)(index) for row in equation.polynomials])
     return extend(Kind.RECURRENCE, table, np.pad(known, (zeros, 0)), count + zeros, prime)[zeros:]
 
 
@@ -119,8 +119,3 @@ def _rows_from_offset(equation: Equation, offset: int, prime: int) -> list[nmod_
     lowest = min(valuation(row) + i * offset for i, row in enumerate(rows) if row != 0)
     shifts = (i * offset - lowest for i in range(len(rows)))
     return [row.left_shift(shift) if shift > 0 else row.right_shift(-shift) for row, shift in zip(rows, shifts)]
-
-
-def _table(rows: Sequence[nmod_poly]) -> Table:
-    width = max(row.length() for row in rows)
-    return np.array([to_residues(row, width) for row in rows])

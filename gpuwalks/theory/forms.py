@@ -198,7 +198,7 @@ def in_cone(form: Form, others: Sequence[Form]) -> bool:
 
 def two_sided(forms: Sequence[Form]) -> list[Form]:
     """The forms whose opposites lie in their cone too, as for the two walls of a strip."""
-    if forms and rank([form.moves for form in forms]) == len(forms):
+    if rank([form.moves for form in forms]) == len(forms):
         return []
     return [form for form in forms if in_cone(-form, forms)]
 

@@ -5,6 +5,12 @@ from math import gcd
 
 from flint import fmpz_mat
 
+from gpuwalks.models.space import rank
+
+
+def _differences(steps: Sequence[tuple[int, ...]]) -> list[list[int]]:
+    return [[a - b for a, b in zip(step, steps[0])] for step in set(steps)]
+
 
 def triangular_basis(steps: Sequence[tuple[int, ...]], size: int) -> list[list[int]]:
     """The Hermite basis of the lattice of the steps' differences, with unit vectors to make up for a lower rank.
@@ -14,7 +20,7 @@ def triangular_basis(steps: Sequence[tuple[int, ...]], size: int) -> list[list[i
     >>> triangular_basis([(-1, 0), (0, -1), (1, 1)], 2)
     [[1, 2], [0, 3]]
     """
-    differences = [[a - b for a, b in zip(step, steps[0])] for step in set(steps)] or [[0] * size]
+    differences = _differences(steps) or [[0] * size]
     basis = [row for row in fmpz_mat(differences).hnf().tolist() if any(row)]
     if len(basis) < size:
         pivots = {next(k for k, value in enumerate(row) if value) for row in basis}
@@ -25,7 +31,7 @@ def triangular_basis(steps: Sequence[tuple[int, ...]], size: int) -> list[list[i
 
 def has_full_rank(steps: Sequence[tuple[int, ...]]) -> bool:
     """False where the axes are tied: their heights then obey a linear relation at each length."""
-    return bool(steps) and fmpz_mat([[a - b for a, b in zip(step, steps[0])] for step in steps]).rank() == len(steps[0])
+    return bool(steps) and rank(_differences(steps)) == len(steps[0])
 
 
 def period(basis: Sequence[Sequence[int]], k: int) -> int:
