@@ -22,23 +22,10 @@ template <int SHIFT> SHARED uint4 load_quad(const char* bytes) {
   }
 }
 
-// One instruction. The compiler's first pass writes two, and leaves it to the second to find that they are one.
-SHARED void add_product(u64& sum, u32 value, u32 weight) {
-#ifdef __CUDACC__
-  asm("mad.wide.u32 %0, %1, %2, %0;" : "+l"(sum) : "r"(value), "r"(weight));
-#else
-  sum += u64(value) * weight;
-#endif
-}
-
 // Barrett's reduction of sum <= 2^60 modulo p, for 2^30 < p <= 2^31 and inverse = floor(2^61 / p). The quotient is at
 // most 1 too small, so the result is below 2 p. It is left so, since a cell only has to fit 32 bits.
 SHARED u32 reduced(u64 sum, u32 minus_p, u32 inverse) {
-  u32 low = u32(sum), top = u32(sum >> 29);
-#ifdef __CUDACC__
-  asm("{ .reg .b32 high; mov.b64 {%0, high}, %2; shf.r.wrap.b32 %1, %0, high, 29; }" : "=r"(low), "=r"(top) : "l"(sum));
-#endif
-  return low + __umulhi(top, inverse) * minus_p;
+  return u32(sum) + __umulhi(u32(sum >> 29), inverse) * minus_p;
 }
 
 struct Step {  // as the arguments of add_chunks, with the stencils of the new phase
@@ -52,9 +39,10 @@ struct Step {  // as the arguments of add_chunks, with the stencils of the new p
   int lanes, ghosts;
 };
 
+// Plain C gives one instruction a product. An inline mad.wide.u32 gives three, as ptxas then splits it.
 SHARED void add_quad(u64* sums, uint4 quad, u32 weight) {
-  add_product(sums[0], quad.x, weight), add_product(sums[1], quad.y, weight);
-  add_product(sums[2], quad.z, weight), add_product(sums[3], quad.w, weight);
+  sums[0] += u64(quad.x) * weight, sums[1] += u64(quad.y) * weight;
+  sums[2] += u64(quad.z) * weight, sums[3] += u64(quad.w) * weight;
 }
 
 // Adds the terms of one shift to a thread's sums. `at` points to its quads in the old grid.

@@ -9,7 +9,7 @@ from gpuwalks.counting.auto import AutoBackend
 from gpuwalks.counting.backend import Backend, core_count
 from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.cuda import cards
-from gpuwalks.counting.cuda.gpu import CudaBackend
+from gpuwalks.counting.cuda.gpu import CudaBackend, open_card
 from gpuwalks.counting.numpy_backend import NumpyBackend
 from gpuwalks.errors import GpuwalksError, InputError, excerpt, require_integer
 
@@ -53,17 +53,22 @@ def pick_backend(device: Device = "auto", threads: int | None = None) -> Backend
     return CpuBackend(threads)
 
 
-def describe_devices() -> list[DeviceStatus]:
+def host_statuses() -> list[DeviceStatus]:
     kernels = f"{simd.variant()} kernels on {core_count()} cores (this CPU runs {', '.join(simd.SUPPORTED)})"
-    found = [DeviceStatus("cpu", True, kernels), DeviceStatus("numpy", True, "the plain recurrence; slow")]
+    return [DeviceStatus("cpu", True, kernels), DeviceStatus("numpy", True, "the plain recurrence; slow")]
+
+
+def card_statuses() -> list[DeviceStatus]:
+    """One for each card after its self-check, or one that says why there is no card."""
     try:
-        present = cards.card_count()
+        return [_card_status(number) for number in range(cards.card_count())]
     except GpuwalksError as error:
-        return [*found, DeviceStatus("gpu", False, str(error))]
-    for number in range(present):
-        try:
-            CudaBackend([number])
-            found.append(DeviceStatus(str(number), True, cards.describe(number)))
-        except GpuwalksError as error:
-            found.append(DeviceStatus(str(number), False, str(error)))
-    return found
+        return [DeviceStatus("gpu", False, str(error))]
+
+
+def _card_status(number: int) -> DeviceStatus:
+    try:
+        kernels = len(open_card(number).kernels)
+    except GpuwalksError as error:
+        return DeviceStatus(str(number), False, str(error))
+    return DeviceStatus(str(number), True, f"{cards.describe(number)}; all {kernels} kernels agree with the CPU")

@@ -1,6 +1,8 @@
 """Where `--device auto` sends a count."""
 
+import random
 from itertools import islice
+from types import SimpleNamespace
 
 import pytest
 from gpu_shim.stand_in import Machine
@@ -8,9 +10,21 @@ from gpu_shim.stand_in import Machine
 import gpuwalks
 from gpuwalks.counting import auto
 from gpuwalks.counting.backend import Job
-from gpuwalks.counting.cuda import gpu
+from gpuwalks.counting.cuda import threads
 from gpuwalks.counting.devices import pick_backend
+from gpuwalks.counting.planning.plan import make_plan
+from gpuwalks.models.steps import unit_steps
 from gpuwalks.modular import primes
+
+MEASURED_RATE = auto.thread_rate
+H100, SMALL_CARD = 3e12, 5e10  # bytes a second
+FIVE_STEPS = "(-1,0,1) (0,-1,1) (0,1,-1) (1,0,1) (1,1,0)"
+
+
+@pytest.fixture(autouse=True)
+def known_cores(monkeypatch):
+    monkeypatch.setattr(auto, "core_count", lambda: 256)
+    monkeypatch.setattr(auto, "thread_rate", lambda threads: 1.4e10)
 
 
 def chosen(model, terms, lanes, threads=2):
@@ -29,6 +43,40 @@ def test_large_work_takes_the_card_unless_there_are_many_cores():
     with Machine().installed():
         assert chosen("simple-3d", 800, 64) == "0"
         assert chosen("simple-3d", 400, 64, threads=256) == "cpu"
+
+
+@pytest.mark.parametrize("threads", [16, 22, 64])
+def test_a_fast_card_beats_many_cores(threads):
+    with Machine(bandwidth=H100).installed():
+        assert chosen("simple-3d", 1000, 80, threads) == "0"
+        assert chosen(FIVE_STEPS, 800, 1, threads) == "0"
+
+
+def test_400_exact_terms_go_to_a_card_from_16_cores():
+    dense = random.Random(0).sample(unit_steps(3), 13)
+    with Machine(bandwidth=H100).installed():
+        assert chosen(dense, 400, 48, threads=16) == "0"
+        assert chosen(FIVE_STEPS, 400, 30, threads=16) == "0"
+
+
+@pytest.mark.parametrize(("bandwidth", "expected"), [(H100, "0"), (SMALL_CARD, "cpu")])
+def test_the_choice_follows_the_card_at_hand(bandwidth, expected):
+    with Machine(bandwidth=bandwidth).installed():
+        assert chosen(FIVE_STEPS, 800, 60, threads=8) == expected
+
+
+@pytest.mark.parametrize(("rate", "expected"), [(1.4e10, "cpu"), (3e9, "0")])
+def test_the_choice_follows_the_cores_at_hand(monkeypatch, rate, expected):
+    monkeypatch.setattr(auto, "thread_rate", lambda threads: rate)
+    with Machine(bandwidth=8e11).installed():
+        pick_backend(0)
+        assert chosen(FIVE_STEPS, 800, 60, threads=48) == expected
+
+
+def test_the_rate_of_a_thread_is_its_work_over_the_time_of_all(monkeypatch):
+    monkeypatch.setattr(auto, "time", SimpleNamespace(perf_counter=iter([0, 9, 10, 14]).__next__))
+    plan = make_plan(gpuwalks.model(auto._TRIAL_STEPS), auto._TRIAL_TERMS)
+    assert MEASURED_RATE.__wrapped__(3) == plan.all_additions / 4
 
 
 @pytest.mark.parametrize(("model", "terms"), [("dyck", 1000), ("motzkin", 20_000), ("gessel", 1000), ("king", 400)])
@@ -65,7 +113,7 @@ def test_a_card_that_fails_in_mid_count_is_given_up(monkeypatch, caplog):
     monkeypatch.setattr(auto, "cpu_seconds", lambda jobs, threads: 100)
     with Machine().installed():
         pick_backend(0)
-        monkeypatch.setattr(gpu, "count_batch", fail)
+        monkeypatch.setattr(threads, "count_batch", fail)
         for _ in range(2):
             assert gpuwalks.count("kreweras", 5) == [1, 1, 3, 7, 17]
     assert caplog.text.count("the launch timed out; counting on the CPU") == 1

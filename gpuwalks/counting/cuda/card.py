@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -15,19 +16,8 @@ from gpuwalks.errors import GpuwalksError, first_line
 BLOCK, WARP = 128, 32  # threads
 MAX_LANES = 32
 
-_KERNELS = (
-    "list_chunks",
-    "cut_loads",
-    "add_chunks",
-    "mirror_rows",
-    "widen_cells",
-    "plan_rows",
-    "add_rows",
-    "add_weighted_rows",
-    "apply_rules",
-    "gather_bins",
-    "place_rows",
-)
+_COPIED_CACHES = 4  # the size of a timed copy, in L2 caches
+_TIMED_COPIES = 8
 
 
 def lanes_for(moduli: int) -> int:
@@ -65,7 +55,7 @@ class Card:
         with translated(number), self.cupy.cuda.Device(number) as device:
             cards.require_compiler_for(number, int(device.compute_capability))
             module = self.cupy.RawModule(code=cards.kernel_source(), options=cards.COMPILE_OPTIONS)
-            self.kernels = {name: module.get_function(name) for name in _KERNELS}
+            self.kernels = {name: module.get_function(name) for name in cards.kernel_names()}
             self.processors: int = device.attributes["MultiProcessorCount"]
             self.cache_bytes: int = device.attributes["L2CacheSize"]
             self.stream = self.cupy.cuda.Stream(non_blocking=True)
@@ -80,9 +70,34 @@ class Card:
         return self.cupy.cuda.Device(self.number).mem_info[0] + self.cupy.get_default_memory_pool().free_bytes()
 
     def release(self) -> None:
-        """Gives the pool's free memory back, for other programs."""
+        """Gives the free memory of CuPy's pools back, for other programs: the card's, and the host's pinned pages."""
         with self.held():
             self.cupy.get_default_memory_pool().free_all_blocks(self.stream)
+            self.cupy.get_default_pinned_memory_pool().free_all_blocks()
+
+    @contextmanager
+    def borrowed(self, *kept: type[Exception]) -> Iterator[None]:
+        """Around a whole job: its errors are `translated`, and the card is released however it ends."""
+        with translated(self.number, *kept):
+            try:
+                yield
+            finally:
+                self.release()
+
+    @cached_property
+    def bandwidth(self) -> float:
+        """The bytes that a plain copy reads and writes in a second. Measuring takes some milliseconds."""
+        with self.borrowed(), self.held():
+            return self._time_copies(min(_COPIED_CACHES * self.cache_bytes, self.free_bytes() // 4))
+
+    def _time_copies(self, size: int) -> float:
+        source, target = self.cupy.zeros(size, np.uint8), self.cupy.zeros(size, np.uint8)
+        begun = self.stream.record(self.cupy.cuda.Event())
+        for _ in range(_TIMED_COPIES):
+            self.cupy.copyto(target, source)
+        ended = self.stream.record(self.cupy.cuda.Event())
+        ended.synchronize()
+        return float(2 * size * _TIMED_COPIES / self.cupy.cuda.get_elapsed_time(begun, ended) * 1000)
 
     def capture(self, launches: Callable[[], None]) -> Any:
         """A graph of the launches, which the host queues at the cost of one. It does not keep their buffers alive."""

@@ -1,5 +1,6 @@
 """Finds CUDA cards, and says what is missing where there are none."""
 
+import re
 import socket
 import sys
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from typing import Any
 from gpuwalks import _native
 from gpuwalks.errors import GpuwalksError, InputError, first_line
 
-COMPILE_OPTIONS = ("--std=c++17", "-default-device")  # NVRTC 12.4 takes a generic lambda for host code otherwise
+COMPILE_OPTIONS = ("--std=c++17",)  # CuPy adds -default-device, which NVRTC 12.0 to 12.8 refuse to get twice
 
 _SOURCES = (
     "modular.h",
@@ -24,6 +25,7 @@ _SOURCES = (
     "mirror_rows.cu",
     "widen_cells.cu",
 )
+_OLD_DRIVER, _NO_DEVICE = 35, 100  # CUDA's errors
 _TURING = 75  # its compute capability
 _INSTALL = 'run pip install ".[cuda13]" in the gpuwalks folder (".[cuda12]" for CUDA 12 or cards before Turing)'
 
@@ -32,6 +34,10 @@ def kernel_source() -> str:
     """The CUDA source as one text, because CuPy's cache does not notice changes in included headers."""
     folder = Path(_native.__file__).parent / "kernels"
     return "".join((folder / name).read_text() for name in _SOURCES)
+
+
+def kernel_names() -> list[str]:
+    return re.findall(r"__global__ void __launch_bounds__\([^)]*\)\s+(\w+)", kernel_source())
 
 
 def require_compiler_for(number: int, capability: int) -> None:
@@ -57,13 +63,16 @@ def load_cupy() -> Any:
 
 
 def card_count() -> int:
+    """Raises InputError, with the cause, where there is none."""
     runtime = load_cupy().cuda.runtime
     try:
-        return runtime.getDeviceCount()
+        if present := runtime.getDeviceCount():
+            return present
+        raise runtime.CUDARuntimeError(_NO_DEVICE)
     except runtime.CUDARuntimeError as error:
-        if error.status == 35:
+        if error.status == _OLD_DRIVER:
             cause = "the NVIDIA driver is missing or too old for this CuPy: install a current driver"
-        elif error.status == 100:
+        elif error.status == _NO_DEVICE:
             cause = "the driver sees no card: check nvidia-smi and CUDA_VISIBLE_DEVICES"
         else:
             cause = f"CUDA fails with {first_line(error)}"

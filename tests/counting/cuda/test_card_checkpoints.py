@@ -117,7 +117,7 @@ def test_lanes_are_added_as_the_numbers_grow(card, tmp_path, monkeypatch, device
     monkeypatch.setattr(widening, "_LEAST_SHARE", 0)
     widen, widened = widening.WideningBatch._widen, []
     monkeypatch.setattr(widening.WideningBatch, "_widen", lambda *given: widened.append(widen(*given)))
-    cases = [boxed_model(seed) for seed in range(8)] + [
+    cases = [boxed_model(seed) for seed in range(14)] + [
         (gpuwalks.model("king"), 200),
         (gpuwalks.model("simple-3d"), 50),
     ]

@@ -83,7 +83,6 @@ def test_many_copies_of_a_step_are_one_weight(card):
     ids=["too-wide-in-one-order", "nearly-all-margin"],
 )
 def test_very_long_steps_go_to_packed_rows(card, monkeypatch, steps, terms):
-    CudaBackend([0])
     monkeypatch.setattr(running, "DenseBatch", None)
     assert gpuwalks.count(steps, terms, end="origin", device=0) == gpuwalks.count(steps, terms, end="origin")
 

@@ -52,6 +52,43 @@ def test_one_stream_keeps_the_pool_small_and_gives_it_back():
         assert machine.pool.peak == one_batch and machine.pool.held(0) == 0
 
 
+@pytest.mark.parametrize("job", ["terms", "end points", "abandoned end points", "self-check", "bandwidth"])
+def test_no_memory_is_kept_on_the_card_or_pinned(job):
+    with Machine().installed() as machine:
+        backend = pick_backend(0)
+        if job == "abandoned end points":
+            next(backend.grids(STRIP, 20, [PRIME]))
+        elif job == "bandwidth":
+            assert backend.cards[0].bandwidth == pytest.approx(machine.bandwidth)
+        elif job != "self-check":
+            gpuwalks.count(STRIP, 20, endpoints=job == "end points", device=0)
+        assert (machine.pool.held(0), machine.pinned_pool.used, machine.pinned_pool.spare) == (0, 0, 0)
+
+
+def test_the_self_check_runs_every_kernel():
+    with Machine().installed() as machine:
+        pick_backend(0)
+    assert len(cards.kernel_names()) == cards.kernel_source().count("__global__")
+    assert [name for name in cards.kernel_names() if not machine.counts[name]] == []
+
+
+def test_devices_check_passes_with_each_card_checked(capsys):
+    with Machine(cards=2).installed() as machine:
+        assert run(["devices", "--check"]) == 0
+    assert capsys.readouterr().out.count("kernels agree with the CPU") == 2
+    assert machine.counts["card 0"] == machine.counts["card 1"] > 0
+
+
+@pytest.mark.parametrize(
+    ("machine", "cause"), [({"error": 35}, "driver"), ({"cards": 0}, "no card"), ({"capability": 70}, "Turing")]
+)
+def test_devices_check_fails_without_a_card_that_works(capsys, machine, cause):
+    with Machine(**machine).installed():
+        assert (run(["devices"]), run(["devices", "--check"])) == (0, 1)
+    error = capsys.readouterr().err
+    assert cause in error and error.count("\n") == 1
+
+
 def test_the_stand_in_hoards_as_cupy_does():
     machine = Machine()
     for _ in range(3):
@@ -128,8 +165,25 @@ def test_what_cannot_fit_is_refused_before_any_launch():
         ("high = __ldg(pair + 2)", "high = __ldg(pair)"),
         ("uint4{__ldg(word + 3)", "uint4{__ldg(word + 2)"),
         ("r * TEAM * sizeof(uint4)", "r % 3 * TEAM * sizeof(uint4)"),
+        ("shares = 1 << 15", "shares = 0"),
+        ("i < lanes ? to[i] = from[i]", "i < lanes ? to[i] = from[i % 8]"),
+        ("lo + row[plan.axes]}", "lo + row[plan.axes] - 1}"),
+        ("to[k] = from[k]", "to[k] = from[0]"),
+        ("mine[i64(i) * lanes] = 0", "mine[i64(i) * lanes] += 0"),
     ],
-    ids=["packed", "window", "shift-1", "shift-2", "shift-3", "long-chunk"],
+    ids=[
+        "packed",
+        "window",
+        "shift-1",
+        "shift-2",
+        "shift-3",
+        "long-chunk",
+        "widen",
+        "widen-twice",
+        "place",
+        "mirror",
+        "holes",
+    ],
 )
 @pytest.mark.long
 def test_a_planted_fault_in_a_kernel_is_caught(monkeypatch, right, wrong):
@@ -138,6 +192,8 @@ def test_a_planted_fault_in_a_kernel_is_caught(monkeypatch, right, wrong):
     monkeypatch.setattr(cards, "kernel_source", lambda: source.replace(right, wrong))
     with Machine().installed(), pytest.raises(gpuwalks.GpuwalksError, match="miscounts"):
         gpuwalks.count(device=0)
+    with Machine().installed():
+        assert run(["devices", "--check"]) == 1
 
 
 @pytest.mark.parametrize(

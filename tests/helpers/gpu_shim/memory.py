@@ -15,7 +15,7 @@ class Pinned(np.ndarray):
 
 
 def garbage(shape, dtype):
-    return np.full(shape, 0x5A5A5A5A, dtype)
+    return np.full(shape, 0x5A5A5A5A & np.iinfo(dtype).max, dtype)
 
 
 class Allocation:
@@ -63,6 +63,26 @@ class Pool:
     def take_back(self, stream, size):
         self.used[stream.card] -= size
         self.spare[stream] += size
+
+
+class PinnedPool:
+    """A block is a power of two, and stays pinned until the pool is told to free it."""
+
+    def __init__(self):
+        self.used, self.spare = 0, 0
+
+    def allocate(self, shape, dtype):
+        block = garbage(shape, dtype)
+        size = 1 << block.nbytes.bit_length()
+        self.used, self.spare = self.used + size, max(0, self.spare - size)
+        weakref.finalize(block, self.take_back, size)
+        return block.view(Pinned)
+
+    def take_back(self, size):
+        self.used, self.spare = self.used - size, self.spare + size
+
+    def free_all_blocks(self):
+        self.spare = 0
 
 
 class DeviceArray:

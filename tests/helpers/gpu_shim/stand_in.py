@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 
 from gpu_shim.kernels import Module
-from gpu_shim.memory import OutOfMemoryError, Pinned, Pool, garbage
-from gpu_shim.streams import CUDARuntimeError, Event, Stream
+from gpu_shim.memory import OutOfMemoryError, PinnedPool, Pool
+from gpu_shim.streams import CUDARuntimeError, Event, Stream, elapsed_milliseconds
 
 
 class Device:
@@ -36,11 +36,21 @@ class Machine:
     """Some cards, and the two modules that reach them."""
 
     def __init__(
-        self, cards=1, memory=2**30, claimed_memory=None, error=None, shuffle=True, flags=(), capability=80, cuda=13
+        self,
+        cards=1,
+        memory=2**30,
+        claimed_memory=None,
+        error=None,
+        shuffle=True,
+        flags=(),
+        capability=80,
+        cuda=13,
+        bandwidth=8e11,
     ):
         self.cards, self.memory, self.claimed, self.error = cards, memory, claimed_memory or memory, error
         self.shuffle, self.flags, self.capability = shuffle, flags, capability
         self.pool, self.counts, self.seeds = Pool(self), Counter(), itertools.count(1)
+        self.pinned_pool, self.bandwidth = PinnedPool(), bandwidth
         self.current = threading.local()
         properties = {
             "name": b"stand-in",
@@ -57,6 +67,7 @@ class Machine:
             cuda=SimpleNamespace(
                 Device=lambda number: Device(self, number),
                 Event=Event,
+                get_elapsed_time=elapsed_milliseconds,
                 Stream=self.new_stream,
                 runtime=runtime,
                 nvrtc=SimpleNamespace(getVersion=lambda: (cuda, 0)),
@@ -65,10 +76,12 @@ class Machine:
             empty=self.pool.allocate,
             zeros=self.zeros,
             asarray=self.upload,
+            copyto=self.copy,
             RawModule=lambda code, options: Module(self, code),
             get_default_memory_pool=lambda: self.pool,
+            get_default_pinned_memory_pool=lambda: self.pinned_pool,
         )
-        self.cupyx = SimpleNamespace(empty_pinned=lambda shape, dtype: garbage(shape, dtype).view(Pinned))
+        self.cupyx = SimpleNamespace(empty_pinned=self.pinned_pool.allocate)
 
     @property
     def card(self):
@@ -98,6 +111,15 @@ class Machine:
         array = self.pool.allocate(shape, dtype)
         array.fill(0)
         return array
+
+    def copy(self, target, source):
+        stream, to, contents = self.stream, target.contents, source.contents
+
+        def run():
+            to[:] = contents
+            stream.seconds += 2 * contents.nbytes / self.bandwidth
+
+        stream.put(run)
 
     def upload(self, host):
         if not host.flags.c_contiguous:

@@ -10,17 +10,24 @@ class CUDARuntimeError(RuntimeError):
 
 
 class Event:
-    def __init__(self, block, disable_timing):
-        self.stream, self.reached = None, []
+    def __init__(self, block=False, disable_timing=False):
+        self.stream, self.reached, self.is_timed = None, [], not disable_timing
 
     def synchronize(self):
         self.stream.synchronize(self.reached)
+
+
+def elapsed_milliseconds(begun, ended):
+    if not (begun.is_timed and ended.is_timed and ended.reached):
+        raise CUDARuntimeError(400 if ended.reached else 600)
+    return 1000 * (ended.reached[0] - begun.reached[0])
 
 
 class Stream:
     def __init__(self, machine, is_default=False):
         self.machine, self.card, self.is_default = machine, machine.card, is_default
         self.queue, self.capturing = deque(), None
+        self.seconds = 0  # on the card's clock, which only copies move
 
     def __enter__(self):
         if self.card != self.machine.card:
@@ -54,7 +61,7 @@ class Stream:
 
     def record(self, event):
         event.stream = self
-        self.put(lambda: event.reached.append(True))
+        self.put(lambda: event.reached.append(self.seconds))
         return event
 
     def begin_capture(self):

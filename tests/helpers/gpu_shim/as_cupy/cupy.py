@@ -6,12 +6,13 @@ from pathlib import Path
 
 from gpu_shim.stand_in import Machine
 
-machine = Machine(cards=2, shuffle=False)
+machine = Machine(cards=2, memory=8 * 10**9, shuffle=False)
 compile_module = machine.cupy.RawModule
 
 
 def traced(code, options):
-    Path(os.environ["GPUWALKS_TEST_TRACES"], f"{machine.card}-{os.getpid()}").touch()
+    if folder := os.environ.get("GPUWALKS_TEST_TRACES"):
+        Path(folder, f"{machine.card}-{os.getpid()}").touch()
     return compile_module(code, options)
 
 
