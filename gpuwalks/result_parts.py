@@ -6,7 +6,7 @@ A key that is `NotRequired`, with no remark, is absent from what an earlier rele
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-Verdict = Literal["algebraic", "transcendental", "no-equation"]
+Verdict = Literal["algebraic", "transcendental", "undecided", "modular", "no-equation"]
 SieveName = Literal["size", "match", "singularities", "p_curvature"]
 SeriesNature = Literal["rational", "algebraic", "d-finite", "not-d-finite"]
 FullNature = Literal["rational", "algebraic", "d-finite", "d-algebraic", "d-transcendental"]
