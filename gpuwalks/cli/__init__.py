@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import signal
 import sys
 
 from gpuwalks.errors import GpuwalksError, InputError
@@ -35,10 +36,10 @@ def _system_message(error: OSError) -> str:
 
 def run(arguments: list[str]) -> int:
     """Runs one command and gives its exit status. Any exception that it lets through is a bug."""
-    from gpuwalks.cli.arguments import prepared
-    from gpuwalks.cli.commands import app
-
     try:
+        from gpuwalks.cli.arguments import prepared
+        from gpuwalks.cli.commands import app
+
         status = app(prepared(arguments) or ["--help"], prog_name="gpuwalks", standalone_mode=False)
         sys.stdout.flush()
         return status or 0
@@ -62,7 +63,10 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are small, and idle BLAS threads spin
     logging.basicConfig(format="gpuwalks: %(message)s", handlers=[_Notes()])
     gc.set_threshold(_GC_THRESHOLD)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # how Slurm ends a job; it acts as Ctrl-C does
     status = run(sys.argv[1:])
+    for late in (signal.SIGINT, signal.SIGTERM):  # nothing is left to stop
+        signal.signal(late, signal.SIG_IGN)
     gc.freeze()  # spares a last collection on the way out
     if status == _INTERRUPTED:
         status = _fail("interrupted", _FAILED)

@@ -82,11 +82,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_ctrl_c_stops_a_long_count(tmp_path):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_a_long_count(tmp_path, stop):
     """This count takes hours. The benchmark measures how soon it stops."""
     process = background("count", "kreweras-3d", "-n", 2000, "--device", "cpu", "-o", tmp_path / "terms")
     wait_until(lambda: psutil.Process(process.pid).cpu_times().user > 1.5)
-    process.send_signal(signal.SIGINT)
+    process.send_signal(stop)
     assert process.communicate(timeout=30) == ("", "gpuwalks: interrupted\n") and process.returncode == 1
     assert not list(tmp_path.iterdir())
 
