@@ -44,10 +44,13 @@ FORMAT = 1
 SHOWN_TERMS = 18
 ALGEBRAIC: Final = "algebraic"
 TRANSCENDENTAL: Final = "transcendental"
+UNDECIDED: Final = "undecided"  # there is an equation, and the series may be algebraic or not
+MODULAR: Final = "modular"  # the equations hold modulo a prime, which tells nothing of the nature
 NO_EQUATION: Final = "no-equation"
-VERDICTS = (ALGEBRAIC, TRANSCENDENTAL, NO_EQUATION)
-UNDECIDED = "no polynomial"  # the `verdict_basis` of a series with an equation that may be algebraic or not
-BY_THEOREM = "theorem"  # that of one whose polynomial exists, but was not found
+D_FINITE = (ALGEBRAIC, TRANSCENDENTAL, UNDECIDED)
+
+NO_POLYNOMIAL = "no polynomial"  # the `verdict_basis` where only linear equations were found, and nothing decides
+BY_THEOREM = "theorem"  # that of a series whose polynomial exists, but was not found
 MODULAR_POLYNOMIAL = "polynomial modulo a prime"  # which transcendental series can have too
 
 _Stored = TypeVar("_Stored")
@@ -152,7 +155,7 @@ class Result:
         stored = cast(ResultJson, deepcopy(dict(data)))
         factors = stored.get("factors") or []
         return cls(
-            verdict=stored["verdict"],
+            verdict=stored_verdict(stored),
             terms=_terms_from_json(stored["terms"]),
             searched_terms=stored["searched_terms"],
             offset=stored.get("offset") or 0,
@@ -187,6 +190,9 @@ class Result:
             modulus=stored.get("modulus"),
         )
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, verdict=stored_verdict(state))
+
     def __repr__(self) -> str:
         if self.modulus:
             found = NO_EQUATION if self.verdict == NO_EQUATION else "guessed equations"
@@ -194,7 +200,7 @@ class Result:
         if self.verdict == NO_EQUATION:
             return f"<Result: {self.verdict}>"
         standing = "proved" if self.proof else "conjectured"
-        if self.verdict_basis == UNDECIDED:
+        if self.verdict == UNDECIDED:
             return f"<Result: D-finite ({standing}), nature undecided>"
         return f"<Result: {self.verdict} ({'proved' if is_verdict_proved(self) else 'conjectured'})>"
 
@@ -202,9 +208,21 @@ class Result:
         return display.html(self)
 
 
+def stored_verdict(stored: Mapping[str, Any]) -> Verdict:
+    """What the `verdict` of a stored result means today. Up to 0.1.0, every equation had one of the two natures.
+
+    >>> stored_verdict({"verdict": "transcendental", "verdict_basis": "no polynomial"})
+    'undecided'
+    """
+    verdict = stored["verdict"]
+    if verdict in (ALGEBRAIC, TRANSCENDENTAL) and stored.get("modulus"):
+        return MODULAR
+    return UNDECIDED if (verdict, stored.get("verdict_basis")) == (TRANSCENDENTAL, NO_POLYNOMIAL) else verdict
+
+
 def is_verdict_proved(result: Result) -> bool:
     """The equations are, and the nature follows from them. An earlier release did not prove an operator minimal."""
-    if not result.proof or result.verdict_basis in (UNDECIDED, "p-curvature"):
+    if not result.proof or result.verdict == UNDECIDED or result.verdict_basis == "p-curvature":
         return False
     return result.verdict == ALGEBRAIC or bool(result.minimal)
 

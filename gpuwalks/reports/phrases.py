@@ -58,7 +58,7 @@ def headline(result: Result) -> str:
     standing = "proved" if result.proof else "conjectured"
     if result.verdict_basis == BY_THEOREM:
         return f"algebraic (theorem); its equations are {standing}"
-    if result.verdict_basis == UNDECIDED:
+    if result.verdict == UNDECIDED:
         return f"D-finite ({standing}); algebraic or transcendental is undecided"
     ground = ", from the p-curvature" if result.verdict_basis == "p-curvature" else ""
     if result.proof and not is_verdict_proved(result):

@@ -10,7 +10,7 @@ from gpuwalks.models.space import format_steps
 from gpuwalks.models.steps import unit_steps
 from gpuwalks.reports import phrases, theory_phrases
 from gpuwalks.reports.streams import joined, open_object
-from gpuwalks.result import NO_EQUATION, UNDECIDED
+from gpuwalks.result import NO_EQUATION
 from gpuwalks.result_parts import Asymptotics, EquationJson
 from gpuwalks.surveys.records import EntryJson, FailureJson, SummaryJson
 
@@ -62,9 +62,10 @@ class Cells(TypedDict):
 
 def summary_text(summary: SummaryJson) -> str:
     standing = f"the equations of {summary['proved']:,} proved" if summary["proved"] else "all conjectured"
+    undecided = f" and {summary['undecided']:,} undecided" if summary["undecided"] else ""
     text = (
         f"{summary['step_sets']:,} step sets, {summary['sequences']:,} sequences: "
-        f"{summary['d_finite']:,} D-finite, of which {summary['algebraic']:,} algebraic ({standing})"
+        f"{summary['d_finite']:,} D-finite, of which {summary['algebraic']:,} algebraic{undecided} ({standing})"
     )
     if not summary["complete"]:
         text += f"; unfinished: {summary['pending']:,} pending, {summary['failed']:,} failed"
@@ -94,7 +95,7 @@ def cells(entry: EntryJson) -> Cells:
         "dimension": str(entry["effective_dimension"]),
         "group_order": str(group["order"] or ""),
         "orbit_sum_zero": _YES_NO[group["orbit_sum_zero"]],
-        "verdict": "undecided" if entry["verdict_basis"] == UNDECIDED else entry["verdict"],
+        "verdict": entry["verdict"],
         "searched_terms": str(entry["searched_terms"]),
         "recurrence": _size(entry["recurrence"]),
         "differential": _size(entry["differential"]),

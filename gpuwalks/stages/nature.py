@@ -13,7 +13,7 @@ from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.budget import Deadline
 from gpuwalks.guessing.outcomes import Equations
 from gpuwalks.modular import Residues
-from gpuwalks.result import ALGEBRAIC, TRANSCENDENTAL, UNDECIDED
+from gpuwalks.result import ALGEBRAIC, NO_POLYNOMIAL, TRANSCENDENTAL, UNDECIDED
 from gpuwalks.result_parts import Verdict
 from gpuwalks.sieves.p_curvature import BeyondGaps, curvature_beyond_gaps
 from gpuwalks.sieves.singularities import short_name
@@ -89,7 +89,7 @@ def _transcendental(obstacle: _Obstacle) -> Nature:
 
 
 def _undecided(reason: str, curvature: BeyondGaps | None = None) -> Nature:
-    return Nature(TRANSCENDENTAL, UNDECIDED, f"The series may be algebraic or not. {reason}", curvature=curvature)
+    return Nature(UNDECIDED, NO_POLYNOMIAL, f"The series may be algebraic or not. {reason}", curvature=curvature)
 
 
 def _by_curvature(curvature: BeyondGaps, minimal: bool, failed: str) -> Nature:

@@ -15,7 +15,7 @@ from gpuwalks.guessing.modular_search import ModularEquations, find_modular_equa
 from gpuwalks.guessing.outcomes import NoEquation
 from gpuwalks.guessing.series import reduce_terms
 from gpuwalks.modular import Residues
-from gpuwalks.result import ALGEBRAIC, MODULAR_POLYNOMIAL, SHOWN_TERMS, TRANSCENDENTAL, UNDECIDED, Result
+from gpuwalks.result import MODULAR, MODULAR_POLYNOMIAL, NO_POLYNOMIAL, SHOWN_TERMS, Result
 from gpuwalks.sieves.match import match_held_back
 from gpuwalks.stages.evidence import thin_evidence, without_equation
 
@@ -37,11 +37,11 @@ def classify_residues(terms: Sequence[Any], offset: int, prime: int, budget: flo
     if len(terms) > prime:
         notes.append("There are more terms than the prime, so an equation may have no counterpart over Q.")
     return Result(
-        ALGEBRAIC if found.algebraic else TRANSCENDENTAL,
+        MODULAR,
         tuple(shown),
         len(terms),
         offset,
-        verdict_basis=MODULAR_POLYNOMIAL if found.algebraic else UNDECIDED,
+        verdict_basis=MODULAR_POLYNOMIAL if found.algebraic else NO_POLYNOMIAL,
         differential=found.differential,
         recurrence=found.recurrence,
         algebraic=found.algebraic,

@@ -6,13 +6,12 @@ from fractions import Fraction
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.asymptotics.digits import last_place
 from gpuwalks.budget import Deadline, NotFound
-from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_EQUATION, TRANSCENDENTAL, UNDECIDED, Result
+from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_EQUATION, TRANSCENDENTAL, Result
 from gpuwalks.result_parts import Asymptotics, Growth, Missing
 from gpuwalks.stages.growth import TRIANGLE_DIGITS, growth_of
 from gpuwalks.theory.nature.decide import theory_of
 
-_DOUBTFUL_BASES = (UNDECIDED, "p-curvature")  # a verdict on these does not follow from the equation
-_DOUBTFUL_NOTES = (  # how the notes on such a verdict begin, in any release
+_DOUBTFUL_NOTES = (  # how the notes on a verdict that does not follow from the equation begin, in any release
     "The series may be algebraic or not.",
     "That the series is",
     "The verdict rests on",
@@ -53,7 +52,7 @@ def reconciled(result: Result) -> Result:
         reason = "the expected growth differs from that of the guessed equation"
         result = replace(result, growth=None, missing={**result.missing, "growth": reason})
     is_algebraic = result.theory and result.theory["series"] in ("rational", "algebraic")
-    if is_algebraic and (result.verdict == TRANSCENDENTAL or result.verdict_basis in _DOUBTFUL_BASES):
+    if is_algebraic and (result.verdict != ALGEBRAIC or result.verdict_basis == "p-curvature"):
         return _algebraic_by_theorem(result)
     return result
 
@@ -68,7 +67,7 @@ def _conflict(result: Result) -> str | None:
     series = result.theory["series"] if result.theory else None
     if series == "not-d-finite":
         return "by theorem, the series is not D-finite"
-    is_transcendental = result.verdict == TRANSCENDENTAL and result.verdict_basis not in _DOUBTFUL_BASES
+    is_transcendental = result.verdict == TRANSCENDENTAL and result.verdict_basis != "p-curvature"
     if series in ("rational", "algebraic") and is_transcendental and result.minimal:
         return f"its series is transcendental, and by theorem this one is {series}"
     if series == "rational" and result.minimal and result.differential and result.differential.order > 1:

@@ -10,6 +10,7 @@ from gpuwalks.errors import InputError, excerpt
 
 Range = tuple[float, float]
 
+VERDICT = "iif(verdict = 'transcendental', stored_verdict(verdict, json_extract(result, '$.verdict_basis')), verdict)"
 IS_PROVED = "json_extract(result, '$.proof.method') IS NOT NULL"
 
 _WITHIN = ("rational", "algebraic", "d-finite")  # each class holds those before it
@@ -35,7 +36,7 @@ class Filters:
     def as_sql(self) -> tuple[str, list[object]]:
         """A condition on `sequences`, and the values of its question marks."""
         choices = {
-            "verdict": self.verdicts,
+            VERDICT: self.verdicts,
             "size": () if self.size is None else [self.size],
             "dimension": () if self.dimension is None else [self.dimension],
             "ifnull(json_extract(result, '$.theory.series'), 'unknown')": _natures(self.nature),

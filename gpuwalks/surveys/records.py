@@ -22,6 +22,7 @@ class SummaryJson(TypedDict):
     sequences: int
     d_finite: int
     algebraic: int
+    undecided: int
     proved: int  # those whose equations have a proof
     reversal_without_equation: int  # D-finite, though the reversed steps have no equation
     finite_group_without_equation: int

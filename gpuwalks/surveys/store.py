@@ -12,9 +12,9 @@ from gpuwalks.budget import SKIPPED
 from gpuwalks.errors import GpuwalksError, InputError
 from gpuwalks.files import require_writable
 from gpuwalks.models.model import Model
-from gpuwalks.result import NO_EQUATION
+from gpuwalks.result import NO_EQUATION, stored_verdict
 from gpuwalks.result_parts import ResultJson
-from gpuwalks.surveys.filters import IS_PROVED, Filters
+from gpuwalks.surveys.filters import IS_PROVED, VERDICT, Filters
 from gpuwalks.surveys.locks import no_locks, require_locks, sole_writer
 from gpuwalks.surveys.options import Options, Subject, as_line, steps_of, stored_form, subject_from
 from gpuwalks.surveys.records import EntryJson, FailureJson, SummaryJson
@@ -119,6 +119,9 @@ class Store:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.db = connection
+        connection.create_function(
+            "stored_verdict", 2, lambda verdict, basis: stored_verdict({"verdict": verdict, "verdict_basis": basis})
+        )
         options, self.chunk_count = connection.execute("SELECT options, chunks FROM survey").fetchone()
         self.options = Options(**json.loads(options))
 
@@ -200,9 +203,10 @@ class Store:
             total({_COUNTED} AND {_NATURE} != 'not-d-finite'),
             total({_COUNTED} AND {_NATURE} = 'not-d-finite'),
             total({_COUNTED} AND result IS NOT NULL AND json_extract(result, '$.theory') IS NULL),
-            total({_COUNTED} AND verdict != 'no-equation' AND {IS_PROVED})
+            total({_COUNTED} AND verdict != 'no-equation' AND {IS_PROVED}),
+            total({_COUNTED} AND {VERDICT} = 'undecided')
             FROM sequences"""
-        *totals, exist, impossible, earlier, proved = map(int, self.db.execute(query).fetchone())
+        *totals, exist, impossible, earlier, proved, undecided = map(int, self.db.execute(query).fetchone())
         step_sets, trivial, sequences, d_finite, algebraic, lost_by_reversal, finite_group, pending, failed = totals
         enumerated = len(self.finished_chunks()) == self.chunk_count
         return {
@@ -211,6 +215,7 @@ class Store:
             "sequences": sequences,
             "d_finite": d_finite,
             "algebraic": algebraic,
+            "undecided": undecided,
             "proved": proved,
             "reversal_without_equation": lost_by_reversal,
             "finite_group_without_equation": finite_group,
@@ -245,6 +250,7 @@ class Store:
                 result: ResultJson = json.loads(stored)
                 entry: EntryJson = {
                     **result,
+                    "verdict": stored_verdict(result),
                     "step_sets": step_sets,
                     "reversal_has_equation": None if reversal_verdict is None else reversal_verdict != NO_EQUATION,
                     "labels": json.loads(labels),

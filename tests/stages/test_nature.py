@@ -33,7 +33,7 @@ def test_inputs_of_known_nature(seed):
     case = make_case(seed, 16)
     result = case.run(0.5 * (seed % 3 == 0))
     assert not false_statements(case, result), case.name
-    assert result.minimal and result.verdict_basis != "no polynomial", case.name
+    assert result.minimal and result.verdict != "undecided", case.name
 
 
 @pytest.mark.parametrize(
@@ -91,11 +91,25 @@ def test_a_verdict_by_the_p_curvature_is_called_a_conjecture():
     assert "is a conjecture" in result.notes[0] and "p-curvature" in headline(result)
 
 
+def test_a_sum_of_two_high_roots_is_not_called_transcendental():
+    def root(degree, scale, n):
+        return prod((Fraction(1, degree) - k) * scale for k in range(n)) / Fraction(factorial(n))
+
+    result = guess(lambda n: root(1009, -4, n) + root(1013, -3, n), 40)
+    assert result.verdict == result.to_dict()["verdict"] == "undecided"
+
+
+@pytest.mark.parametrize(("power", "basis"), [(1, "polynomial modulo a prime"), (2, "no polynomial")])
+def test_equations_modulo_a_prime_have_no_nature(power, basis):
+    result = gpuwalks.guess([comb(2 * n, n) ** power % 1009 for n in range(60)], modulus=1009)
+    assert (result.verdict, result.verdict_basis) == ("modular", basis)
+
+
 def test_where_nothing_decides_the_headline_says_so(monkeypatch):
     monkeypatch.setattr(shapes, "_MAX_PRODUCTS", 10**4)
     monkeypatch.setattr(shapes, "MAX_TERMS", 128)
     result = guess(lambda n: comb(n + 150, 150) ** 2, 60)
-    assert (result.minimal, result.verdict_basis) == (None, "no polynomial")
+    assert (result.minimal, result.verdict, result.verdict_basis) == (None, "undecided", "no polynomial")
     assert (
         "undecided" in headline(result) and "undecided" in repr(result) and "transcendental (" not in headline(result)
     )

@@ -27,6 +27,7 @@ class ReportFormat(StrEnum):
 class Verdict(StrEnum):
     algebraic = "algebraic"
     transcendental = "transcendental"
+    undecided = "undecided"
     d_finite = "d-finite"
     no_equation = "no-equation"
 
@@ -58,7 +59,7 @@ def _stored_verdicts(verdict: Verdict | None) -> list[str]:
     if verdict is None:
         return []
     if verdict is Verdict.d_finite:
-        return [Verdict.algebraic, Verdict.transcendental]
+        return [Verdict.algebraic, Verdict.transcendental, Verdict.undecided]
     return [verdict]
 
 

@@ -80,8 +80,6 @@ def _checked(result: dict[str, Any], name: str, budget: float) -> str:
     from gpuwalks.proofs.checker.refusal import Refused
     from gpuwalks.proofs.checker.verify import verify as check
 
-    if result.get("modulus") is not None:
-        raise GpuwalksError(f"{name}: not proved: its terms are known only modulo a number, and no proof covers that")
     try:
         covered = confined(lambda: check(result, Deadline(budget).check), budget, _MOST_GB * 10**9)
     except Refused as reason:

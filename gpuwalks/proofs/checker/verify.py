@@ -61,10 +61,11 @@ def verify(data: Any, clock: Callable[[], None] = lambda: None) -> list[str]:
     """The keys of a result's JSON that its proof covers. Raises Refused unless it proves them all."""
     result = Field(data)
     require(result["format"].integer() == RESULT_FORMAT, "the result has a format that this release does not know")
+    require(not result.has("modulus"), "its terms are known only modulo a number, and no proof covers that")
     require(result.has("proof"), "the result has no proof")
     with watched_by(clock):
         require(result["offset"].integer() == 0, "the terms of walks start at n = 0")
-        verdicts = ("algebraic",) if result.has("algebraic") else ("algebraic", "transcendental")
+        verdicts = ("algebraic",) if result.has("algebraic") else ("algebraic", "transcendental", "undecided")
         require(result["verdict"].value in verdicts, "the verdict contradicts the equations")
         recurrence, valid_from = result["recurrence"].equation(), result["recurrence"]["valid_from"].integer()
         terms = _terms_of(read_model(result["model"]), result)

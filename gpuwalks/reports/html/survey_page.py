@@ -10,7 +10,7 @@ from gpuwalks.reports import phrases, theory_phrases
 from gpuwalks.reports.html import page
 from gpuwalks.reports.streams import joined
 from gpuwalks.reports.survey_tables import cells, marked_verdict, summary_text, theory_summary_text
-from gpuwalks.result import NO_EQUATION, VERDICTS, Result
+from gpuwalks.result import D_FINITE, NO_EQUATION, Result
 from gpuwalks.result_parts import FullNature, SeriesNature
 from gpuwalks.surveys.records import EntryJson, SummaryJson
 
@@ -122,7 +122,7 @@ def as_html(summary: SummaryJson, entries: Iterable[EntryJson], title: str) -> I
 <p>{escape(theory_summary_text(summary))}</p>
 <div class="controls">
 <label>First terms or label <input id="search" type="search" placeholder="1, 1, 3, 7"></label>
-{_choice("verdict", "Verdict", ("d-finite", *VERDICTS))}
+{_choice("verdict", "Verdict", ("d-finite", *D_FINITE, NO_EQUATION))}
 {_choice("size", "Steps")}{_choice("dimension", "Dimension")}
 {_choice("equation", "Equation", ("proved", "guessed", "exists", "none exists", "unknown"))}
 {_choice("nature", "Theorem", (*get_args(SeriesNature), "unknown"))}
