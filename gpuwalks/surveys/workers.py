@@ -17,6 +17,8 @@ from gpuwalks.surveys import tasks
 
 POLL_SECONDS = 1.0  # between two questions to a scheduler
 
+_STOPS = {signal.SIGINT, signal.SIGTERM}  # a terminal and Slurm send them to the workers too
+
 _Arguments = TypeVarTuple("_Arguments")
 _Outcome = TypeVar("_Outcome")
 
@@ -72,8 +74,9 @@ class Workers(Protocol):
 
 
 def _follow_parent() -> None:
-    """Ctrl-C is the parent's to answer, and a worker must not outlive a parent that was killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """A stop is the parent's to answer, and a worker must not outlive a parent that was killed."""
+    for stop in _STOPS:
+        signal.signal(stop, signal.SIG_IGN)
 
     def leave() -> None:
         if parent := multiprocessing.parent_process():
@@ -125,8 +128,8 @@ class LocalWorkers:
         index = next(k for k, slot in enumerate(self._slots) if not _is_busy(slot))
         slot = self._slots[index]
         pool = slot.pool if slot else ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
-        # A process starts with Ctrl-C blocked, or one that came during its imports would print a traceback.
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        # A process starts with these blocked, or one that came during its imports would end it.
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
         try:
             future = pool.submit(task, *arguments)
         except BrokenExecutor:  # its process died

@@ -60,24 +60,29 @@ def test_the_whole_of_table_1(tmp_path):
             assert_closed_form(result.closed_form, result.terms)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 @pytest.mark.long
 def test_a_stopped_survey_resumes(tmp_path, small, stop):
     db = tmp_path / "stopped.db"
     process = background(*SMALL, "--db", db, "--workers", 1)
     wait_until(lambda: len(finished(db)) >= 2)
     workers = psutil.Process(process.pid).children()
-    if stop == signal.SIGINT:
-        os.killpg(process.pid, stop)  # Ctrl-C reaches the workers too
-    else:
+    if stop == signal.SIGKILL:
         process.kill()
+    else:  # it reaches the workers too, and Slurm may signal those first
+        for worker in workers:
+            worker.send_signal(stop)
+        so_far = len(finished(db))
+        wait_until(lambda: len(finished(db)) >= so_far + 2)
+        os.killpg(process.pid, stop)
     errors = process.communicate(timeout=60)[1]
     assert stop == signal.SIGKILL or errors == "gpuwalks: interrupted\n"
     wait_until(lambda: not any(worker.is_running() and worker.status() != "zombie" for worker in workers))
     assert not report(db)["summary"]["complete"]
     kept = finished(db)
-    with closing(sqlite3.connect(db)) as connection:  # anything that is done twice trips this
-        connection.execute(
+    with closing(sqlite3.connect(db)) as connection:
+        assert connection.execute("SELECT sum(failures) FROM sequences").fetchone() == (0,)
+        connection.execute(  # anything that is done twice trips this
             "CREATE TRIGGER once BEFORE UPDATE ON sequences WHEN old.result IS NOT NULL "
             "BEGIN SELECT RAISE(ABORT, 'twice'); END"
         )
@@ -89,7 +94,12 @@ def test_a_stopped_survey_resumes(tmp_path, small, stop):
 def test_a_full_disk_loses_nothing(tmp_path, small):
     db = tmp_path / "full.db"
     done = gpuwalks(*SMALL, "--db", db, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)))
-    assert done.returncode == 1 and "make room" in done.stderr and done.stderr.count("\n") == 1
+    assert (
+        done.returncode == 1
+        and f"cannot write {db}" in done.stderr
+        and "make room" in done.stderr
+        and done.stderr.count("\n") == 1
+    )
     assert report(db)["sequences"]
     output(*SMALL, "--db", db)
     assert report(db) == report(small)
