@@ -9,6 +9,7 @@ from gpuwalks.budget import SKIPPED
 from gpuwalks.reports.theory_phrases import Row, existence_clause, residue_class
 from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_EQUATION, UNDECIDED, Result, is_verdict_proved
 from gpuwalks.result_parts import Analysis, Asymptotics, Curve, Hypergeometric
+from gpuwalks.theory.group import is_group_computed
 
 SIEVE_NAMES = {"size": "size", "match": "match", "singularities": "singularities", "p_curvature": "p-curvature"}
 OUTCOMES = {True: "passed", False: "failed", None: "not run"}
@@ -118,11 +119,17 @@ def coefficient_count(equation: Equation) -> int:
 
 
 def structure_text(result: Result) -> str:
-    text = f"effective dimension {result.effective_dimension}; "
-    if not result.group or not result.group.order:
-        return text + "no finite group found"
-    orbit_sum = "zero" if result.group.orbit_sum_zero else "not zero"
-    return text + f"group of order {result.group.order}, orbit sum {orbit_sum}"
+    return f"effective dimension {result.effective_dimension}; {_group_text(result)}"
+
+
+def _group_text(result: Result) -> str:
+    if result.group and result.group.order:
+        return f"group of order {result.group.order}, orbit sum {'zero' if result.group.orbit_sum_zero else 'not zero'}"
+    if not result.model or not is_group_computed(result.model):
+        return "group not computed in these coordinates"  # the theory may still find one, on the walls' heights
+    if result.effective_dimension != result.model.dimension:  # the group of the walls that matter may be finite
+        return f"no finite group found on all {result.model.dimension} axes"
+    return "no finite group found"
 
 
 def _wrapped(formula: str) -> str:

@@ -3,7 +3,14 @@
 from collections.abc import Iterable, Iterator
 
 from gpuwalks.reports import latex, phrases, theory_phrases
-from gpuwalks.reports.survey_tables import cells, entry_bits, model_text, summary_text, theory_summary_text
+from gpuwalks.reports.survey_tables import (
+    GROUP_LEGEND,
+    cells,
+    entry_bits,
+    model_text,
+    summary_text,
+    theory_summary_text,
+)
 from gpuwalks.result_parts import Asymptotics, Growth
 from gpuwalks.surveys.records import EntryJson, SummaryJson
 
@@ -16,6 +23,7 @@ def as_latex(summary: SummaryJson, entries: Iterable[EntryJson]) -> Iterator[str
     head = [
         latex.escape(f"{summary_text(summary)}. {theory_summary_text(summary)}"),
         r"Constants in brackets go by $n$ modulo their number. A star marks equations that are proved.",
+        f"Group: {GROUP_LEGEND}",
         r"\footnotesize\setlength{\tabcolsep}{3pt}\begin{longtable}{llccccclp{62mm}l}",
         r"Steps & First terms & Group & Rec. & Diff. & Alg. & Rev. & Theorem & Asymptotics & Form \\ \hline \endhead",
     ]

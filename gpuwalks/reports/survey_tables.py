@@ -15,6 +15,7 @@ from gpuwalks.result_parts import Asymptotics, EquationJson
 from gpuwalks.surveys.records import EntryJson, FailureJson, SummaryJson
 
 FORMAT = 1
+GROUP_LEGEND = "its order; blank where it was not computed, or was not found to be finite."
 
 _YES_NO = {True: "yes", False: "no", None: ""}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t")  # a spreadsheet would run a cell that starts with one of these
@@ -69,6 +70,8 @@ def summary_text(summary: SummaryJson) -> str:
     )
     if not summary["complete"]:
         text += f"; unfinished: {summary['pending']:,} pending, {summary['failed']:,} failed"
+    if summary["damaged"]:
+        text += f", {summary['damaged']:,} damaged"
     return text
 
 
@@ -199,6 +202,7 @@ def as_table(
     for entry in entries:
         yield _table_line(_table_row(entry), widths.values())
     yield "\nSizes: order, degree. rev.: the reversed steps have an equation. form: genus, or orders of factors.\n"
+    yield f"group: {GROUP_LEGEND}\n"
     yield "theorem: the nature of the series, from the steps alone; where it is blank, nothing is proved.\n"
     yield "A verdict with ? rests on the p-curvature.\n"
     yield theory_summary_text(summary) + "\n"

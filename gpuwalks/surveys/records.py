@@ -31,6 +31,7 @@ class SummaryJson(TypedDict):
     without_theory: int  # as an earlier release stored them
     pending: int
     failed: int
+    damaged: int  # rows that are left out
     complete: bool
 
 

@@ -1,6 +1,7 @@
 """The survey database. Every change is one transaction, so a crash at any moment loses nothing finished."""
 
 import json
+import logging
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -12,18 +13,20 @@ from gpuwalks.budget import SKIPPED
 from gpuwalks.errors import GpuwalksError, InputError
 from gpuwalks.files import require_writable
 from gpuwalks.models.model import Model
+from gpuwalks.models.space import format_steps
 from gpuwalks.result import NO_EQUATION, stored_verdict
 from gpuwalks.result_parts import ResultJson
+from gpuwalks.surveys.checksums import ENUMERATED, OUTCOME, PAGE, checksum, damaged_rows, result_columns
 from gpuwalks.surveys.filters import IS_PROVED, VERDICT, Filters
 from gpuwalks.surveys.locks import no_locks, require_locks, sole_writer
 from gpuwalks.surveys.options import Options, Subject, as_line, steps_of, stored_form, subject_from
 from gpuwalks.surveys.records import EntryJson, FailureJson, SummaryJson
 from gpuwalks.surveys.tasks import Member
 
-FORMAT = 2  # which adds whole models to the column `steps`
+FORMAT = 3  # 2 added whole models to the column `steps`, and 3 the checksums
 APPLICATION_ID = int.from_bytes(b"GPUW")
 
-_PAGE = 500  # rows in one read; a reader must not hold its lock for long
+_FIRST_WITH_CHECKSUMS = 3
 _BUSY_SECONDS = 120  # the wait for another process's lock; a longer one rides out a slower disk, and fails later
 _SCHEMA = f"""
 BEGIN;
@@ -47,7 +50,9 @@ CREATE TABLE sequences (
     budget REAL NOT NULL DEFAULT 0,  -- what the analyses have had; infinite once none ran out
     failures INTEGER NOT NULL DEFAULT 0,
     error TEXT,
-    result TEXT
+    result TEXT,
+    enumerated_sum INTEGER,  -- see checksums.py
+    outcome_sum INTEGER
 );
 CREATE INDEX by_size ON sequences (size, steps);
 CREATE TABLE labels (key BLOB NOT NULL, label TEXT NOT NULL, PRIMARY KEY (key, label));
@@ -55,6 +60,17 @@ CREATE TABLE labels (key BLOB NOT NULL, label TEXT NOT NULL, PRIMARY KEY (key, l
 _COUNTED = "step_sets > 0 AND NOT trivial"  # the sequences that reports list
 _NATURE = "json_extract(result, '$.theory.series')"
 _REVERSAL_VERDICT = "(SELECT verdict FROM sequences other WHERE other.key = sequences.reversal)"
+_SEAL = f"""UPDATE sequences
+    SET enumerated_sum = checksum({", ".join(ENUMERATED)}), outcome_sum = checksum({", ".join(OUTCOME)})"""
+_NO_OUTCOME = {  # in SQL
+    "verdict": "NULL",
+    "searched": "0",
+    "group_order": "NULL",
+    "budget": "0.0",
+    "failures": "0",
+    "error": "NULL",
+    "result": "NULL",
+}
 
 _LOCK_FAULTS = (
     "SQLITE_IOERR_LOCK",
@@ -71,6 +87,8 @@ _WRITE_FAULTS = (  # network disks may report a full quota as late as the sync o
     "SQLITE_IOERR_DIR_FSYNC",
     "SQLITE_IOERR_CLOSE",
 )
+
+_log = logging.getLogger("gpuwalks")
 
 
 @dataclass(frozen=True)
@@ -114,16 +132,77 @@ def worth_analysing(budget: float) -> Selection:
     return Selection(f"verdict != 'no-equation' AND {_COUNTED} AND budget < ?", (budget,))
 
 
+def _among(rows: list[int]) -> str:
+    return f"id IN ({', '.join(map(str, rows))})"
+
+
+def _model_text(subject: Subject) -> str:
+    return as_line(subject) if isinstance(subject, Model) else format_steps(subject)
+
+
 class Store:
     """An open survey. Get one from `reading` or `writing`."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self.db = connection
+    def __init__(self, connection: sqlite3.Connection, path: Path, version: int) -> None:
+        self.db, self._path, self._version = connection, path, version
+        self._hidden = 0  # damaged rows
+        connection.text_factory = lambda data: data.decode(errors="surrogateescape")  # damage may leave no UTF-8
+        connection.create_function("checksum", -1, checksum)
         connection.create_function(
             "stored_verdict", 2, lambda verdict, basis: stored_verdict({"verdict": verdict, "verdict_basis": basis})
         )
-        options, self.chunk_count = connection.execute("SELECT options, chunks FROM survey").fetchone()
-        self.options = Options(**json.loads(options))
+        try:
+            options, self.chunk_count = connection.execute("SELECT options, chunks FROM survey").fetchone()
+            self.options = Options(**json.loads(options))
+        except (TypeError, ValueError):
+            raise InputError(f"{path} is damaged: the options of its survey cannot be read") from None
+
+    def _find_damage(self, remedy: str) -> tuple[list[int], list[int]]:
+        """Names each damaged row. Gives the ids of all, and of those among them whose model is in doubt."""
+        found = damaged_rows(self.db, self._version >= _FIRST_WITH_CHECKSUMS)
+        for damage in found:
+            model = f" ({_model_text(subject_from(json.loads(damage.steps)))})" if damage.steps else ""
+            _log.warning("row %d of %s%s is damaged; %s", damage.row, self._path, model, remedy)
+        return [damage.row for damage in found], [damage.row for damage in found if damage.steps is None]
+
+    def hide_damage(self) -> None:
+        """For this connection, a view takes the place of the table. A damaged row is pending there, or is absent."""
+        damaged, nameless = self._find_damage("it is left out until the survey is run again")
+        self._hidden = len(damaged)
+        if damaged:
+            outcome = (f"iif({_among(damaged)}, {blank}, {name}) AS {name}" for name, blank in _NO_OUTCOME.items())
+            self.db.execute(
+                f"""CREATE TEMP VIEW sequences AS SELECT id, key, step_sets, trivial, steps, size, dimension, reversal,
+                {", ".join(outcome)} FROM main.sequences WHERE NOT {_among(nameless)}"""
+            )
+
+    def mend(self) -> None:
+        """Forgets what is damaged, so that the stages do it again, and brings the file to the newest format."""
+        damaged, nameless = self._find_damage("it is counted again")
+        is_old = self._version < _FIRST_WITH_CHECKSUMS
+        with self.db:
+            self.db.execute("BEGIN")
+            if is_old:
+                self.db.execute("ALTER TABLE sequences ADD COLUMN enumerated_sum INTEGER")
+                self.db.execute("ALTER TABLE sequences ADD COLUMN outcome_sum INTEGER")
+                self.db.execute(f"PRAGMA user_version = {FORMAT}")
+            if nameless:  # only a new enumeration tells which models those were; the other rows keep their results
+                self.db.execute("REINDEX")  # a row that differs from its index cannot be deleted
+                self.db.execute(f"DELETE FROM sequences WHERE {_among(nameless)}")
+                self.db.execute("DELETE FROM chunks")
+                self.db.execute("DELETE FROM labels")
+                self.db.execute("UPDATE sequences SET step_sets = 0")
+            for row in damaged:
+                self._set_outcome(row, _NO_OUTCOME)
+            if is_old or nameless:
+                self.db.execute(_SEAL)
+
+    def _set_outcome(self, identifier: int, changes: dict[str, str], *values: object) -> None:
+        """`changes` has the new value of some columns in SQL, where ?1, ?2, ... stand for `values`."""
+        assignments = ", ".join(f"{name} = {value}" for name, value in changes.items())
+        covered = ", ".join(changes.get(name, name) for name in OUTCOME)
+        query = f"UPDATE sequences SET {assignments}, outcome_sum = checksum({covered}) WHERE id = ?"
+        self.db.execute(query, (*values, identifier))
 
     def finished_chunks(self) -> set[int]:
         return {chunk for (chunk,) in self.db.execute("SELECT id FROM chunks")}
@@ -151,6 +230,7 @@ class Store:
                 self.db.execute("UPDATE sequences SET step_sets = step_sets + :step_sets WHERE key = :key", row)
                 if member.label:
                     self.db.execute("INSERT OR IGNORE INTO labels VALUES (:key, :label)", row)
+            self.db.executemany(f"{_SEAL} WHERE key = ?", {(member.key,) for member in members})
 
     def count(self, selection: Selection) -> int:
         query = f"SELECT count(*) FROM sequences WHERE {selection.condition}"
@@ -165,7 +245,7 @@ class Store:
 
     def _column(self, column: str, selection: Selection) -> Iterator[tuple[int, Any]]:
         """The id and a JSON column of each row, a page at a time, so that rows may be saved in between."""
-        query = f"SELECT id, {column} FROM sequences WHERE id > ? AND {selection.condition} ORDER BY id LIMIT {_PAGE}"
+        query = f"SELECT id, {column} FROM sequences WHERE id > ? AND {selection.condition} ORDER BY id LIMIT {PAGE}"
         last = 0
         while rows := self.db.execute(query, (last, *selection.values)).fetchall():
             yield from ((identifier, json.loads(text)) for identifier, text in rows)
@@ -173,23 +253,20 @@ class Store:
 
     def save(self, identifier: int, result: ResultJson, budget: float | None = 0) -> None:
         """`budget` is what the analyses have had; None leaves that as it is."""
+        changes = {
+            "verdict": "?1",
+            "searched": "?2",
+            "group_order": "?3",
+            "budget": "ifnull(CAST(?4 AS REAL), budget)",
+            "result": "?5",
+            "error": "NULL",
+        }
         with self.db:
-            self.db.execute(
-                """UPDATE sequences SET verdict = ?, searched = ?, group_order = ?, budget = ifnull(?, budget),
-                result = ?, error = NULL WHERE id = ?""",
-                (
-                    result["verdict"],
-                    result["searched_terms"],
-                    result["group"]["order"] if result["group"] else None,
-                    budget,
-                    json.dumps(result),
-                    identifier,
-                ),
-            )
+            self._set_outcome(identifier, changes, *result_columns(result), budget, json.dumps(result))
 
     def save_failure(self, identifier: int, error: str) -> None:
         with self.db:
-            self.db.execute("UPDATE sequences SET failures = failures + 1, error = ? WHERE id = ?", (error, identifier))
+            self._set_outcome(identifier, {"failures": "failures + 1", "error": "?1"}, error)
 
     def summary(self) -> SummaryJson:
         # One query, so that the figures agree with each other while a survey runs.
@@ -224,7 +301,8 @@ class Store:
             "without_theory": earlier,
             "pending": pending,
             "failed": failed,
-            "complete": enumerated and not pending and not failed,
+            "damaged": self._hidden,
+            "complete": enumerated and not (pending or failed or self._hidden),
         }
 
     def failures(self) -> list[FailureJson]:
@@ -243,7 +321,7 @@ class Store:
         query = f"""SELECT size, steps, result, step_sets, {_REVERSAL_VERDICT},
             (SELECT json_group_array(label) FROM labels WHERE labels.key = sequences.key)
             FROM sequences WHERE (size, steps) > (?, ?) AND result IS NOT NULL AND {_COUNTED} AND {condition}
-            ORDER BY size, steps LIMIT {_PAGE}"""
+            ORDER BY size, steps LIMIT {PAGE}"""
         last = (-1, "")  # the size and steps after which the next page starts
         while rows := self.db.execute(query, (*last, *values)).fetchall():
             for _, subject, stored, step_sets, reversal_verdict, labels in rows:
@@ -290,7 +368,7 @@ def _checked(connection: sqlite3.Connection, path: Path) -> Store:
         raise InputError(f"{path} is not a gpuwalks survey")
     if (version := connection.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
         raise InputError(f"{path} has survey format {version}; upgrade gpuwalks to read it")
-    return Store(connection)
+    return Store(connection, path, version)
 
 
 @contextmanager
@@ -298,7 +376,9 @@ def reading(path: Path) -> Iterator[Store]:
     if not path.is_file():
         raise InputError(f"there is no survey file {path}")
     with _connection(path, "rw") as connection:  # not "ro", which could not roll back what a killed writer left
-        yield _checked(connection, path)
+        store = _checked(connection, path)
+        store.hide_damage()
+        yield store
 
 
 def _remove_if_empty(path: Path) -> None:
@@ -323,4 +403,5 @@ def writing(path: Path, options: Options, chunk_count: int) -> Iterator[Store]:
         store = _checked(connection, path)
         if contradiction := store.options.contradiction(options):
             raise InputError(f"{path} {contradiction}; repeat its options, or give another --db")
+        store.mend()
         yield store

@@ -9,7 +9,7 @@ from typing import TypedDict, get_args
 from gpuwalks.reports import phrases, theory_phrases
 from gpuwalks.reports.html import page
 from gpuwalks.reports.streams import joined
-from gpuwalks.reports.survey_tables import cells, marked_verdict, summary_text, theory_summary_text
+from gpuwalks.reports.survey_tables import GROUP_LEGEND, cells, marked_verdict, summary_text, theory_summary_text
 from gpuwalks.result import D_FINITE, NO_EQUATION, Result
 from gpuwalks.result_parts import FullNature, SeriesNature
 from gpuwalks.surveys.records import EntryJson, SummaryJson
@@ -133,7 +133,8 @@ def as_html(summary: SummaryJson, entries: Iterable[EntryJson], title: str) -> I
 <noscript>The table needs JavaScript.</noscript>
 <div class="wide"><table><thead><tr>{heads}</tr></thead><tbody></tbody></table></div>
 <button id="more">Show more</button>
-<p><small>Sizes are order, degree. Reversal: whether the reversed steps have an equation.
+<p><small>Sizes are order, degree. Group: {GROUP_LEGEND}
+Reversal: whether the reversed steps have an equation.
 Sets: how many step sets give the sequence. Theorem: the nature of the series, from the steps alone.
 A verdict with ? rests on the p-curvature. Open a row for its details.</small></p>
 <script id="rows" type="application/json">[{_ROWS_GO_HERE}]</script><script>{page.asset("survey.js")}</script>"""
