@@ -29,7 +29,7 @@ def verify(
     file: Annotated[str, Argument(help="From pipeline --json, or report --format json; - for standard input.")],
     budget: Annotated[float, Option(help="CPU seconds for each proof.")] = _DEFAULT_BUDGET,
 ) -> None:
-    """Check the proof of a result's equations. The exit status is 0 only if it holds."""
+    """Check the proof of a result's equations, and its verdict. The exit status is 0 only if they hold."""
     check_budget(budget)
     name = "standard input" if file == "-" else file
     data = _read(file, name)
@@ -74,14 +74,30 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
+def _standing(verdict: str, basis: str) -> str:
+    if verdict == "undecided":
+        return "the series may be algebraic or not"
+    if basis == "p-curvature":
+        return "not proved, but conjectured from the p-curvature"
+    return f"not in the certificate, but decided again as in pipeline ({basis})"
+
+
 def _checked(result: dict[str, Any], name: str, budget: float) -> str:
     from gpuwalks.cli.confinement import Stopped, confined
     from gpuwalks.models.space import format_point, format_weighted
     from gpuwalks.proofs.checker.refusal import Refused
     from gpuwalks.proofs.checker.verify import verify as check
+    from gpuwalks.stages.recheck import rechecked_nature
+
+    def judge() -> tuple[list[str], str]:
+        covered = check(result, Deadline(budget).check)
+        if "algebraic" in covered:
+            return covered, "algebraic: proved, by the polynomial"
+        nature = rechecked_nature(result, budget)
+        return covered, f"{nature.verdict}: {_standing(nature.verdict, nature.basis)}"
 
     try:
-        covered = confined(lambda: check(result, Deadline(budget).check), budget, _MOST_GB * 10**9)
+        covered, nature = confined(judge, budget, _MOST_GB * 10**9)
     except Refused as reason:
         raise GpuwalksError(f"{name}: not proved: {reason}") from None
     except OutOfTime:
@@ -97,5 +113,6 @@ def _checked(result: dict[str, Any], name: str, budget: float) -> str:
         f"Proved: {', '.join(others)} and {last}.\n"
         f"  model   steps {steps}; start {start}; end {end}; {'region ' * (region == 'none')}{region}{every}\n"
         f"  method  {result['proof']['method']}\n"
+        f"  nature  {nature}\n"
         "Nothing else in the result is checked.\n"
     )
