@@ -16,6 +16,7 @@ from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.cuda import cards, gpu
 from gpuwalks.counting.cuda.batches import lane_groups
 from gpuwalks.counting.cuda.dense.choice import dense_plan
+from gpuwalks.counting.growing import can_grow
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.threads import useful_threads
 from gpuwalks.errors import GpuwalksError, InputError
@@ -26,6 +27,7 @@ from gpuwalks.modular import Residues
 _TRIAL_STEPS, _TRIAL_TERMS = [(-1, 0, 1), (0, -1, 1), (0, 1, -1), (1, 0, 1), (1, 1, 0), (-1, -1, -1)], 200
 _USUAL_CORE = 1.4e10  # additions a second, as a plan counts them: for a count too short to repay a trial
 _WORTH_A_TRIAL = 7e9  # additions on one thread: half a second, against the trial's twentieth
+_GROWING_SHARE = 0.7  # of the time of all primes, where they join as the numbers grow; measured, 0.6 to 0.85
 
 _DENSE_ADDITIONS, _PACKED_ADDITIONS = 0.38, 0.05  # for each byte of the card's bandwidth
 _DENSE_STEP_SECONDS, _PACKED_STEP_SECONDS = 1e-5, 1e-4  # however small the grid
@@ -66,7 +68,8 @@ def cpu_seconds(jobs: Sequence[Job], threads: int) -> float:
     """One prime keeps only a few threads busy, and with fewer than three axes only one."""
     counts = [(make_plan(*count), primes) for count, primes in Counter((job.model, job.terms) for job in jobs).items()]
     busy = min(threads, core_count(), sum(useful_threads(plan, threads) * primes for plan, primes in counts))
-    additions = sum(plan.all_additions * primes for plan, primes in counts) / busy
+    additions = sum(plan.all_additions / (1 + plan.mirrored) * primes for plan, primes in counts) / busy
+    additions *= _GROWING_SHARE if can_grow(jobs) else 1
     is_worth_a_trial = additions > _WORTH_A_TRIAL or 0 in gpu.open_cards
     return additions / (thread_rate(busy) if is_worth_a_trial else _USUAL_CORE)
 
@@ -75,8 +78,9 @@ def card_seconds(jobs: Sequence[Job], bandwidth: float) -> float:
     """On an open card that copies so many bytes a second."""
     seconds = 0.0
     for (model, terms), primes in Counter((job.model, job.terms) for job in jobs).items():
-        is_dense = dense_plan(model, terms, False) is not None
-        rate, step = (_DENSE_ADDITIONS, _DENSE_STEP_SECONDS) if is_dense else (_PACKED_ADDITIONS, _PACKED_STEP_SECONDS)
+        rate, step = _PACKED_ADDITIONS, _PACKED_STEP_SECONDS
+        if dense := dense_plan(model, terms, False):
+            rate, step = _DENSE_ADDITIONS * (1 + dense.mirrored), _DENSE_STEP_SECONDS
         plan, batches = make_plan(model, terms), len(list(lane_groups(range(primes))))
         seconds += batches * (_BATCH_SECONDS + plan.terms * step) + plan.all_additions * primes / (rate * bandwidth)
     return seconds

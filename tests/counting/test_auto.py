@@ -52,9 +52,10 @@ def test_a_fast_card_beats_many_cores(threads):
         assert chosen(FIVE_STEPS, 800, 1, threads) == "0"
 
 
-def test_400_exact_terms_go_to_a_card_from_16_cores():
+def test_on_16_cores_400_exact_terms_open_the_card_if_dense_and_else_use_it_once_open():
     dense = random.Random(0).sample(unit_steps(3), 13)
     with Machine(bandwidth=H100).installed():
+        assert chosen(FIVE_STEPS, 400, 30, threads=16) == "cpu"
         assert chosen(dense, 400, 48, threads=16) == "0"
         assert chosen(FIVE_STEPS, 400, 30, threads=16) == "0"
 

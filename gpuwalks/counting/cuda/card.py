@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from importlib import import_module
+from itertools import pairwise, starmap
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from gpuwalks.errors import GpuwalksError, first_line
 BLOCK, WARP = 128, 32  # threads
 MAX_LANES = 32
 
-_COPIED_CACHES = 4  # the size of a timed copy, in L2 caches
+_COPIED_CACHES = 8  # the size of a timed copy, in L2 caches
 _TIMED_COPIES = 8
 
 
@@ -92,12 +94,13 @@ class Card:
 
     def _time_copies(self, size: int) -> float:
         source, target = self.cupy.zeros(size, np.uint8), self.cupy.zeros(size, np.uint8)
-        begun = self.stream.record(self.cupy.cuda.Event())
-        for _ in range(_TIMED_COPIES):
+        marks = []
+        for _ in range(_TIMED_COPIES + 1):  # the first one warms up, and lets the host get ahead
             self.cupy.copyto(target, source)
-        ended = self.stream.record(self.cupy.cuda.Event())
-        ended.synchronize()
-        return float(2 * size * _TIMED_COPIES / self.cupy.cuda.get_elapsed_time(begun, ended) * 1000)
+            marks.append(self.stream.record(self.cupy.cuda.Event()))
+        marks[-1].synchronize()
+        milliseconds = median(starmap(self.cupy.cuda.get_elapsed_time, pairwise(marks)))
+        return float(2 * size / milliseconds * 1000)
 
     def capture(self, launches: Callable[[], None]) -> Any:
         """A graph of the launches, which the host queues at the cost of one. It does not keep their buffers alive."""
