@@ -17,7 +17,9 @@ from gpuwalks.guessing.equations import find_equations, nothing_but_exclusions
 from gpuwalks.guessing.outcomes import Equations, NoEquation
 from gpuwalks.guessing.series import MAX_GIVEN, GivenSeries, check_modulus
 from gpuwalks.models import parse
-from gpuwalks.models.arrival import why_no_arrival
+from gpuwalks.models.arrival import arrival_note
+from gpuwalks.models.contacts import contacts, later_term
+from gpuwalks.models.effort import Undecided
 from gpuwalks.models.model import Model
 from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.result import NO_EQUATION, SHOWN_TERMS, Result
@@ -34,6 +36,7 @@ from gpuwalks.stages.theorems import with_growth, with_theory
 from gpuwalks.theory.group import walk_group
 
 _FRESH_PRIME_BITS = 29  # the guesser's primes have 31, so this one had no part in the guess
+_CONTACTS_OUTLASTED = 2  # the fresh count goes on for so many times the length of the latest
 _MOST_LATER_TERMS = 50
 
 
@@ -104,9 +107,14 @@ def classify_walks(series: WalkSeries, budget: float = DEFAULT_BUDGET) -> Result
 
 
 def _confirmed(series: WalkSeries, found: Equations, seconds: float) -> Result:
-    """Counts afresh, for a whole horizon past the terms that were guessed from. NotFound withholds the equations."""
+    """Counts afresh, well past the terms that were guessed from and every contact. NotFound withholds the equations."""
+    if found.recurrence.order == 0:
+        _require_last_term(series, max(found.recurrence.undetermined(0), default=-1))
+    met = contacts(series.model)
+    if met.open_place:
+        raise NotFound(_withheld(series, f"no walk was found that meets {met.open_place}, nor a proof that none does"))
     count = max(2 * found.guessed_from, series.length)
-    far = found.guessed_from + series.horizon
+    far = found.guessed_from + max(series.horizon, _CONTACTS_OUTLASTED * met.latest)
     if far > count:
         if far > MAX_TERMS or series.expected_seconds(far) > seconds:
             raise NotFound(_too_far(series, far))
@@ -124,18 +132,32 @@ def _confirmed(series: WalkSeries, found: Equations, seconds: float) -> Result:
     return with_equations(series, found, nature, match, seconds)
 
 
+def _require_last_term(series: WalkSeries, last: int) -> None:
+    """Zeros are no evidence, so a polynomial needs a proof that no walk arrives later."""
+    try:
+        later = later_term(series.model, last + 1)
+    except Undecided:
+        raise NotFound(_withheld(series, f"it is not proved that the terms from a({last + 1}) on are all 0")) from None
+    if later is not None:
+        raise NotFound(f"An equation was rejected: it fails at a({later}), where a walk arrives. Search more terms.")
+
+
 def _too_far(series: WalkSeries, count: int) -> str:
-    return (
-        f"An equation fits all {series.length:,} terms, but is withheld: the walks take some {series.horizon:,} "
-        f"{series.unit} to feel the whole model, and the {count:,} terms that would test it are beyond the budget or "
-        "the memory."
+    return _withheld(
+        series,
+        f"the walks take some {series.horizon:,} {series.unit} to feel the whole model, and the {count:,} terms that "
+        "would test it are beyond the budget or the memory",
     )
+
+
+def _withheld(series: WalkSeries, cause: str) -> str:
+    return f"An equation fits all {series.length:,} terms, but is withheld: {cause}."
 
 
 def of_model(result: Result, model: Model) -> Result:
     """With all that needs no budget. An equation that contradicts a theorem is dropped."""
     dimension = effective_dimension(model)
-    if reason := why_no_arrival(model):
+    if reason := arrival_note(model):
         result = replace(result, notes=(reason, *result.notes))
     return with_theory(replace(result, model=model, group=walk_group(model), effective_dimension=dimension))
 

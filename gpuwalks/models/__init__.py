@@ -5,7 +5,9 @@ parse, steps, notation/          a checked model from what users give
 walls, simplify                  the steps, walls and conditions that matter
 arrival                          whether no walk reaches the end
 clock, loops                     how long a count must run, or why a term is infinite
-horizon, landmarks, cycles       the length at which all of a model has shown
+contacts, landmarks              when real walks meet each wall, edge and part of the end
+pathfinding, routes, effort      such a walk, or a proof that there is none
+horizon, cycles                  the length at which all of a model has shown
 inequalities                     the exact linear programs on which these rest
 families                         the step sets of a survey
 """

@@ -1,8 +1,10 @@
 """Tests which show that no walk reaches the end. If they pass, one may still not."""
 
+from collections.abc import Sequence
+
 from gpuwalks.models.model import Model
 from gpuwalks.models.point_sets import EVERYWHERE, Comparison, all_of, contains, convex_cover, walls_of
-from gpuwalks.models.space import Point, is_whole_combination
+from gpuwalks.models.space import Point, is_whole_combination, orthant
 from gpuwalks.models.walls import greatest_gain, usable_steps
 
 _Piece = tuple[Comparison, ...]
@@ -19,19 +21,43 @@ def why_no_arrival(model: Model) -> str | None:
         return None
     steps = sorted(set(usable_steps(model)))
     ends = convex_cover(model.end_points)
-    if None not in model.end and not contains(model.open_points, tuple(value or 0 for value in model.end)):
+    if _is_end_avoided(model):
         cause = "it is among the points to avoid"
-    elif not any(_meets_lattice(model, steps, piece, every=1) for piece in ends):
+    elif not any(meets_lattice(model, steps, piece, every=1) for piece in ends):
         cause = "no sum of steps leads there from the start"
     elif not any(_is_in_reach(model, steps, piece) for piece in last_landings(model)):
         cause = "the steps do not lead there within the region"
         if model.length:
             cause += ", at a length of 0 or more"
-    elif model.every > 1 and not any(_meets_lattice(model, steps, piece, model.every) for piece in ends):
+    elif model.every > 1 and not any(meets_lattice(model, steps, piece, model.every) for piece in ends):
         return f"No walk reaches the end at a length that is a multiple of {model.every}, so all terms are 0."
     else:
         return None
     return f"No walk reaches the end, so all terms are 0: {cause}."
+
+
+def arrival_note(model: Model) -> str | None:
+    """Why all terms are 0, or all but that of the empty walk.
+
+    >>> from gpuwalks import model
+    >>> arrival_note(model("simple", region="none", avoid="y=0", end="y=0"))
+    'The end is among the points to avoid, so only the empty walk is counted.'
+    """
+    if _counts_the_empty_walk(model) and _is_end_avoided(model):
+        return "The end is among the points to avoid, so only the empty walk is counted."
+    return why_no_arrival(model)
+
+
+def _is_end_avoided(model: Model) -> bool:
+    if model.open_points == EVERYWHERE:
+        return False
+    if None not in model.end:
+        return not contains(model.open_points, tuple(value or 0 for value in model.end))
+    anywhere = [side.normal for axis in orthant(model.dimension) for side in (axis, -axis)]
+    return all(
+        greatest_gain(model.start, anywhere, walls_of(piece), [0] * len(anywhere)) is None
+        for piece in last_landings(model)
+    )
 
 
 def _counts_the_empty_walk(model: Model) -> bool:
@@ -48,7 +74,7 @@ def _is_in_reach(model: Model, steps: list[Point], piece: _Piece) -> bool:
     return greatest_gain(model.start, steps, walls, [0] * len(steps)) is not None
 
 
-def _meets_lattice(model: Model, steps: list[Point], piece: _Piece, every: int) -> bool:
+def meets_lattice(model: Model, steps: Sequence[Point], piece: _Piece, every: int) -> bool:
     """Whether whole steps, forwards or backwards, satisfy the equations at a length that is a multiple of `every`."""
     planes, length = [part.form for part in piece if part.relation == "="], model.length
     moves = [[*(plane.along(step) for plane in planes), length.along(step) if length else 1] for step in steps]

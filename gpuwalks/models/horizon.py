@@ -2,10 +2,12 @@
 
 Before that, the terms are those of a simpler model, and an equation that fits them says nothing.
 
-A *tour* leads from the start to some walls in turn, and on to the end. It may take fractions of steps, so the shortest
-one is the answer of a linear program. The horizon is the longest of the tours that matter, with two corrections for
-whole steps: the *crawl*, where a long step may find no room, and the *cycles* of `cycles.py`. Holes add a
-detour to each of their `landmarks`.
+`contacts.py` has the facts: real walks that meet each part of the model. But a part goes on changing the counts after
+the first walk has met it, until the slowest has, and again when walks come back. For that there is a scale.
+
+A *tour* is a route from the start to some walls in turn, and on to the end. The scale is the longest of the tours that
+matter, with two corrections for whole steps: the *crawl*, where a long step may find no room, and the *cycles* of
+`cycles.py`. Holes add a detour to each of their `landmarks`.
 """
 
 from collections.abc import Sequence
@@ -13,11 +15,12 @@ from fractions import Fraction
 from itertools import permutations
 from math import ceil, floor, gcd, prod
 
+from gpuwalks.models.contacts import contacts
 from gpuwalks.models.cycles import longest_cycle
 from gpuwalks.models.ends import height_at_end
-from gpuwalks.models.inequalities import solve_inequalities
 from gpuwalks.models.landmarks import directions, landmarks
 from gpuwalks.models.model import Model
+from gpuwalks.models.routes import Leg, shortest_route
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.space import Point, Wall
 from gpuwalks.models.walls import needed_walls, usable_steps
@@ -31,9 +34,8 @@ _Stop = Sequence[Wall]  # a point that all these allow
 def horizon(model: Model) -> int:
     """The length of a walk that meets every wall and hole it can, crosses each strip and back, and reaches the end.
 
-    Linear programs give the distances. Whole steps add about the longest cycle: -999 and 1000 act like -1 and 1 for
-    1,999 steps. This is a scale, not a bound: it says how far an equation is tested, and proves nothing. It is 0 if no
-    step is usable, or no tour reaches the end. Its unit is the index of the terms.
+    It is at least the latest of the `contacts`. Whole steps add about the longest cycle: -999 and 1000 act like -1 and
+    1 for 1,999 steps. It says how far an equation is tested, and proves nothing. Its unit is the index of the terms.
 
     >>> from gpuwalks import model
     >>> horizon(model("-1,5", region="0<=x<=900", end="origin"))      # 180 steps up, 900 down, and two cycles of 6
@@ -43,12 +45,12 @@ def horizon(model: Model) -> int:
     if model.length:
         fastest = max(1, *(abs(model.length.along(step)) for step in model.steps))
         tour, cycles = tour * fastest + abs(model.length.height(model.start)), cycles * fastest
-    return -(-tour // model.every) + cycles
+    return max(-(-tour // model.every), contacts(model).latest) + cycles
 
 
 def horizon_in_steps(model: Model) -> int:
     tour, cycles = _tour_and_cycles(model)
-    return tour + cycles * model.every
+    return max(tour, contacts(model).latest * model.every) + cycles * model.every
 
 
 def first_contact(model: Model) -> int:
@@ -137,28 +139,9 @@ def _longest_tour(model: Model, steps: Sequence[Point], walls: Sequence[Wall]) -
 
 
 def _shortest_tour(model: Model, steps: Sequence[Point], stops: Sequence[_Stop]) -> Fraction | None:
-    """From the start to each stop in turn and on to the end, where fractions of steps count. None if there is none.
-
-    The unknowns are how often each leg takes each step. Only the walls hold it back, so the ends of legs are tested.
-
-    >>> from gpuwalks import model
-    >>> walks = model("-2,1", start=5, end=4)
-    >>> _shortest_tour(walks, walks.steps, [[-walks.region[0]]])      # 5/2 steps down to the wall, and 4 up
-    Fraction(13, 2)
-    """
-    legs = len(stops) + 1
-    # Each demand is a leg, and an inequality that holds where the leg ends.
-    demands = [(leg, wall) for leg in range(legs) for wall in model.region]
-    demands += [(leg, wall) for leg, stop in enumerate(stops) for wall in stop]
-    demands += [(legs - 1, side) for plane in model.end_planes for side in (plane, -plane)]
-    rows, bounds = [], []
-    for leg, wall in demands:  # this leg and the earlier ones lose no more height than the start has
-        losses = [-wall.along(step) for step in steps]
-        later_legs = legs - 1 - leg
-        rows.append(losses * (leg + 1) + [0] * (later_legs * len(steps)))
-        bounds.append(wall.height(model.start))
-    counts = solve_inequalities(rows, bounds, costs=[1] * (legs * len(steps)))
-    return None if counts is None else sum(counts, Fraction(0))
+    """From the start to each stop in turn and on to the end, within the walls. None if there is none."""
+    end = [side for plane in model.end_planes for side in (plane, -plane)]
+    return shortest_route(model.start, [Leg(steps, [*model.region, *stop]) for stop in (*stops, end)])
 
 
 def _round_trip(steps: Sequence[Point], first: Wall, second: Wall) -> Fraction:

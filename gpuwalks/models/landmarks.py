@@ -2,10 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from operator import add
 
 from gpuwalks.models.model import Model
-from gpuwalks.models.point_sets import Comparison, Intersection, PointSet, comparisons, complement, walls_of
+from gpuwalks.models.point_sets import (
+    Comparison,
+    Intersection,
+    PointSet,
+    all_of,
+    compared,
+    comparisons,
+    complement,
+    factors,
+    walls_of,
+)
 from gpuwalks.models.space import Wall, rank
+from gpuwalks.models.walls import needed_walls, usable_steps
 
 Landmark = tuple[Wall, ...]  # the points that all these allow
 
@@ -24,11 +36,39 @@ def landmarks(model: Model, with_corners: bool = True) -> list[Landmark]:
     """
     found: list[Landmark] = []
     for points in (model.open_points, model.finish):
-        own = list(dict.fromkeys(_edges(points, ())))
+        own = list(dict.fromkeys(edge for _, edge in _edges(points, ())))
         found += own
         if with_corners and len(own) <= _MOST_CROSSED:
             found += [_corner(one, other) for one, other in combinations(own, 2) if _cross(one, other)]
     return list(dict.fromkeys(found))
+
+
+def meeting_places(model: Model) -> Iterator[tuple[list[str], Landmark]]:
+    """The points within a step of each wall and edge, then of each two that cross; with the conditions that make them.
+
+    The planes of the end count as edges.
+
+    >>> from gpuwalks import model
+    >>> [(edges, [*map(str, place)]) for edges, place in meeting_places(model("-3,1", start=30))]
+    [(['x>=0'], ['x>=-2', '-x>=-3'])]
+    """
+    steps = sorted(set(usable_steps(model)))
+    walls = all_of(map(compared, needed_walls(model, steps)))
+    near: dict[frozenset[Wall], tuple[Comparison, Landmark]] = {}
+    for factor in (*factors(walls), *factors(model.open_points), *factors(model.end_points)):
+        for condition, edge in _edges(factor, ()):
+            place = tuple(wall.raised(max([0, *map(wall.along, steps)])) for wall in edge)
+            near.setdefault(frozenset(place), (condition, place))
+    for condition, place in near.values():
+        yield [str(condition)], place
+    for (first, one), (second, other) in combinations(near.values(), 2):
+        if not _are_apart(one, other) and _cross(one, other):
+            yield [str(first), str(second)], one + other
+
+
+def _are_apart(one: Landmark, other: Landmark) -> bool:
+    """By two parallel walls, as most pairs of holes are."""
+    return any(a.offset + b.offset < 0 and not any(map(add, a.normal, b.normal)) for a in one for b in other)
 
 
 def directions(model: Model) -> list[Wall]:
@@ -37,11 +77,11 @@ def directions(model: Model) -> list[Wall]:
     return [Wall(normal) for normal in dict.fromkeys(max(form.normal, (-form).normal) for form in forms)]
 
 
-def _edges(points: PointSet, given: Sequence[Wall]) -> Iterator[Landmark]:
+def _edges(points: PointSet, given: Sequence[Wall]) -> Iterator[tuple[Comparison, Landmark]]:
     """A part of an intersection decides where the others hold, and a part of a union where they do not."""
     if isinstance(points, Comparison):
         form = points.form
-        yield (form.raised(points.relation == ">="), -form, *given)
+        yield points, (form.raised(points.relation == ">="), -form, *given)
         return
     simple = [part for part in points.parts if isinstance(part, Comparison)][:_MOST_SIBLINGS]
     for part in points.parts:

@@ -1,0 +1,94 @@
+"""When counted walks meet each wall, edge, corner and part of the end: shown by a walk, or proved out of reach."""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from itertools import count
+from typing import NamedTuple
+
+from gpuwalks.models.effort import Effort, Undecided
+from gpuwalks.models.landmarks import meeting_places
+from gpuwalks.models.model import Model
+from gpuwalks.models.pathfinding import Search
+from gpuwalks.models.point_sets import Comparison, all_of, compared, convex_cover
+from gpuwalks.models.routes import Convex, Routes
+from gpuwalks.models.simplify import simplified
+
+_FIRST_ROUNDS = 300  # of a search, before the costly proof is tried
+
+
+class Contacts(NamedTuple):
+    latest: int  # the term by which a counted walk has met all that any can
+    open_place: str | None = None  # one of which neither was shown; `latest` is then for those before it
+
+
+@lru_cache(maxsize=256)
+def contacts(model: Model) -> Contacts:
+    """
+    >>> from gpuwalks import model
+    >>> contacts(model("E,N", region="y>=30x or y<=x-2", end="x=100"))      # 3,000 steps north, and 100 east
+    Contacts(latest=3100, open_place=None)
+    """
+    walks, latest = _Walks(simplified(model)), 0
+    for name, place, part in _questions(walks.model):
+        try:
+            latest = max(latest, walks.term_through(place, part) or 0)
+        except Undecided:
+            return Contacts(latest, name)
+    return Contacts(latest)
+
+
+def later_term(model: Model, least: int) -> int | None:
+    """The index of a term from `least` on that is not 0; None if it is proved that all are. Raises Undecided.
+
+    >>> from gpuwalks import model
+    >>> later_term(model("3,5", end="x=22"), 0), later_term(model("3,5", end="x=22"), 7)
+    (6, None)
+    """
+    return _Walks(simplified(model)).term_through((), (), least)
+
+
+def _questions(model: Model) -> Iterator[tuple[str, Convex, tuple[Comparison, ...]]]:
+    """A place to pass and a part of the end to reach, with their name."""
+    for part in convex_cover(model.end_points):
+        yield f"the end {all_of(part)}" if part else "the end", (), part
+    for edges, place in meeting_places(model):
+        if any(wall.height(model.start) < 0 for wall in place):  # else every walk meets it
+            yield f"the {'corner' if len(edges) > 1 else 'boundary'} of {' and '.join(edges)}", place, ()
+
+
+class _Walks:
+    def __init__(self, model: Model) -> None:
+        self.model, self.effort = model, Effort()
+        self.routes = Routes.between_walls(model, self.effort)
+
+    @cached_property
+    def narrow_routes(self) -> Routes:
+        return self.routes.narrowed()
+
+    def term_through(self, place: Convex, part: tuple[Comparison, ...], least: int = 0) -> int | None:
+        """That of a counted walk, or None if there is none. The cheap ways come first."""
+        points, end = all_of(map(compared, place)), all_of(part) if part else self.model.end_points
+        search = Search(self.model, self.routes.steps, points, end, least, None)
+        if search.advance(self.effort, range(1)):  # so the empty walk, which no route stands for
+            return search.term
+        if self._is_excluded(self.routes, place, part, least):
+            return None
+        if search.advance(self.effort, range(_FIRST_ROUNDS)):
+            return search.term
+        if self._is_excluded(self.narrow_routes, place, part, least):
+            return None
+        steps = self.narrow_routes.steps
+        search = Search(self.model, steps, points, end, least, self.narrow_routes.most_gained([1] * len(steps)))
+        search.advance(self.effort, count())
+        return search.term
+
+    def _is_excluded(self, routes: Routes, place: Convex, part: tuple[Comparison, ...], least: int) -> bool:
+        routes, length = routes.ending_in(part), self.model.length
+        if least:
+            most = routes.most_gained([length.along(step) if length else 1 for step in routes.steps])
+            if (
+                most is not None
+                and most + (length.height(self.model.start) if length else 0) < least * self.model.every
+            ):
+                return True
+        return not routes.may_pass(place)

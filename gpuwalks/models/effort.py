@@ -1,0 +1,17 @@
+"""A limit on the work that goes into one model's walks. It counts operations, so it is the same on every machine."""
+
+_MOST_WORK = 1_500_000  # comparisons at a point; some seconds
+
+
+class Undecided(Exception):
+    """The effort is spent."""
+
+
+class Effort:
+    def __init__(self) -> None:
+        self._left = _MOST_WORK
+
+    def spend(self, work: int) -> None:
+        self._left -= work
+        if self._left < 0:
+            raise Undecided
