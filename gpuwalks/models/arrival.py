@@ -56,7 +56,7 @@ def _is_end_avoided(model: Model) -> bool:
     anywhere = [side.normal for axis in orthant(model.dimension) for side in (axis, -axis)]
     return all(
         greatest_gain(model.start, anywhere, walls_of(piece), [0] * len(anywhere)) is None
-        for piece in last_landings(model)
+        for piece in convex_cover(all_of([model.end_points, model.open_points]))
     )
 
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 from gpuwalks.models.effort import Effort, Undecided
 from gpuwalks.models.landmarks import meeting_places
 from gpuwalks.models.model import Model
-from gpuwalks.models.pathfinding import Search
+from gpuwalks.models.pathfinding import Search, Terrain
 from gpuwalks.models.point_sets import Comparison, all_of, compared, convex_cover
 from gpuwalks.models.routes import Convex, Routes
 from gpuwalks.models.simplify import simplified
+from gpuwalks.models.walls import usable_steps
 
-_FIRST_ROUNDS = 300  # of a search, before the costly proof is tried
+_FIRST_MOVES = 2000  # that a search tries before any proof is
 
 
 class Contacts(NamedTuple):
@@ -59,7 +60,11 @@ def _questions(model: Model) -> Iterator[tuple[str, Convex, tuple[Comparison, ..
 class _Walks:
     def __init__(self, model: Model) -> None:
         self.model, self.effort = model, Effort()
-        self.routes = Routes.between_walls(model, self.effort)
+        self.terrain = Terrain(model, sorted(set(usable_steps(model))), self.effort)
+
+    @cached_property
+    def routes(self) -> Routes:
+        return Routes.between_walls(self.model, self.effort)
 
     @cached_property
     def narrow_routes(self) -> Routes:
@@ -68,18 +73,16 @@ class _Walks:
     def term_through(self, place: Convex, part: tuple[Comparison, ...], least: int = 0) -> int | None:
         """That of a counted walk, or None if there is none. The cheap ways come first."""
         points, end = all_of(map(compared, place)), all_of(part) if part else self.model.end_points
-        search = Search(self.model, self.routes.steps, points, end, least, None)
-        if search.advance(self.effort, range(1)):  # so the empty walk, which no route stands for
-            return search.term
+        search = Search(self.terrain, points, end, least, None)
+        if search.advance(range(1 + _FIRST_MOVES // max(1, len(self.terrain.moves)))):
+            return search.term  # so the empty walk is dealt with, which no route stands for
         if self._is_excluded(self.routes, place, part, least):
             return None
-        if search.advance(self.effort, range(_FIRST_ROUNDS)):
-            return search.term
-        if self._is_excluded(self.narrow_routes, place, part, least):
+        if self._is_excluded(routes := self.narrow_routes, place, part, least):
             return None
-        steps = self.narrow_routes.steps
-        search = Search(self.model, steps, points, end, least, self.narrow_routes.most_gained([1] * len(steps)))
-        search.advance(self.effort, count())
+        terrain = Terrain(self.model, routes.steps, self.effort)
+        search = Search(terrain, points, end, least, routes.most_gained([1] * len(routes.steps)))
+        search.advance(count())
         return search.term
 
     def _is_excluded(self, routes: Routes, place: Convex, part: tuple[Comparison, ...], least: int) -> bool:

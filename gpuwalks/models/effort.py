@@ -1,6 +1,6 @@
 """A limit on the work that goes into one model's walks. It counts operations, so it is the same on every machine."""
 
-_MOST_WORK = 1_500_000  # comparisons at a point; some seconds
+_MOST_WORK = 3_000_000  # comparisons at a point; about two seconds
 
 
 class Undecided(Exception):

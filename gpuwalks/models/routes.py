@@ -34,7 +34,8 @@ def shortest_route(start: Point, legs: Sequence[Leg]) -> Fraction | None:
     >>> shortest_route((5,), [Leg(steps, [wall, -wall]), Leg(steps, [wall.raised(-4)])])
     Fraction(13, 2)
     """
-    unknowns, taken, rows, bounds = sum(len(leg.steps) for leg in legs), [], [], []
+    taken: list[Point] = []
+    unknowns, rows, bounds = sum(len(leg.steps) for leg in legs), [], []
     for leg in legs:
         taken += leg.steps
         for wall in leg.stop:  # this leg and the earlier ones lose no more height than the start has
@@ -61,7 +62,8 @@ class Routes:
 
     @classmethod
     def between_walls(cls, model: Model, effort: Effort) -> "Routes":
-        return cls(model, sorted(set(usable_steps(model))), [model.region], last_landings(model), effort)
+        routes = cls(model, sorted(set(usable_steps(model))), [model.region], last_landings(model), effort)
+        return replace(routes, ends=[end for end in routes.ends if routes._exists(Leg(routes.steps, walls_of(end)))])
 
     def may_pass(self, place: Convex) -> bool:
         """In some piece, which a walk must have entered before, and must end in or leave afterwards."""

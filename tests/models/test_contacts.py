@@ -74,6 +74,7 @@ def points_of_counted_walks(mixed, steps, most_steps):
 
 
 def test_a_dead_end_is_proved_not_to_matter():
+    assert contacts(model("-1,2,3", avoid=[(k,) for k in range(4, 200, 5)], end="origin")).open_place is None
     assert contacts(model("E,N,S", region="6x<=y+3 or (x<=3, y=0)", end="x=6")).open_place is None
 
 
