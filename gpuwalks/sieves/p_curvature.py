@@ -1,20 +1,21 @@
 """The minimal operator of a G-series has nilpotent p-curvatures; that of an algebraic series has almost all zero.
 
 What a number of seconds allows is worked out from the sizes, not read off a clock, so every run tries the same primes.
+The clock only stops a run that is slower than that.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from math import ceil, lcm, log2
 
 from flint import fmpz, fmpz_poly, nmod_poly
 
-from gpuwalks import progress
-from gpuwalks.algebra.curvature import MAX_PRIME, expected_seconds
+from gpuwalks.algebra.curvature import MAX_PRIME, PCurvature, expected_seconds
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X
-from gpuwalks.budget import DEFAULT_BUDGET
+from gpuwalks.budget import DEFAULT_BUDGET, Deadline, OutOfTime
 from gpuwalks.result_parts import Evidence
 from gpuwalks.sieves.sieve import Sieve
 
@@ -51,14 +52,16 @@ def almost_all(exceptions: Sequence[int], primes: Sequence[int]) -> bool | None:
     return sum(p > primes[_SMALL_PRIMES - 1] for p in exceptions) <= _EXCEPTIONS
 
 
-def _affordable_primes(operator: DifferentialOperator, seconds: float) -> list[int]:
-    primes, cost = [], 0.0
-    for prime in islice(good_primes(operator), PRIMES):
-        cost += expected_seconds(operator.order, operator.degree, prime)
-        if cost > seconds:
-            break
-        primes.append(prime)
-    return primes
+def _curvatures(operator: DifferentialOperator, primes: Iterable[int], seconds: float) -> Iterator[PCurvature]:
+    """For as many of the primes as the time allows."""
+    deadline, cost = Deadline(seconds, "p-curvature"), 0.0
+    with suppress(OutOfTime):
+        for prime in primes:
+            cost += expected_seconds(operator.order, operator.degree, prime)
+            if cost > seconds:
+                return
+            deadline.check()
+            yield operator.p_curvature(prime)
 
 
 def p_curvature_sieve(operator: DifferentialOperator, seconds: float = DEFAULT_BUDGET) -> Sieve:
@@ -68,15 +71,12 @@ def p_curvature_sieve(operator: DifferentialOperator, seconds: float = DEFAULT_B
     'not nilpotent for 50 of 50 good primes up to 229, zero for none'
     """
     operator = operator.normalized()
-    primes = _affordable_primes(operator, seconds)
+    found = list(_curvatures(operator, islice(good_primes(operator), PRIMES), seconds))
+    primes = [curvature.prime for curvature in found]
     if not primes:
         summary = f"not computed: the operator is too large for {seconds:g} s"
         return Sieve(None, summary, {"points_to_g_series": None, "points_to_algebraic": None})
 
-    found = []
-    for done, prime in enumerate(primes):
-        progress.report("p-curvature", (done / len(primes)) ** 2)
-        found.append(operator.p_curvature(prime))
     failing = [curvature.prime for curvature in found if not curvature.nilpotent]
     zero = [curvature.prime for curvature in found if curvature.zero]
 
@@ -131,15 +131,11 @@ def curvature_beyond_gaps(operator: DifferentialOperator, seconds: float) -> Bey
     zero: list[int] = []
     not_zero: list[int] = []
     run: list[int] = []
-    least, cost = bound, 0.0
-    for prime in good_primes(operator, bound):
-        if prime < least or not _keeps_points_apart(points, prime):
-            continue
-        cost += expected_seconds(operator.order, operator.degree, prime)
-        if cost > seconds:
-            break
-        progress.report("p-curvature at larger primes", cost / seconds)
-        if operator.p_curvature(prime).zero:
+    least = bound  # it rises while the primes are drawn
+    primes = (prime for prime in good_primes(operator, bound) if prime >= least and _keeps_points_apart(points, prime))
+    for curvature in _curvatures(operator, primes, seconds):
+        prime = curvature.prime
+        if curvature.zero:
             zero.append(prime)
             run.append(prime)
         else:

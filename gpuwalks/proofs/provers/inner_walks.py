@@ -3,9 +3,10 @@
 from fractions import Fraction
 from math import lcm
 
+from gpuwalks import progress
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.solution import Solution, free_indices
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.budget import Deadline, NotFound, OutOfTime
 from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.series import WalkSeries
 from gpuwalks.errors import InputError
@@ -39,10 +40,17 @@ class InnerGuess:
     def __init__(self, walks: Walks, deadline: Deadline) -> None:
         try:
             series = WalkSeries(_as_model(walks), None, CpuBackend(1))
-            found = find_equations(series, deadline.seconds)
+            if series.expected_seconds(series.length) > deadline.seconds:  # other threads count, off this clock
+                raise OutOfTime(
+                    f"a factor of the Hadamard product is too large for the budget of {deadline.seconds:g} s"
+                )
+            # The guesser allows itself far more time than a proof has, so each of its reports is a place to stop.
+            with progress.watching(lambda share, stage: deadline.check()):
+                found = find_equations(series, deadline.seconds)
         except InputError as reason:
             raise NotFound(f"a factor of the Hadamard product could not be counted: {reason}") from None
         if not isinstance(found, Equations):
+            deadline.check()
             raise NotFound("no equation was found for a factor of the Hadamard product")
         initial = series.exact(max(free_indices(found.differential, 0), default=0) + 1)
         self.solution = Solution(found.differential, found.recurrence, initial)
@@ -52,4 +60,6 @@ class InnerGuess:
         """This may search for long, so it waits until a method needs it."""
         if isinstance(self._polynomial, AlgebraicEquation):
             return self._polynomial
-        return self._polynomial.run(self._deadline, {})[0]
+        polynomial, _ = self._polynomial.run(self._deadline, {})
+        self._deadline.check()  # the search ends in silence when its time is up
+        return polynomial
