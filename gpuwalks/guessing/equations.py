@@ -1,6 +1,8 @@
 """From a series to its equations, or to what is ruled out: for each prime, for each witness, one pass of steps."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -10,7 +12,7 @@ from gpuwalks.guessing import trust
 from gpuwalks.guessing.differential import find_operator, minimize
 from gpuwalks.guessing.extended import ExtendedSeries, Unlucky
 from gpuwalks.guessing.finite import finite_equations
-from gpuwalks.guessing.outcomes import Equations, NoEquation
+from gpuwalks.guessing.outcomes import Equations, NoEquation, Obstacle
 from gpuwalks.guessing.polynomial import PolynomialSearch
 from gpuwalks.guessing.recurrence import find_recurrence
 from gpuwalks.guessing.screening import FEW_TERMS, Screening
@@ -39,6 +41,7 @@ class _Failure:
     unlucky: bool = False  # another prime might do better
     broken: Break | None = None
     reason: str | None = None
+    obstacle: Obstacle | None = None
 
 
 def find_equations(series: Series, budget: float = DEFAULT_BUDGET) -> Equations | NoEquation:
@@ -50,25 +53,29 @@ def find_equations(series: Series, budget: float = DEFAULT_BUDGET) -> Equations 
     a(n+2) - 4*a(n+1) + 3*a(n) = 0
     """
     seconds, failure = seconds_for_equations(budget), _Failure()
+    # Each clock starts when it is first needed, and runs on through all primes and witnesses.
+    searching = cache(lambda: Deadline(2 * seconds))
+    lifting = cache(lambda: Deadline(seconds, "lifting the equations"))
     for attempt in range(_MOST_PRIMES):
         prime, residues = series.screen(attempt)
         if finite := finite_equations(series, residues):
             return finite
-        screening = Screening(series, residues, prime, seconds)
+        screening = Screening(series, residues, prime, searching())
         try:
-            found = _try_witnesses(screening, seconds)
+            found = _try_witnesses(screening, lifting)
         except OutOfTime as reason:
-            return screening.no_equation(f"Some equations that fit were not tested on all terms: {reason}.")
+            return screening.no_equation(f"Not every equation was tried on all terms: {reason}.", Obstacle.OUT_OF_TIME)
         if isinstance(found, Equations):
             return found
         broken_alike = found.broken is not None and found.broken == failure.broken  # so the term is to blame
         failure = found
-        if broken_alike or not failure.unlucky:
+        if broken_alike or failure.obstacle is Obstacle.NOT_LIFTED or not failure.unlucky:
             break
-    return screening.no_equation(screening.explain(failure.broken, failure.reason))
+    note = failure.reason if failure.obstacle else screening.explain(failure.broken, failure.reason)
+    return screening.no_equation(note, failure.obstacle)
 
 
-def _try_witnesses(screening: Screening, seconds: float) -> Equations | _Failure:
+def _try_witnesses(screening: Screening, lifting: Callable[[], Deadline]) -> Equations | _Failure:
     failure = _Failure()
     tried: set[tuple[bytes, int | None]] = set()
     for witness in islice(screening.search.witnesses(), _MOST_WITNESSES):
@@ -78,7 +85,7 @@ def _try_witnesses(screening: Screening, seconds: float) -> Equations | _Failure
             sequel = witness.extend(screening.inner, len(screening.inner) + _TELLING_TERMS, screening.prime).tobytes()
             if (sequel, conditions) not in tried:
                 tried.add((sequel, conditions))
-                return _from_witness(screening, witness, conditions, seconds)
+                return _from_witness(screening, witness, conditions, lifting())
         except trust.Untested as reason:
             failure.reason = failure.reason or str(reason)
         except _Broken as error:
@@ -87,20 +94,20 @@ def _try_witnesses(screening: Screening, seconds: float) -> Equations | _Failure
             failure.unlucky = True
         except NotFound as reason:
             failure.reason = f"An equation shows modulo a prime, but it was not found exactly: {reason}."
+            failure.obstacle = Obstacle.NOT_LIFTED if isinstance(reason, OutOfTime) else Obstacle.TOO_LARGE
             break
     return failure
 
 
-def _from_witness(screening: Screening, witness: Witness, conditions: int | None, seconds: float) -> Equations:
+def _from_witness(screening: Screening, witness: Witness, conditions: int | None, deadline: Deadline) -> Equations:
     """The pass. Each step takes what those before it gave, and may refuse the witness by raising."""
     series, support = screening.series, screening.support
-    deadline = Deadline(seconds, "lifting the equations")
     extended = ExtendedSeries(series, support, witness, screening.residues, screening.prime)
     exact = series.exact(support.skipped + _EXACT_TERMS)
 
     multiple = find_operator(extended, deadline)
     extended.rely_on(multiple)
-    operator, minimal = minimize(multiple, extended, seconds)
+    operator, minimal = minimize(multiple, extended, deadline.seconds)
     differential = support.differential(operator)
     derived = differential.to_recurrence()
     _check_exactly(derived, series.offset - derived.order, exact, series.offset)
@@ -123,10 +130,11 @@ def _check_exactly(recurrence: Recurrence, first: int, terms: list[Any], offset:
         raise _Broken(Break.of(place, max(place, wrong[-1]), end - recurrence.order))
 
 
-def nothing_but_exclusions(series: Series, note: str) -> NoEquation:
+def nothing_but_exclusions(series: Series, note: str, obstacle: Obstacle = Obstacle.WITHHELD) -> NoEquation:
     """For a series whose equation has failed a later test."""
     prime, residues = series.screen(0)
-    return Screening(series, residues, prime, seconds_for_equations(DEFAULT_BUDGET)).no_equation(note)
+    deadline = Deadline(2 * seconds_for_equations(DEFAULT_BUDGET))
+    return Screening(series, residues, prime, deadline).no_equation(note, obstacle)
 
 
 def rule_out(residues: Residues, prime: int) -> NoEquation | None:
@@ -135,5 +143,5 @@ def rule_out(residues: Residues, prime: int) -> NoEquation | None:
     inner = support.take(residues)
     if len(inner) < FEW_TERMS:
         return None
-    fits, excluded = scan(inner, prime)
+    fits, excluded = scan(inner, prime, Deadline())
     return None if fits else NoEquation(support.excluded(excluded), support.first, len(residues))

@@ -2,12 +2,14 @@
 
 Three things differ from characteristic 0. Every series satisfies D^p F = 0 and (n^p - n) a(n) = 0. A condition holds by
 chance once in p times. And since F(t)^p = F(t^p), a false equation can hold up to a power of p: the sum of
-(6n)!/(3n)!(2n)!n! t^n looks like a polynomial until n = p.
+(6n)!/(3n)!(2n)!n! t^n looks like a polynomial until n = p. Before a power q, the terms tell an exponent only modulo q:
+modulo 101, (1 - t)^-41 and (1 - t)^(-3/5) share 101 terms. Linear equations survive that trade, and polynomials do not.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import isqrt, log2
+from itertools import takewhile
+from math import gcd, isqrt, log2
 
 import numpy as np
 from flint import fmpz_poly
@@ -17,7 +19,7 @@ from gpuwalks.algebra.equation import Equation
 from gpuwalks.algebra.operators import DifferentialOperator, Recurrence
 from gpuwalks.algebra.polynomials import X
 from gpuwalks.budget import Deadline
-from gpuwalks.guessing.ansatz import Ansatz, Kind, Table
+from gpuwalks.guessing.ansatz import Ansatz, Kind, Table, to_polynomial
 from gpuwalks.guessing.conditions import real_conditions
 from gpuwalks.guessing.modular_equations import holds, open_terms, reduced, without_common_factor
 from gpuwalks.guessing.search import Witness, spare_needed
@@ -28,6 +30,8 @@ from gpuwalks.modular import Residues
 _LEAST_PREDICTED_BITS = 30  # some hundred shapes are tried, so one sequence in millions fits by chance
 _LEAST_CONDITION_BITS = 20  # for the worst-tested part of an equation
 _FROBENIUS_SHARE = 12  # what holds only up to t^q, for a power q of p, has a degree like q/2, q/3, q/4 or q/6
+_RIVAL_SHARE = 5  # exponents modulo q often have a polynomial with over q/5 unknowns by chance, so that says nothing
+_HIGHEST_POLE = 100  # every root is some pole modulo q; one of a higher order is taken to be the less likely
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,53 @@ def is_trivial(shape: Witness, prime: int) -> bool:
     return shape.order - (shape.kind is Kind.INHOMOGENEOUS) >= prime
 
 
-def is_small_beside(shape: Witness, power: int) -> bool:
+def next_power(prime: int, count: int) -> int:
+    """The first power of the prime whose term is not among the first `count`."""
+    power = prime
+    while power < count:
+        power *= prime
+    return power
+
+
+def is_small_beside(found: Fit, power: int, prime: int) -> bool:
     """Whether its degree in t, which for a recurrence is the order, is too low to come from that power of p."""
+    shape = found.witness
     degree = shape.order if shape.kind is Kind.RECURRENCE else shape.degree
+    if shape.kind is Kind.ALGEBRAIC:
+        # A polynomial in F^b holds as well if F has a pole of order about power/b in place of a root.
+        is_root = gcd(*np.flatnonzero(found.table.any(axis=1)).tolist()) > 1
+        if is_root and _HIGHEST_POLE * shape.order * (degree + 1) > 2 * power:
+            return False
+        if shape.order == 1 and power <= _HIGHEST_POLE and _pole_orders(found, prime) - {1}:
+            return False
+        degree *= shape.order  # so many exponents a/b it has room for
     return _FROBENIUS_SHARE * max(degree, shape.terms // 4) <= power  # the terms also count an irregular start
+
+
+def _pole_orders(fraction: Fit, prime: int) -> set[int]:
+    return {order for _, order in to_polynomial(fraction.table[1], prime).factor_squarefree()[1]}
+
+
+def single_pole(terms: Residues, searched: int, prime: int, deadline: Deadline) -> Equation | None:
+    """A^k F = c, for a series with a tested equation of order 1. That leaves only k open, so A^k need not be small."""
+    shape = next(shapes(Kind.ALGEBRAIC, terms[:searched], prime, deadline), None)
+    if not shape or shape.order > 1 or not shape.degree <= _HIGHEST_POLE < next_power(prime, len(terms)):
+        return None
+    found = fit(shape, terms, searched - spare_needed(searched), prime, deadline)
+    if not found or found.table[0, 1:].any() or len(_pole_orders(found, prime)) != 1:
+        return None
+    return None if has_rival(found, terms, searched, prime, deadline) else found.equation
+
+
+def has_rival(found: Fit, terms: Residues, searched: int, prime: int, deadline: Deadline) -> bool:
+    """Whether a polynomial that contradicts this one fits too: one of a lower degree in F, or a small one in t.
+
+    Every polynomial of a series is a multiple of the least one, so of two that trade these degrees, one is false.
+    """
+    own, small = found.witness, next_power(prime, len(terms)) // _RIVAL_SHARE
+    tried = takewhile(lambda each: 2 * each.order < own.terms, shapes(own.kind, terms[:searched], prime, deadline))
+    rivals = (each for each in tried if each.order < own.order or (each.degree < own.degree and each.terms <= small))
+    return any(fit(shape, terms, searched - spare_needed(searched), prime, deadline) for shape in rivals)
 
 
 def shapes(kind: Kind, terms: Residues, prime: int, deadline: Deadline) -> Iterator[Witness]:
@@ -112,7 +159,7 @@ def tested(found: Fit, terms: Residues, prime: int) -> Fit:
         raise Untested(TOO_FEW)
     require_early_start(found, terms, prime)
     power = 1
-    while not is_small_beside(witness, power * prime):
+    while not is_small_beside(found, power * prime, prime):
         power *= prime
     if power > 1 and count < (needed := witness.terms + power + spare_needed(count)):
         raise Untested(
@@ -138,9 +185,7 @@ def require_early_start(found: Fit, terms: Residues, prime: int) -> None:
     if start > irregular_terms_allowed(Support(0, 0, 1), len(terms)):
         raise Untested("A recurrence holds for the last terms, but they are too few to trust it.")
     # By Lucas' theorem, what seems an irregular start may come back at the next power of p.
-    power = prime
-    while power <= start:
-        power *= prime
+    power = next_power(prime, start + 1)
     if _FROBENIUS_SHARE * start > power > len(terms) - spare_needed(len(terms)):
         raise Untested(
             f"A recurrence holds for the last terms, but modulo {prime} it takes over {power:,} to trust it."

@@ -18,14 +18,16 @@ from gpuwalks.guessing.modular_equations import holds, reduced, unroll, without_
 from gpuwalks.guessing.modular_fits import (
     Fit,
     fit,
+    has_rival,
     is_small_beside,
     is_trivial,
     recurrence_of_inhomogeneous,
     require_early_start,
     shapes,
+    single_pole,
     tested,
 )
-from gpuwalks.guessing.outcomes import NoEquation
+from gpuwalks.guessing.outcomes import NoEquation, Obstacle
 from gpuwalks.guessing.screening import FEW_TERMS
 from gpuwalks.guessing.search import Excluded, Witness, scan, spare_needed
 from gpuwalks.guessing.series import MAX_SEARCHED
@@ -66,8 +68,8 @@ def find_modular_equations(
     if support.stride % prime == 0:  # n would be the same for all terms on the support
         support = replace(support, stride=1)
     inner = support.take(residues)
-    candidates, excluded = scan(inner[:MAX_SEARCHED], prime)
-    note = None
+    candidates, excluded = scan(inner[:MAX_SEARCHED], prime, Deadline())  # about a second at most
+    note, obstacle = None, None
     if len(inner) < FEW_TERMS:
         note = f"There are too few terms ({len(residues)}) to find any but the smallest equations; more may show one."
     if not all(is_trivial(shape, prime) for shape in candidates):
@@ -76,9 +78,9 @@ def find_modular_equations(
         except Untested as reason:
             note = str(reason)
         except OutOfTime as reason:
-            note = f"Some equations that fit were not tested on all terms: {reason}."
+            note, obstacle = f"Some equations that fit were not tested on all terms: {reason}.", Obstacle.OUT_OF_TIME
     searched = min(len(residues), support.span(MAX_SEARCHED))
-    return NoEquation(support.excluded(excluded), support.first, searched, note)
+    return NoEquation(support.excluded(excluded), support.first, searched, note, obstacle)
 
 
 def _equations(residues: Residues, support: Support, prime: int, deadline: Deadline) -> ModularEquations:
@@ -104,6 +106,8 @@ def _equations(residues: Residues, support: Support, prime: int, deadline: Deadl
     )
     if recurrence and recurrence.valid_from - support.first > irregular_terms_allowed(support, len(residues)):
         raise Untested(f"A recurrence holds from n = {recurrence.valid_from} on, with too few terms to trust it.")
+    if differential and differential.order == 1 and not algebraic:
+        algebraic = _first([single_pole(inner, min(len(inner), MAX_SEARCHED), prime, deadline)], AlgebraicEquation)
     differential = differential and reduced(support.differential(differential), prime)
     algebraic = algebraic and reduced(support.algebraic(algebraic), prime)
     if not all(holds(equation, residues, offset, prime) for equation in (differential, algebraic) if equation):
@@ -113,7 +117,7 @@ def _equations(residues: Residues, support: Support, prime: int, deadline: Deadl
     return ModularEquations(differential, recurrence, algebraic, guessed_from, conditions)
 
 
-def _first(equations: Iterable[Equation], kind: type[_Equation]) -> _Equation | None:
+def _first(equations: Iterable[Equation | None], kind: type[_Equation]) -> _Equation | None:
     return next((equation for equation in equations if isinstance(equation, kind)), None)
 
 
@@ -134,7 +138,10 @@ def _tested_fits(terms: Residues, prime: int, deadline: Deadline) -> Iterator[Fi
         found = fit(shape, terms, most, prime, deadline)
         if found and type(found.equation) not in done:
             try:
-                yield tested(found, terms, prime)
+                found = tested(found, terms, prime)
+                if shape.kind is Kind.ALGEBRAIC and has_rival(found, terms, len(searched), prime, deadline):
+                    raise Untested("Two polynomials fit that contradict each other; more terms may tell.")
+                yield found
                 done.add(type(found.equation))
             except Untested as reason:
                 reasons.append(str(reason))
@@ -158,9 +165,11 @@ def _of_lowest_orders(smallest: Fit, given: Residues, prime: int, deadline: Dead
     found = []
     with suppress(OutOfTime):
         for kind in (Kind.DIFFERENTIAL, Kind.RECURRENCE, Kind.ALGEBRAIC):
-            small = (shape for shape in shapes(kind, terms[:count], prime, deadline) if is_small_beside(shape, prime))
-            fits = (fit(shape, terms, count, prime, deadline) for shape in islice(small, _MOST_SHAPES))
-            found += [fitted.equation for fitted in islice(filter(None, fits), 1)]
+            tried = islice(shapes(kind, terms[:count], prime, deadline), _MOST_SHAPES)
+            fits = filter(None, (fit(shape, terms, count, prime, deadline) for shape in tried))
+            lowest = next((fitted for fitted in fits if is_small_beside(fitted, prime, prime)), None)
+            if lowest and not (kind is Kind.ALGEBRAIC and has_rival(lowest, terms, count, prime, deadline)):
+                found.append(lowest.equation)
     return found
 
 

@@ -1,6 +1,7 @@
 """Whether any equation shows in some terms modulo one prime."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import isqrt
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuwalks import progress
-from gpuwalks.budget import Deadline
+from gpuwalks.budget import Deadline, OutOfTime
 from gpuwalks.guessing.ansatz import Ansatz, Kind
 from gpuwalks.guessing.extend import extend
 from gpuwalks.modular import Residues
@@ -118,7 +119,9 @@ def orders(kind: Kind, count: int) -> list[int]:
     return [order for order in every if order <= _DENSE_ORDERS or (highest - order) % _ORDER_SPACING == 0]
 
 
-def scan(residues: Residues, prime: int, highest: int | None = None) -> tuple[list[Witness], Excluded]:
+def scan(
+    residues: Residues, prime: int, deadline: Deadline, highest: int | None = None
+) -> tuple[list[Witness], Excluded]:
     """The overdetermined fits, the smallest first, and what is ruled out. No equation over Q can escape it."""
     count = len(residues)
     fits = []
@@ -128,6 +131,7 @@ def scan(residues: Residues, prime: int, highest: int | None = None) -> tuple[li
         for order in tried:
             if highest is not None and order > highest:
                 break
+            deadline.check()
             progress.report(f"searching {count:,} terms", (done + (order / tried[-1]) ** 2) / len(Kind))
             degree = ansatz.least_degree(order)
             failed[kind].append((order, degree - 1))
@@ -143,10 +147,14 @@ class Search:
         self.residues, self.prime, self.deadline = residues, prime, deadline
         self.searched, self.reach = min(len(residues), searched), min(len(residues), max(searched, reach))
         self.broken: Break | None = None  # the furthest place where an equation failed after a long run
-        self._excluded: Excluded | None = None
+        self._scanned, self._excluded = 0, Excluded()  # the most terms that every shape was tried on
 
     def excluded(self) -> Excluded:
-        return self._excluded or scan(self.residues[: self.searched], self.prime)[1]
+        """By all searched terms; or, once the time has run out, by the last stage that was finished."""
+        if self._scanned < self.searched:
+            with suppress(OutOfTime):
+                return scan(self.residues[: self.searched], self.prime, self.deadline)[1]
+        return self._excluded
 
     def _stages(self) -> list[int]:
         stages = [self.searched]
@@ -159,9 +167,10 @@ class Search:
     def witnesses(self) -> Iterator[Witness]:
         """Each predicts all the terms, also those beyond its stage. A fit that does not is dropped, and no other."""
         for count in self._stages():
-            fits, excluded = scan(self.residues[:count], self.prime, None if count <= self.searched else _LOW_ORDER)
-            if count == self.searched:
-                self._excluded = excluded
+            highest = None if count <= self.searched else _LOW_ORDER
+            fits, excluded = scan(self.residues[:count], self.prime, self.deadline, highest)
+            if highest is None:
+                self._scanned, self._excluded = count, excluded
             outlived = 0
             for fit in fits:
                 witness, wrong_at = self._confirm(fit, count)
