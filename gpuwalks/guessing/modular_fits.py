@@ -21,7 +21,7 @@ from gpuwalks.algebra.polynomials import X
 from gpuwalks.budget import Deadline
 from gpuwalks.guessing.ansatz import Ansatz, Kind, Table, to_polynomial
 from gpuwalks.guessing.conditions import real_conditions
-from gpuwalks.guessing.modular_equations import holds, open_terms, reduced, without_common_factor
+from gpuwalks.guessing.modular_equations import holds, open_terms, reduced, unroll, without_common_factor
 from gpuwalks.guessing.search import Witness, spare_needed
 from gpuwalks.guessing.support import Support
 from gpuwalks.guessing.trust import LEAST_CONDITIONS, TOO_FEW, Untested, irregular_terms_allowed
@@ -67,7 +67,7 @@ def is_small_beside(found: Fit, power: int, prime: int) -> bool:
     degree = shape.order if shape.kind is Kind.RECURRENCE else shape.degree
     if shape.kind is Kind.ALGEBRAIC:
         # A polynomial in F^b holds as well if F has a pole of order about power/b in place of a root.
-        is_root = gcd(*np.flatnonzero(found.table.any(axis=1)).tolist()) > 1
+        is_root = gcd(*_powers_of_f(found)) > 1
         if is_root and _HIGHEST_POLE * shape.order * (degree + 1) > 2 * power:
             return False
         if shape.order == 1 and power <= _HIGHEST_POLE and _pole_orders(found, prime) - {1}:
@@ -92,14 +92,22 @@ def single_pole(terms: Residues, searched: int, prime: int, deadline: Deadline) 
 
 
 def has_rival(found: Fit, terms: Residues, searched: int, prime: int, deadline: Deadline) -> bool:
-    """Whether a polynomial that contradicts this one fits too: one of a lower degree in F, or a small one in t.
+    """Whether the terms fit both a fraction with a multiple pole and a polynomial of a lower degree in t.
 
-    Every polynomial of a series is a multiple of the least one, so of two that trade these degrees, one is false.
+    That is no multiple of the fraction, so one of the two is false. Against a fraction, only a small root counts.
     """
     own, small = found.witness, next_power(prime, len(terms)) // _RIVAL_SHARE
-    tried = takewhile(lambda each: 2 * each.order < own.terms, shapes(own.kind, terms[:searched], prime, deadline))
-    rivals = (each for each in tried if each.order < own.order or (each.degree < own.degree and each.terms <= small))
-    return any(fit(shape, terms, searched - spare_needed(searched), prime, deadline) for shape in rivals)
+    highest = 1 if own.order > 1 else own.terms // 2
+    for shape in takewhile(lambda shape: shape.order <= highest, shapes(own.kind, terms[:searched], prime, deadline)):
+        if shape.order < own.order or (shape.degree < own.degree and shape.terms <= small):
+            rival = fit(shape, terms, searched - spare_needed(searched), prime, deadline)
+            if rival and (_pole_orders(rival, prime) - {1} if shape.order == 1 else len(_powers_of_f(rival)) == 2):
+                return True
+    return False
+
+
+def _powers_of_f(polynomial: Fit) -> list[int]:
+    return [power for power, row in enumerate(polynomial.table) if row.any()]
 
 
 def shapes(kind: Kind, terms: Residues, prime: int, deadline: Deadline) -> Iterator[Witness]:
@@ -157,6 +165,10 @@ def tested(found: Fit, terms: Residues, prime: int) -> Fit:
     sizes = [min(log2(prime), 1 + min(term, prime - term).bit_length()) + rarity for term in predicted if term]
     if len(sizes) < spare_needed(count) // 2 or sum(sizes) < _LEAST_PREDICTED_BITS:
         raise Untested(TOO_FEW)
+    # The square of a polynomial that fails at t^q holds up to t^2q, but predicts no term.
+    known = terms[: witness.terms]
+    if witness.kind is Kind.ALGEBRAIC and len(unroll([found.equation], known, len(known) + 1, 0, prime)) == len(known):
+        raise Untested(TOO_FEW)
     require_early_start(found, terms, prime)
     power = 1
     while not is_small_beside(found, power * prime, prime):
@@ -185,8 +197,8 @@ def require_early_start(found: Fit, terms: Residues, prime: int) -> None:
     if start > irregular_terms_allowed(Support(0, 0, 1), len(terms)):
         raise Untested("A recurrence holds for the last terms, but they are too few to trust it.")
     # By Lucas' theorem, what seems an irregular start may come back at the next power of p.
-    power = next_power(prime, start + 1)
-    if _FROBENIUS_SHARE * start > power > len(terms) - spare_needed(len(terms)):
+    power = next_power(prime, len(terms) - spare_needed(len(terms)) + 1)
+    if _FROBENIUS_SHARE * start > power:
         raise Untested(
             f"A recurrence holds for the last terms, but modulo {prime} it takes over {power:,} to trust it."
         )

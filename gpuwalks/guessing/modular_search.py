@@ -88,7 +88,7 @@ def _equations(residues: Residues, support: Support, prime: int, deadline: Deadl
     fits = _tested_fits(inner, prime, deadline)
     smallest = next(fits)
     found = _of_lowest_orders(smallest, inner, prime, deadline)
-    evidence = [smallest] if found else [smallest, *fits]
+    evidence = [smallest] if found and len(inner) <= prime else [smallest, *fits]
     # Of a kind, the first is taken. Beside a small prime, one of a lower order may have no counterpart over Q.
     found += [fitted.equation for fitted in evidence]
 
@@ -162,13 +162,14 @@ def _of_lowest_orders(smallest: Fit, given: Residues, prime: int, deadline: Dead
     count = min(count, len(terms) // 2)  # a fit must hold on as many terms again
     if count < least:
         return []
-    found = []
+    found, searched = [], max(count, min(len(given), MAX_SEARCHED))
     with suppress(OutOfTime):
         for kind in (Kind.DIFFERENTIAL, Kind.RECURRENCE, Kind.ALGEBRAIC):
             tried = islice(shapes(kind, terms[:count], prime, deadline), _MOST_SHAPES)
             fits = filter(None, (fit(shape, terms, count, prime, deadline) for shape in tried))
-            lowest = next((fitted for fitted in fits if is_small_beside(fitted, prime, prime)), None)
-            if lowest and not (kind is Kind.ALGEBRAIC and has_rival(lowest, terms, count, prime, deadline)):
+            power = prime if kind is Kind.ALGEBRAIC else prime // 2  # a false linear one can trade degree for order
+            lowest = next((fitted for fitted in fits if is_small_beside(fitted, power, prime)), None)
+            if lowest and not (kind is Kind.ALGEBRAIC and has_rival(lowest, terms, searched, prime, deadline)):
                 found.append(lowest.equation)
     return found
 

@@ -4,12 +4,17 @@ from itertools import islice
 from math import comb, factorial, isqrt, prod
 
 import pytest
+from flint import fmpz
 from planted import fixed_point, ordinary_solution, random_operator
 from walks import PRIME
 
 import gpuwalks
 from gpuwalks import DifferentialOperator, InputError, Recurrence
-from gpuwalks.guessing.extended import ExtendedSeries
+from gpuwalks.guessing.equations import find_equations
+from gpuwalks.guessing.extended import ExtendedSeries, Unlucky
+from gpuwalks.guessing.outcomes import Obstacle
+from gpuwalks.guessing.series import GivenSeries
+from gpuwalks.guessing.shapes import ShapeSearch
 from gpuwalks.modular import primes
 
 CATALAN = [comb(2 * n, n) // (n + 1) for n in range(200)]
@@ -184,3 +189,24 @@ def test_further_primes_come_from_the_operator(monkeypatch):
     monkeypatch.setattr(ExtendedSeries, "rely_on", lambda self, op: (rely_on(self, op), needed.append(self._needed)))
     unrolled = gpuwalks.pipeline(steps, 400, budget=0)
     assert needed == [6] and (unrolled.differential, unrolled.recurrence) == (counted.differential, counted.recurrence)
+
+
+def test_the_obstacle_is_named(monkeypatch):
+    series = GivenSeries([fmpz(comb(2 * n, n)) for n in range(40)])
+    monkeypatch.setattr(ShapeSearch, "low_order", lambda *_: None)
+    assert find_equations(series).obstacle is Obstacle.TOO_LARGE
+    assert find_equations(GivenSeries([fmpz(2 ** (n * n)) for n in range(40)])).obstacle is None
+    monkeypatch.setattr("gpuwalks.guessing.equations.seconds_for_equations", lambda _: 1e-9)
+    assert find_equations(series).obstacle is Obstacle.OUT_OF_TIME
+
+
+def test_all_primes_and_witnesses_share_one_budget(monkeypatch):
+    deadlines = []
+
+    def unlucky(series, deadline):
+        deadlines.append(deadline)
+        raise Unlucky
+
+    monkeypatch.setattr("gpuwalks.guessing.equations.find_operator", unlucky)
+    find_equations(GivenSeries([fmpz(comb(2 * n, n)) for n in range(40)]))
+    assert len(deadlines) > 1 and all(deadline is deadlines[0] for deadline in deadlines)
