@@ -16,6 +16,6 @@
    `sideways_tables`. One run of fields goes to `unindexed_lists`, where `thousands` tells 1,430 from 1, 430.
 6. `fields` makes each field an exact number, and holds the result, `Terms`.
 
-Wrong terms in silence are the worst outcome. So text with two readings gets a note or an error, and every piece of
-text carries its line number for that message.
+Wrong terms in silence are the worst outcome. So text that people write with two meanings is an error, made by
+`fields.two_readings`, and every piece of text carries its line number for that message.
 """

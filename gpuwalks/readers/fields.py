@@ -14,6 +14,7 @@ from gpuwalks.guessing.series import check_term_count
 Field = tuple[int, str]  # a line number and text: one number, or a whole line that is yet to be split
 Row = tuple[int, list[str]]  # a line number and its fields
 
+ALL_TERMS = "put them on one line, in brackets"  # how to write a list in which every number is a term
 GLANCE = 80  # characters that show how a line starts or ends; the whole line may hold megabytes of digits
 
 INTEGER = re.compile(r"-?[0-9]+")
@@ -25,6 +26,7 @@ _FRACTION = re.compile(r"(?P<sign>[+-]?) *(?P<top>[0-9]+)L?(?: */ *(?P<bottom>[0
 _DOTTED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3}){2,}")  # 2.674.440; with one dot it may be a decimal
 _WHOLE_DECIMAL = re.compile(r"([+-]?[0-9]{1,15})[.,](?:0{0,2}|0{4,})")  # 14.0, but not 14.000, which may be 14000
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.,][0-9]+")
+_SCIENTIFIC = re.compile(r"(?P<whole>[+-]?[0-9])(?:[.,](?P<places>[0-9]*))?[eE](?P<power>[+-]?[0-9]{1,3})")  # 1.4E+01
 _ROUNDED = re.compile(
     r"""[+-]? [0-9.,]+ [ ]* (?:[eE]|\*\^) [+-]?[0-9]+   # 1.23E+18, or Mathematica's 1.23*^18
       | [+-]? [0-9]{16,} \. 0*                          # more digits than a float holds
@@ -33,6 +35,7 @@ _ROUNDED = re.compile(
 )
 
 _MAX_INDEX = 10**9
+_SHOWN_FIRST, _SHOWN_LAST, _SHOWN_DIGITS = 7, 2, 12  # of a reading, in a message
 _SPREADSHEET_DIGITS = 15
 _FLOAT_DIGITS = 400  # a float ends at 10^308, so a longer term has not been through one
 _TELLING_ZEROS = 4  # fewer zeros behind the fifteenth digits may well be chance
@@ -46,9 +49,14 @@ class Terms:
 
     values: list[Any]
     offset: int = 0
-    note: str | None = None  # which reading was taken, where there were two
+    note: str | None = None  # what was skipped or assumed
     indexed: bool = False  # whether the offset comes from the input
     modulus: int | None = field(default=None, repr=False)  # if the input says that the terms are residues
+
+    def includes(self, other: "Terms") -> bool:
+        """Whether the other terms are among these: at their indices if both have some, or else at the start."""
+        start = other.offset - self.offset if self.indexed and other.indexed else 0
+        return start >= 0 and self.values[start : start + len(other.values)] == other.values
 
     def noting(self, *notes: str | None) -> "Terms":
         return replace(self, note="; ".join(note for note in (self.note, *notes) if note) or None)
@@ -56,6 +64,23 @@ class Terms:
 
 def problem(line: int, message: str) -> InputError:
     return InputError(f"line {line}: {message}")
+
+
+def two_readings(line: int, one: str, how: str, other: str, how_other: str) -> InputError:
+    """For text that people write with either meaning. Each reading comes with the way to write it."""
+    return problem(line, f"there are two readings: {one} ({how}), or {other} ({how_other})")
+
+
+def shown(terms: Sequence[Any]) -> str:
+    """Enough of some numbers, or of their texts, to tell one reading from another.
+
+    >>> shown(range(20))
+    'the 20 terms 0, 1, 2, 3, 4, 5, 6, ..., 18, 19'
+    """
+    is_long = len(terms) > _SHOWN_FIRST + _SHOWN_LAST + 1
+    texts = map(str, [*terms[:_SHOWN_FIRST], "...", *terms[-_SHOWN_LAST:]] if is_long else terms)
+    listed = ", ".join(text[:_SHOWN_DIGITS] + "..." * (len(text) > _SHOWN_DIGITS) for text in texts)
+    return f"the {len(terms):,} terms {listed}" if len(terms) > 1 else f"the term {listed}"
 
 
 def looks_numeric(text: str) -> bool:
@@ -66,14 +91,16 @@ def looks_numeric(text: str) -> bool:
 def read_number(field: Field) -> Any:
     """An fmpz, or an fmpq if it is written as a fraction. Raises InputError for all that is not exact.
 
-    >>> [read_number((1, text)) for text in ("-14", "2/4", '="1,430"', "14.0")]
-    [-14, 1/2, 1430, 14]
+    >>> [read_number((1, text)) for text in ("-14", "2/4", '="1,430"', "14.0", "1.4E+01")]
+    [-14, 1/2, 1430, 14, 14]
     """
     line, text = field[0], field[1].strip().lstrip("='").strip("\"' ")  # ="14" and '14 are text to a spreadsheet
     if text.isascii() and text.removeprefix("-").isdigit():
         return fmpz(text)
     if whole := _WHOLE_DECIMAL.fullmatch(text):
         text = whole[1]
+    elif scientific := _SCIENTIFIC.fullmatch(text):
+        text = _written_out(scientific) or text
     elif not _FRACTION.fullmatch(text):
         text = "/".join(map(_without_marks, text.split("/", 2)))
     fraction = _FRACTION.fullmatch(text)
@@ -86,6 +113,16 @@ def read_number(field: Field) -> Any:
     if denominator == 0:
         raise problem(line, f"{excerpt(text)} divides by zero")
     return fmpq(numerator, denominator)
+
+
+def _written_out(number: re.Match[str]) -> str | None:
+    """An integer whose digits are all there. 1.43E+03 may stand for 1432."""
+    places, power = number["places"] or "", int(number["power"])
+    if not (number["whole"] + places).strip("+-0"):
+        return "0"
+    if 0 <= power <= min(len(places), _SPREADSHEET_DIGITS - 1) and not places[power:].strip("0"):
+        return number["whole"] + places[:power]
+    return None
 
 
 def _without_marks(text: str) -> str:

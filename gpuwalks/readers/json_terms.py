@@ -11,14 +11,14 @@ from typing import Any
 
 from gpuwalks.errors import InputError, excerpt
 from gpuwalks.modular import from_decimal
-from gpuwalks.readers.fields import INTEGER, Field, Row, Terms, from_fields, problem
+from gpuwalks.readers.fields import INTEGER, Field, Row, Terms, from_fields, problem, two_readings
 from gpuwalks.readers.oeis import chosen
 from gpuwalks.readers.tables import from_endpoints, from_pairs, from_rows
 from gpuwalks.readers.thousands import require_ungrouped
 
 JsonObject = dict[str, Any]  # from any source, so no key is certain
 
-_TERM_KEYS = ("terms", "endpoints", "data", "values", "sequence")  # the first that is there holds the terms
+_TERM_KEYS = ("terms", "endpoints", "data", "values", "sequence")  # those that may hold the terms
 _LINE_SEARCH = 10**6  # characters; the search for a line number may be repeated for every term
 
 _JSON_START = re.compile(
@@ -111,6 +111,10 @@ def _modulus(entry: JsonObject) -> int | None:
 
 def _from_entry(entry: JsonObject, text: str) -> Terms:
     offset = _OFFSET.match(str(entry.get("offset", 0)))
+    lists = [key for key in _TERM_KEYS if key != "endpoints" and isinstance(entry.get(key), list) and entry[key]]
+    if other := next((key for key in lists if entry[key] != entry[lists[0]]), None):
+        one, another = (f"the list under '{key}'" for key in (lists[0], other))
+        raise two_readings(_first_line(text, f'"{other}"'), one, f"remove '{other}'", another, f"remove '{lists[0]}'")
     data: Any = next((entry[key] for key in _TERM_KEYS if entry.get(key) is not None), [])
     if isinstance(data, str):  # the OEIS's "1,1,2,5"
         data = [term.strip() for term in data.split(",")]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from gpuwalks.errors import InputError, excerpt
 from gpuwalks.readers.fields import GROUPED, INTEGER, Field, Row, Terms, looks_numeric, problem
-from gpuwalks.readers.labels import title_note
+from gpuwalks.readers.labels import require_no_first_terms, title_note
 from gpuwalks.readers.sideways_tables import indices_note, paired
 from gpuwalks.readers.tables import (
     INDEX_NAME,
@@ -54,7 +54,9 @@ def from_lines(lines: Sequence[Field]) -> Terms:
         lines = [(number, _FIRST_CELL.sub("", text)) for number, text in lines]
     first = _first_data_line(lines)
     heading = lines[first - 1] if first else (0, "")
-    return _from_body(lines[first:], heading).noting(title_note(lines[:first]))
+    terms = _from_body(lines[first:], heading).noting(title_note(lines[:first]))
+    require_no_first_terms(heading, lines[first][1], terms)
+    return terms
 
 
 def starts_data(line: str) -> bool:
@@ -203,7 +205,7 @@ def _below_count(rows: Sequence[Row], texts: Sequence[str], separator: str | Non
     if count == str(len(others)) and index_share(others) == 1 and (table := as_table(others)):
         return table.noting(f"line {line}: {count} is taken as the number of terms, and not as a term")
     if count == str(sum(len(fields) for _, fields in others)) and len(others[0][1]) > 1:
-        return _as_one_list(rows, texts, separator)  # which drops the count, with a note
+        return _as_one_list(rows, texts, separator)  # which gives both readings
     return None
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from gpuwalks.errors import InputError
 from gpuwalks.readers.fields import GLANCE, Field, Terms, problem
-from gpuwalks.readers.labels import label_note, series_label_note, title_note
+from gpuwalks.readers.labels import label_note, require_no_first_terms, series_label_note, terms_or_title, title_note
 from gpuwalks.readers.openings import Notation, Opening, find_opening
 from gpuwalks.readers.parsed_lists import read_lists
 from gpuwalks.readers.plain_text import from_lines, starts_data
@@ -98,8 +98,10 @@ def _from_notation(lines: Sequence[Field], k: int, opening: Opening) -> Terms:
         body = [(number, text.removeprefix(label)) for number, text in body]
     terms = read_lists(scanner_over(body))
     if opening.notation is Notation.BARE and label:
-        terms = terms.noting(_first_terms_note(lines[k:]))
-    return terms.noting(label_note(number, label), title_note(titles))
+        _require_no_list_below(lines[k:])
+    if titles and titles[-1][1].strip() != str(len(terms.values)):  # a count is no term of a list in brackets
+        require_no_first_terms(titles[-1], line if opening.notation is Notation.BARE else "", terms)
+    return terms.noting(label_note(number, label, terms), title_note(titles))
 
 
 def _require_no_terms(titles: Sequence[Field], first_line: int) -> None:
@@ -138,7 +140,17 @@ def _from_formulas(lines: list[Field], k: int, openings: Sequence[Opening | None
         terms = _below_formulas(lines, k, openings)
         if terms is None:
             raise
+        if _gives_other_terms(lines[k], opening, terms):
+            raise terms_or_title(*lines[k], terms) from None
         return terms.noting(f"line {lines[k][0]} is taken as a title, and its numbers are not read")
+
+
+def _gives_other_terms(title: Field, opening: Opening, below: Terms) -> bool:
+    """Whether the line holds terms and nothing else, and those below do not repeat them."""
+    try:
+        return not below.includes(_from_notation([title], 0, opening))
+    except InputError:
+        return False
 
 
 def _labels_list(line: str) -> bool:
@@ -163,27 +175,27 @@ def _starts_list_or_table(line: str, opening: Opening | None) -> bool:
     return opening.notation is Notation.LIST if opening else starts_data(line)
 
 
-def _first_terms_note(lines: Sequence[Field]) -> str | None:
-    """For a labelled line that is complete in itself, above more numbers."""
-    if len(lines) == 1 or _goes_on(lines[0][1]) or not starts_data(lines[1][1]):
-        return None
-    return f"line {lines[0][0]}: the numbers after the label are read as the first terms; if they are not, add #"
+def _require_no_list_below(lines: Sequence[Field]) -> None:
+    """A labelled line that is complete in itself, above more numbers, may be their beginning or their title."""
+    if len(lines) > 1 and not _goes_on(lines[0][1]) and starts_data(lines[1][1]):
+        raise terms_or_title(*lines[0], from_lines(lines[1:]))
 
 
 def _from_plain(lines: list[Field]) -> Terms:
-    lines, note = _without_label(lines)
+    lines, (number, label) = _without_label(lines)
     lines = _without_ending(lines)
     try:
-        return from_lines(lines).noting(note)
+        terms = from_lines(lines)
     except InputError:
         # A list may begin with plain numbers, and only later show its notation.
         first = next((k for k, (_, line) in enumerate(lines) if starts_data(line)), len(lines))
         if not any(_NOTATION_MARK.search(line) for _, line in lines[first:]):
             raise
-        return _from_notation(lines, first, Opening(Notation.BARE, 0)).noting(note)
+        terms = _from_notation(lines, first, Opening(Notation.BARE, 0))
+    return terms.noting(label_note(number, label, terms))
 
 
-def _without_label(lines: list[Field]) -> tuple[list[Field], str | None]:
+def _without_label(lines: list[Field]) -> tuple[list[Field], Field]:
     """Takes off the words in "Catalan numbers: 1, 1, 2". Below a title, or without commas, they may be a title too."""
     first_data = next((k for k, (_, line) in enumerate(lines[:_HEAD]) if starts_data(line)), None)
     last_title = min(len(lines), _HEAD) - 1 if first_data is None else first_data - 1
@@ -195,9 +207,9 @@ def _without_label(lines: list[Field]) -> tuple[list[Field], str | None]:
         if (k == 0 and "," in label["separator"]) or first_data is None or line.rstrip().endswith(","):
             if k < last_title and _label(lines[k + 1][1]):
                 raise problem(lines[k + 1][0], "this line has a label too; give one list at a time")
-            note = label_note(number, label[0]) or _first_terms_note(lines[k:])
-            return [*lines[:k], (number, line[label.end() :]), *lines[k + 1 :]], note
-    return lines, None
+            _require_no_list_below(lines[k:])
+            return [*lines[:k], (number, line[label.end() :]), *lines[k + 1 :]], (number, label[0])
+    return lines, (0, "")
 
 
 def _without_ending(lines: list[Field]) -> list[Field]:

@@ -8,7 +8,7 @@ from gpuwalks.guessing.series import check_term_count, is_word_prime
 from gpuwalks.modular import decimal, from_decimal
 from gpuwalks.readers.comments import uncommented
 from gpuwalks.readers.displays import from_display
-from gpuwalks.readers.fields import Field, Terms, require_whole_last
+from gpuwalks.readers.fields import Field, Terms, require_whole_last, shown, two_readings
 from gpuwalks.readers.json_terms import from_json
 from gpuwalks.readers.oeis import a_number, from_oeis, without_links
 from gpuwalks.readers.reader_choice import from_text
@@ -36,7 +36,7 @@ _OFFSET_HINT = re.compile(
 def read_sequence(text: str, identifier: str | None = None, modulus: int | None = None) -> Terms:
     r"""The terms in the text. `identifier` is an OEIS number, and picks one sequence of several.
 
-    Text that could be read in more than one way gets a note or raises InputError; both name the line.
+    Text that people write with two meanings raises InputError, which names the line and gives both.
     A text that states a modulus is read only with that `modulus`.
 
     >>> read_sequence("n,a(n)\n1,1\n2,2\n3,5\n")
@@ -81,22 +81,42 @@ def _from_free_text(original: str, ends_in_newline: bool) -> Terms:
     if lengths := _ENDPOINT_LENGTHS.search(header):
         return from_endpoints([(number, line.split()) for number, line in lines], int(lengths[1]))
 
-    lines, transcript_note = without_prompts(lines)
+    *earlier, lines = without_prompts(lines)
+    terms, last_line, index_range = _from_output(lines)
+    for output in earlier:
+        _require_no_other_terms(output, terms)
+    if earlier:
+        terms = terms.noting(f"line {lines[0][0]}: of the {len(earlier) + 1} outputs, only the last is read")
+
+    end_is_marked = ends_in_newline or text != original or index_range  # by a newline, the OEIS's links, or (n >= 1)
+    if not end_is_marked and _ends_in_term(last_line):
+        require_whole_last(terms.values, last_line[0])
+    if terms.indexed:
+        return terms
+    if page_offset is not None:
+        return replace(terms, offset=page_offset, indexed=True)
+    return terms.noting(_offset_note(index_range, last_line[0]) or _offset_note(text))
+
+
+def _from_output(lines: list[Field]) -> tuple[Terms, Field, str]:
+    """The terms, their last line, and the range of the index that stood behind it."""
     lines = without_tabular(lines)
     if not lines:
         raise InputError("there are no terms")
     require_unabridged(lines)
     lines, index_range = without_range(lines)
-    terms = (from_display(lines) or from_text(lines)).noting(transcript_note)
+    return from_display(lines) or from_text(lines), lines[-1], index_range
 
-    end_is_marked = ends_in_newline or text != original or index_range  # by a newline, the OEIS's links, or (n >= 1)
-    if not end_is_marked and _ends_in_term(lines[-1]):
-        require_whole_last(terms.values, lines[-1][0])
-    if terms.indexed:
-        return terms
-    if page_offset is not None:
-        return replace(terms, offset=page_offset, indexed=True)
-    return terms.noting(_offset_note(index_range, lines[-1][0]) or _offset_note(text))
+
+def _require_no_other_terms(output: list[Field], last: Terms) -> None:
+    """An earlier output of a transcript may be the sequence that is meant, or its first part."""
+    try:
+        terms, _, _ = _from_output(output)
+    except InputError:
+        return
+    if len(terms.values) > 1 and not last.includes(terms):
+        later = f"{shown(last.values)} of the last output"
+        raise two_readings(output[0][0], shown(terms.values), "keep only this output", later, "keep only that")
 
 
 def _count_header(text: str) -> str:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from gpuwalks.readers.fields import Row, problem
+from gpuwalks.errors import InputError
+from gpuwalks.readers.fields import ALL_TERMS, Row, problem, shown, two_readings
 
 _FEW = 3  # so many numbers count up by chance, as in 1, 2, 3
-_ADVICE = "if all the numbers are terms, put them in brackets"
+_ADVICE = f"if all the numbers are terms, {ALL_TERMS}"
 _WHOLE = re.compile(r"-?[0-9]{1,18}")  # a longer number is no index, and not worth converting
 
 
@@ -41,13 +42,13 @@ def paired(rows: Sequence[Row]) -> list[Row]:
     return pairs
 
 
-def unlabelled_pairs(rows: Sequence[Row]) -> tuple[list[Row], str | None] | None:
-    """The pairs and a note, if the first row holds indices. Indices that do not give one sequence are an error.
+def unlabelled_pairs(rows: Sequence[Row]) -> list[Row] | None:
+    """The pairs, if the first row holds indices. Indices that may be terms, or give no single sequence, are an error.
 
     docs/sequence-files.md has an example of each case, under "Rows and line breaks".
 
     >>> unlabelled_pairs([(1, ["0", "1", "2", "3"]), (2, ["1", "1", "2", "5"])])
-    ([(2, ['0', '1']), (2, ['1', '1']), (2, ['2', '2']), (2, ['3', '5'])], None)
+    [(2, ['0', '1']), (2, ['1', '1']), (2, ['2', '2']), (2, ['3', '5'])]
     """
     if len(rows) < 2 or len(rows[0][1]) < _FEW:
         return None
@@ -57,17 +58,24 @@ def unlabelled_pairs(rows: Sequence[Row]) -> tuple[list[Row], str | None] | None
         return None
     goes_on = _may_go_on(first, second)
     if len(rows) > 2 and len(first) == len(second) and _are_blocks(rows, stride):
-        return paired(rows), None
+        return paired(rows)
+    if len(rows) == 2 and stride == 1 and (len(first) > _FEW or len(second) == _FEW):
+        if goes_on or len(first) == _FEW:
+            raise _list_or_table(rows)
+        return paired(rows)
     if len(first) == _FEW:
         return None
-    if len(rows) == 2 and stride == 1:
-        doubt = f"line {line} is taken as the indices of the terms below it; {_ADVICE}"
-        return paired(rows), doubt if goes_on else None
     if goes_on or len(first) != len(second):
         return None
     if stride > 1:
         raise problem(line, f"the line seems to hold indices with gaps, {stride} apart; give every term, or {_ADVICE}")
     raise problem(line, f"the line seems to hold the indices of several rows; keep one row of terms, or {_ADVICE}")
+
+
+def _list_or_table(rows: Sequence[Row]) -> InputError:
+    (line, first), (_, second) = rows
+    table = f"{shown(second)} from a({first[0]})"
+    return two_readings(line, shown(first + second), ALL_TERMS, table, "put an index and its term on each line")
 
 
 def _are_blocks(rows: Sequence[Row], stride: int) -> bool:
@@ -80,6 +88,9 @@ def indices_note(rows: Sequence[Row]) -> str | None:
     if len(rows) < 2 or _stride([field for _, fields in rows[:3] for field in fields]):
         return None
     alike = len(rows[0][1]) == len(rows[1][1])
+    first, second = rows[0][1], rows[1][1]
+    if len(rows) == 2 and alike and len(first) >= _FEW and _stride(first) == 1 and not _may_go_on(first, second):
+        raise _list_or_table(rows)  # in brackets, this is also a matrix of MATLAB
     suspects = rows if len(rows) == 2 and alike else rows[:1]
     least = _FEW if alike else _FEW + 1
     for line, fields in suspects:

@@ -115,9 +115,8 @@ def as_table(rows: Sequence[Row], header: Sequence[str] = (), wrapped: bool = Fa
         raise problem(rows[0][0], "the table has indices, but no terms")
     if len(header) == width > 1 and (named := _from_named_columns(rows, header)):
         return named
-    if not wrapped and (sideways := unlabelled_pairs(rows)):
-        pairs, note = sideways
-        return from_pairs(pairs).noting(note)
+    if not wrapped and (pairs := unlabelled_pairs(rows)):
+        return from_pairs(pairs)
     if len(rows) > 1 and width == 2 and (share > PAIRS_SHARE or not wrapped):
         return from_pairs(rows)
     if len(rows) > 2 and width > 2 and share > _WIDE_SHARE:

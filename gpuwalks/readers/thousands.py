@@ -7,12 +7,11 @@ Counting sequences grow about exponentially, so their numbers of digits lie near
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import islice
 from math import log10
 
 from gpuwalks.errors import excerpt
-from gpuwalks.readers.fields import GROUPED, Field, problem
+from gpuwalks.readers.fields import GROUPED, Field, problem, shown, two_readings
 
 _INDIAN = re.compile(r"[+-]?[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}")  # 2,08,012
 _SHORT = re.compile(r"[+-]?[0-9]{1,3}")
@@ -33,22 +32,10 @@ _FALLS_TRIED = 3  # the first terms may fall by themselves; each try is a pass o
 _LEADING_DIGITS = 9  # enough for a logarithm
 
 
-@dataclass(frozen=True)
-class _Evidence:
-    """What speaks for joining the runs of fields into terms, and what against."""
-
-    steady_joined: bool
-    steady_apart: bool
-    leading_zero: bool  # as in 1,024, where the second field is no term
-    other_separator: bool  # within a line, some gap differs from the mark
-    aligned: bool  # all fields with their gaps have one width
-    ungrouped_term: bool  # a long term has no marks
-
-
 def join_groups(fields: Sequence[Field], gaps: Sequence[str]) -> tuple[Sequence[Field], Sequence[str], str | None]:
-    """The fields and gaps of the terms, and a note wherever the text could also be read the other way.
+    """The fields and gaps of the terms, and a note if any were joined.
 
-    Raises InputError if neither reading is the likelier one.
+    Raises InputError unless the spacing and the growth agree on one reading.
 
     >>> fields = [(1, text) for text in ("429", "1", "430", "4", "862")]
     >>> join_groups(fields, ["", ", ", ",", ", ", ","])[0]
@@ -91,46 +78,29 @@ def _choose(
     long = [run for run in runs if len(run) > 1]
     first = long[0]
     line, example = fields[first[0]][0], excerpt(mark.join(fields[k][1] for k in first))
-    as_one = joined, [gaps[run[0]] for run in runs], f"line {line}: {example} is read as one term, with grouped digits"
-    as_several = fields, gaps, f"line {line}: {example} is read as {len(first)} terms"
-
-    seen = _evidence(fields, gaps, mark, runs, joined)
-    if _plainly_apart(seen):
-        return as_several
-    if not seen.steady_joined and (seen.other_separator or seen.leading_zero):
+    within_lines = [(gap, text) for (_, text), gap in zip(fields[1:], gaps[1:]) if "\n" not in gap]
+    other_separator = any(gap != mark for gap, _ in within_lines)
+    steady_joined = len(joined) > 2 and _bend(joined) < _STEADY_BEND
+    steady_apart = _bend(fields) < _STEADY_BEND
+    leading_zero = any(fields[k][1].startswith("0") for run in long for k in run[1:])  # the 024 of 1,024 is no term
+    # Terms that are padded to columns of width three touch their separator just as groups do.
+    padded = len({len(gap + text) for gap, text in within_lines}) == 1 and any("  " in gap for gap, _ in within_lines)
+    if not leading_zero and (padded or (not other_separator and (steady_apart or not steady_joined))):
+        return fields, gaps, f"line {line}: {example} is read as {len(first)} terms"
+    if not steady_joined:
         for run in runs:
             if run[0] > first[0] and _may_continue(fields, gaps, run[0], mark):
                 raise problem(fields[run[0]][0], f"a grouped term may be broken across two lines; {_ADVICE}")
-    # A single comma without its space may be a slip.
-    regular = seen.other_separator and not seen.ungrouped_term and (len(long) > 1 or mark == " ")
-    if seen.leading_zero or regular or (seen.steady_joined and not seen.steady_apart):
-        return as_one
-    if seen.ungrouped_term or not seen.other_separator:
-        return as_several
-    raise problem(line, f"{example} may be one term or {len(first)}; {_ADVICE}")
-
-
-def _evidence(
-    fields: Sequence[Field], gaps: Sequence[str], mark: str, runs: Sequence[range], joined: Sequence[Field]
-) -> _Evidence:
-    widths = {len(gap) + len(text) for (_, text), gap in zip(fields[1:], gaps[1:]) if "\n" not in gap}
-    return _Evidence(
-        steady_joined=len(joined) > 2 and _bend(joined) < _STEADY_BEND,
-        steady_apart=_bend(fields) < _STEADY_BEND,
-        leading_zero=any(fields[k][1].startswith("0") for run in runs for k in run[1:]),
-        other_separator=any(gap != mark and "\n" not in gap for gap in gaps[1:]),
-        aligned=len(widths) == 1,
-        ungrouped_term=any(_UNGROUPED.search(fields[run[0]][1]) for run in runs if len(run) == 1),
-    )
-
-
-def _plainly_apart(seen: _Evidence) -> bool:
-    if seen.leading_zero:
-        return False
-    if seen.steady_apart and not (seen.steady_joined and seen.other_separator):
-        return True
-    # Terms in columns of width three touch their separator just as groups do.
-    return seen.aligned and seen.other_separator and (seen.steady_apart or not seen.steady_joined)
+    # A single mark may be a slip, and so may all of them if a long term has none.
+    regular = len(long) > 1 and not any(_UNGROUPED.search(fields[run[0]][1]) for run in runs if len(run) == 1)
+    if leading_zero or (regular and not steady_apart):
+        return (
+            joined,
+            [gaps[run[0]] for run in runs],
+            f"line {line}: {example} is read as one term, with grouped digits",
+        )
+    one, several = (shown([text for _, text in reading]) for reading in (joined, fields))
+    raise two_readings(line, one, f"write {example} without its marks", several, "put ', ' between all terms")
 
 
 def _may_continue(fields: Sequence[Field], gaps: Sequence[str], k: int, mark: str) -> bool:

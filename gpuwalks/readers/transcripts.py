@@ -38,23 +38,19 @@ _SUM = re.compile(r"\w ?[+-] ?\w")
 _CALL_OR_STATEMENT = re.compile(r"\w[(\[]|;")
 
 
-def without_prompts(lines: list[Field]) -> tuple[list[Field], str | None]:
-    """The last output of a transcript, or what was typed if there is none; and a note. Other text stays as it is.
+def without_prompts(lines: list[Field]) -> list[list[Field]]:
+    """The outputs of a transcript, or what was typed if there is none. Other text stays as it is, as one output.
 
     >>> without_prompts([(1, "sage: f(3)"), (2, "[1, 1, 2]")])
-    ([(2, '[1, 1, 2]')], None)
+    [[(2, '[1, 1, 2]')]]
     """
     if not any(_PROMPT.match(line) or _OUTPUT_LABEL.match(line) for _, line in lines[:_HEAD]):
-        return lines, None
+        return [lines]
     outputs, all_lines = _outputs(lines)
     if len(outputs) > 1 and not any(_STARTS_WITH_NUMBER.match(text) for _, text in outputs[0]):
         del outputs[0]  # a banner
     outputs = [output for output in outputs if any(_DIGIT.search(text) for _, text in output)]
-    last = outputs[-1] if outputs else all_lines
-    chosen = [(number, text) for number, text in last if text.strip()]
-    if len(outputs) > 1:
-        return chosen, f"line {chosen[0][0]}: of the {len(outputs)} outputs, only the last is read"
-    return chosen, None
+    return [[(number, text) for number, text in output if text.strip()] for output in outputs or [all_lines]]
 
 
 def _outputs(lines: Sequence[Field]) -> tuple[list[list[Field]], list[Field]]:
