@@ -10,6 +10,7 @@ Verdict = Literal["algebraic", "transcendental", "undecided", "modular", "no-equ
 SieveName = Literal["size", "match", "singularities", "p_curvature"]
 SeriesNature = Literal["rational", "algebraic", "d-finite", "not-d-finite"]
 FullNature = Literal["rational", "algebraic", "d-finite", "d-algebraic", "d-transcendental"]
+LawStanding = Literal["follows", "guessed"]  # from the equations; or with a zero or a fit that they do not prove
 Analysis = Literal["asymptotics", "factors", "hypergeometric", "closed_form", "curve", "estimate", "growth", "proof"]
 Missing = dict[Analysis, str]  # why an analysis has no answer
 
@@ -44,6 +45,7 @@ class Asymptotics(TypedDict):
     method: str
     check: FarCheck
     zero_to_digits: NotRequired[int | None]
+    standing: NotRequired[LawStanding]
     expansion: NotRequired[list[LaterTerm]]  # only if it was asked for
 
 
@@ -81,6 +83,7 @@ class AsymptoticForm(TypedDict):
     method: str
     check: FarCheck
     zero_to_digits: int | None
+    standing: NotRequired[LawStanding]
 
 
 class LinearRecurrence(TypedDict):
@@ -103,6 +106,9 @@ class Estimate(TypedDict):
     terms: int
     method: NotRequired[str]
     kappa: NotRequired[list[str | None] | None]  # for each residue of n
+    rho_error: NotRequired[str]
+    alpha_error: NotRequired[str | None]
+    kappa_error: NotRequired[list[str | None] | None]
 
 
 class Theory(TypedDict):

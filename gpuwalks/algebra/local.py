@@ -53,16 +53,13 @@ def _regular(place: tuple[int, ...] | None, indicial: Any) -> SingularPoint:
     return SingularPoint(place, True, tuple(map(int, whole.coeffs())), tuple(map(to_python, rational_roots(whole))))
 
 
-def at_roots(rows: Sequence[fmpz_poly], factor: fmpz_poly) -> SingularPoint:
-    """The point at the roots of an irreducible `factor`, for the sum of rows[i] D^i.
+def leading_rows(rows: Sequence[fmpz_poly], factor: fmpz_poly) -> dict[int, fmpq_poly] | None:
+    """The indicial polynomial on the falling factorials, modulo an irreducible `factor`. None at an irregular point.
 
     By Fuchs' criterion it is regular if rows[i] / rows[order] has a pole of order at most order - i. The rows that
-    reach this bound make the indicial polynomial. All is done in Q[t] modulo `factor`, so no root is approximated.
-
-    >>> at_roots([fmpz_poly([-2]), fmpz_poly([-1, 4])], fmpz_poly([-1, 4])).exponents      # sqrt(1 - 4t), at 1/4
-    (Fraction(1, 2),)
+    reach this bound make the indicial polynomial.
     """
-    place, order, modulus = tuple(map(int, factor.coeffs())), len(rows) - 1, fmpq_poly(factor)
+    order, modulus = len(rows) - 1, fmpq_poly(factor)
     height = split_off(rows[-1], factor)[0]
     leading = {}
     for i in range(max(0, order - height), order + 1):
@@ -70,9 +67,21 @@ def at_roots(rows: Sequence[fmpz_poly], factor: fmpz_poly) -> SingularPoint:
             continue
         count, rest = split_off(rows[i], factor)
         if count < height - order + i:
-            return SingularPoint(place, False, None, ())
+            return None
         if count == height - order + i:
             leading[i] = rest * modulus.derivative() ** count % modulus
+    return leading
+
+
+def at_roots(rows: Sequence[fmpz_poly], factor: fmpz_poly) -> SingularPoint:
+    """The point at the roots of an irreducible `factor`, for the sum of rows[i] D^i. No root is approximated.
+
+    >>> at_roots([fmpz_poly([-2]), fmpz_poly([-1, 4])], fmpz_poly([-1, 4])).exponents      # sqrt(1 - 4t), at 1/4
+    (Fraction(1, 2),)
+    """
+    place, order = tuple(map(int, factor.coeffs())), len(rows) - 1
+    if (leading := leading_rows(rows, factor)) is None:
+        return SingularPoint(place, False, None, ())
     indicial, falling = fmpq_poly(), falling_factorials(order + 1)
     for i, value in leading.items():
         ratio = value.leading_coefficient() / leading[order].leading_coefficient()

@@ -6,7 +6,7 @@ prime that could divide the obstruction.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -19,6 +19,7 @@ from gpuwalks.algebra.polynomials import X, falling_factorials, split_off
 _MAX_WORK = 10**11  # bits that products may hold in all: some ten seconds
 _PRODUCT_OVERHEAD = 10**5  # what Python adds to each, in the same unit
 
+Tick = Callable[[], None]  # is called now and then, and may stop the work by raising
 LogTerm = list[fmpq_poly]  # entry k belongs to log(x)^k / k!
 
 
@@ -124,7 +125,7 @@ class _Frobenius:
                 term[:] = [self._reduced(self._times(value, self.leading)) for value in term]
         terms[n] = [fmpq_poly()] * self.free[n] + cancelling_term(unit, owed)
 
-    def powers(self, enough: int) -> int | None:
+    def powers(self, enough: int, tick: Tick) -> int | None:
         """How many powers of the logarithm occur, or `enough` once so many do. None if it is too much work."""
         most = max(self.free.values())
         for first, multiplicity in self.free.items():
@@ -136,21 +137,22 @@ class _Frobenius:
                     return None
                 if not terms:
                     break
+                tick()
                 self._extend(terms, n)
                 most = max(most, len(terms.get(n, ())))
         return min(most, enough)
 
 
-def logarithm_powers(rows: Sequence[fmpz_poly], point: SingularPoint) -> list[int]:
+def logarithm_powers(rows: Sequence[fmpz_poly], point: SingularPoint, tick: Tick = lambda: None) -> list[int]:
     """For each class of exponents, how many powers of the logarithm suffice for its solutions; 1 means none."""
     found = []
     for same in exponent_classes(point.exponents):
-        powers = _Frobenius(rows, point, same).powers(len(same)) if len(same) > 1 else 1
+        powers = _Frobenius(rows, point, same).powers(len(same), tick) if len(same) > 1 else 1
         found.append(len(same) if powers is None else powers)  # there are never more than exponents
     return found
 
 
-def has_logarithm(rows: Sequence[fmpz_poly], point: SingularPoint) -> bool | None:
+def has_logarithm(rows: Sequence[fmpz_poly], point: SingularPoint, tick: Tick = lambda: None) -> bool | None:
     """For a point with rational exponents. None where they are too far apart to tell.
 
     >>> from gpuwalks import DifferentialOperator
@@ -160,17 +162,18 @@ def has_logarithm(rows: Sequence[fmpz_poly], point: SingularPoint) -> bool | Non
     """
     if len(set(point.exponents)) < len(point.exponents):
         return True
-    found = [_Frobenius(rows, point, same).powers(2) for same in exponent_classes(point.exponents) if len(same) > 1]
+    classes = [same for same in exponent_classes(point.exponents) if len(same) > 1]
+    found = [_Frobenius(rows, point, same).powers(2, tick) for same in classes]
     if 2 in found:
         return True
     return None if None in found else False
 
 
-def is_removable(rows: Sequence[fmpz_poly], point: SingularPoint) -> bool:
+def is_removable(rows: Sequence[fmpz_poly], point: SingularPoint, tick: Tick = lambda: None) -> bool:
     """Whether all solutions are known to be one power of the local variable times power series."""
-    return point.rational and len(exponent_classes(point.exponents)) == 1 and has_logarithm(rows, point) is False
+    return point.rational and len(exponent_classes(point.exponents)) == 1 and has_logarithm(rows, point, tick) is False
 
 
-def is_apparent(rows: Sequence[fmpz_poly], point: SingularPoint) -> bool:
+def is_apparent(rows: Sequence[fmpz_poly], point: SingularPoint, tick: Tick = lambda: None) -> bool:
     """Whether every solution is known to be analytic there."""
-    return all(isinstance(e, int) and e >= 0 for e in point.exponents) and is_removable(rows, point)
+    return all(isinstance(e, int) and e >= 0 for e in point.exponents) and is_removable(rows, point, tick)

@@ -28,5 +28,7 @@ class Solution:
         if missing:
             derived = self.differential.to_recurrence()
             derived = replace(derived, valid_from=min(-1, self.offset - derived.order))
-            known = dict(enumerate(derived.unroll(known, missing[-1] + 1 - self.offset, self.offset), self.offset))
+            known = dict(
+                enumerate(derived.unroll(known, missing[-1] + 1 - self.offset, self.offset, tick), self.offset)
+            )
         return self.recurrence.unroll(known, count, self.offset, tick)

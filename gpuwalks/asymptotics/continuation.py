@@ -140,8 +140,12 @@ class Continuation:
         path = chart.bound_path(self.deadline)
         for_accuracy = self._origin_bits(bits) * log(2) / -log(abs(1 - x))
         length = int(max(path.fewest_terms, for_accuracy)) + len(self.solution.initial)
-        series = LogSeries(self.solution.offset, [[+arb(term) for term in self.terms.first(length)]], length)
-        return _Stop(x, t, chart.derivatives(series, path))
+        balls = []
+        for term in self.terms.first(length):
+            self.deadline.check()
+            balls.append(+arb(term))
+        series = LogSeries(self.solution.offset, [balls], length)
+        return _Stop(x, t, chart.derivatives(series, path, self.deadline.check))
 
     def _taylor_step(self, root: Root, start: _Stop, step: float, room: float, bits: int) -> _Stop:
         """Goes `step` straight towards the root, from a point whose series converge within `room`."""
@@ -161,6 +165,7 @@ class Continuation:
         expansion: Expansion = defaultdict(acb)
         for weight, series in zip(weights, basis):
             for n in range(min(series.length, int(root.point.exponents[-1] - series.exponent) + self.orders)):
+                self.deadline.check()
                 for k, part in enumerate(series.parts):
                     expansion[series.exponent + n, k] += weight * part[n]
         return expansion
@@ -230,7 +235,7 @@ def continuation_of(solution: Solution, fraction: AlgebraicEquation | None, dead
     """
     operator = solution.differential
     points = [point for point in operator.singular_points()[:-1] if point.factor != X]
-    true = [point for point in points if not is_apparent(operator.polynomials, point)]
+    true = [point for point in points if not is_apparent(operator.polynomials, point, deadline.check)]
     if fraction:
         return PartialFractions(solution, fraction, _isolated_roots(true, deadline), deadline)
     roots = _isolated_roots(points, deadline)

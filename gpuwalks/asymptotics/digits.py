@@ -14,6 +14,7 @@ _SHOWN_DIGITS = 40
 _SAFE_BITS = 200
 _UNSURE_DIGITS = 3  # the last of a ball's digits, which are not looked at
 _PLAIN_MAGNITUDES = range(-9, 30)  # the powers of ten that are written without an exponent
+_PLAIN_ERROR = 5  # the same for an error, either way
 
 
 def error_ball(bound: arb) -> acb:
@@ -71,6 +72,22 @@ def enclosed_digits(ball: arb) -> str | None:
     digits, power = (cut_off or choices)[0]
     shown = Decimal((int(middle < 0), tuple(map(int, str(digits))), power))
     return f"{shown:f}" if power <= 0 and shown.adjusted() in _PLAIN_MAGNITUDES else f"{shown:e}"
+
+
+def estimated_digits(ball: arb) -> str | None:
+    """As `enclosed_digits`, but two at least: a single one reads as exact, and can be off by half its size."""
+    digits = enclosed_digits(ball)
+    return digits if digits and len(Decimal(digits).as_tuple().digits) > 1 else None
+
+
+def rounding_error(decimal: str) -> str:
+    """Half of a 1 in its last digit.
+
+    >>> rounding_error("-0.75"), rounding_error("1.2e+3"), rounding_error("4.00000000000")
+    ('0.005', '50', '5e-12')
+    """
+    error = Decimal((0, (5,), int(Decimal(decimal).as_tuple().exponent) - 1))
+    return f"{error:f}" if abs(error.adjusted()) <= _PLAIN_ERROR else f"{error:e}"
 
 
 def last_place(decimal: str) -> Fraction:

@@ -2,7 +2,7 @@
 
 Balls can show that a constant is not zero, never that it is. Where the monodromy shows that a point is used, the
 precision grows until its constant shows. Elsewhere a constant is taken as zero, on record, at a precision that
-follows the size of the input.
+follows the size of the input (doubt.py), and the law is then a guess.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from math import inf, log
 from typing import Any
 
 import numpy as np
-from flint import arb
+from flint import arb, ctx
 
 from gpuwalks.algebra.local import SingularPoint, exponent_classes
 from gpuwalks.algebra.logarithms import is_removable, logarithm_powers
@@ -41,10 +41,13 @@ class OtherForm(NotFound):
 
 
 class DominantPart:
-    """`minimal` says that the operator is proven minimal. Far terms dismiss no point on fewer than `doubt` bits."""
+    """`minimal` says that the operator is proven minimal. Far terms dismiss no point on fewer than `doubt` bits.
 
-    def __init__(self, continuation: Continuation, minimal: bool, doubt: int) -> None:
-        self.continuation, self.doubt = continuation, doubt
+    The series is known to converge within `radius`.
+    """
+
+    def __init__(self, continuation: Continuation, minimal: bool, doubt: int, radius: arb) -> None:
+        self.continuation, self.doubt, self.radius = continuation, doubt, radius
         self.operator = continuation.solution.differential
         self.minimal = minimal
         self.fuchsian = all(point.regular for point in self.operator.singular_points())
@@ -80,7 +83,8 @@ class DominantPart:
         if not point.rational:
             return inf
         if point not in self._alphas:
-            classes = zip(exponent_classes(point.exponents), logarithm_powers(self.operator.polynomials, point))
+            powers = logarithm_powers(self.operator.polynomials, point, self.continuation.deadline.check)
+            classes = zip(exponent_classes(point.exponents), powers)
             singular = [same[0] for same, logs in classes if is_singular(same[0], logs - 1)]
             self._alphas[point] = -min(singular, default=inf) - 1
         return self._alphas[point]
@@ -96,9 +100,8 @@ class DominantPart:
         if self.operator.order == 1:
             return True
         others = {other.point for other in self.continuation.true_roots if other is not root}
-        return self.minimal and all(
-            is_removable(self.operator.polynomials, point) and point.exponents[0] % 1 == 0 for point in others
-        )
+        rows, tick = self.operator.polynomials, self.continuation.deadline.check
+        return self.minimal and all(is_removable(rows, point, tick) and point.exponents[0] % 1 == 0 for point in others)
 
     def _circles(self) -> Iterator[list[Root]]:
         """The singular points that the solution may use, grouped by modulus, the nearest first."""
@@ -118,7 +121,8 @@ class DominantPart:
 
         Its part would gain a factor of exp(gap) a term on them, and so make up for 2^-bits within `needed` terms.
         """
-        bits, terms = max(_VISIBLE_BITS, self.doubt), self.continuation.terms
+        is_inside = abs(root.rough) < self.radius  # then only a wrong equation could use it
+        bits, terms = max(_VISIBLE_BITS, 0 if is_inside else self.doubt), self.continuation.terms
         while True:
             self.continuation.deadline.check()
             gap = -_log_growth(terms.known) - float(abs(root.rough).log())
@@ -128,7 +132,8 @@ class DominantPart:
             if needed > MAX_FAR_TERMS / 2:
                 return False
             if needed <= len(terms.known):
-                self.take_as_zero(bits)
+                if not is_inside:
+                    self.take_as_zero(bits)
                 return True
             terms.first(needed + needed // 16)  # a few more, since the gap moves with them
 
@@ -199,7 +204,8 @@ def _log_growth(terms: Sequence[Any]) -> float:
     windows = []  # each maps n to log |a(n)|
     for eighth in (2, 4, 7):
         places = range(count * eighth // 8, count * (eighth + 1) // 8)
-        windows.append({n: float(abs(arb(terms[n])).log()) for n in places if terms[n] != 0})
+        with ctx.workprec(64):
+            windows.append({n: float(abs(arb(terms[n])).log()) for n in places if terms[n] != 0})
     if not all(windows):
         raise NotFound("the terms are too sparse to judge their growth")
     slope = 0.0

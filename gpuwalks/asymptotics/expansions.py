@@ -1,6 +1,6 @@
 """Series solutions at a regular point, summed in ball arithmetic with a proven bound on the tail."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from math import ceil, comb
@@ -26,6 +26,7 @@ _CUT_BITS, _FEWEST_BOUND_BITS = 48, 16
 
 _TERMS_PAST_GROWTH = 20  # the bound on a tail is finite only for more than `norm` terms
 _BLOCK = 64  # terms
+_BITS_AT_ONCE = 50_000  # blocks times the precision, in one product that cannot be stopped
 _MAX_QUARTER_BITS = 10**4
 
 
@@ -64,7 +65,7 @@ class Chart:
         self.x = (point - centre) / scale
         self.width = max(q.length() for q in self.q)
         self._norms: dict[int, list[arb]] = {}
-        self._tables: dict[tuple[int, int], acb_mat] = {}
+        self._tables: dict[range, acb_mat] = {}
 
     def bound_path(self, deadline: Deadline) -> PathBounds:
         """For the segment from 0 to x. Raises NotFound if that meets a singular point, or nearly does."""
@@ -90,7 +91,7 @@ class Chart:
                     growth = max(growth, (2 * (ratio + _TINY).root(self.order - i)).upper())
         raise NotFound("no path clear of the singular points was found")
 
-    def derivatives(self, series: LogSeries, path: PathBounds) -> list[acb]:
+    def derivatives(self, series: LogSeries, path: PathBounds, tick: Callable[[], None] = lambda: None) -> list[acb]:
         """A solution and its derivatives in t at the point, from its first terms. The radii include the tail.
 
         >>> rows = [fmpz_poly([-1]), fmpz_poly([1, -1])]      # (1 - t) F' = F
@@ -106,7 +107,7 @@ class Chart:
         logarithm = x.log()
         weights = [x**exponent * logarithm**k / arb.fac_ui(k) for k in range(len(series.parts))]
         # xD multiplies term n by n + exponent, and takes each power of the logarithm to the next lower.
-        parts, euler = [self._moments(part) for part in series.parts], []  # euler[i] is (xD)^i of the solution
+        parts, euler = [self._moments(part, tick) for part in series.parts], []  # euler[i] is (xD)^i of the solution
         for _ in range(self.order):
             euler.append(sum(part[0] * weight for part, weight in zip(parts, weights)))
             above = [*parts[1:], [0] * self.order]
@@ -117,19 +118,23 @@ class Chart:
             found.append(total / (x * self.scale) ** i)
         return found
 
-    def _moments(self, terms: Sequence[Any]) -> list[acb]:
+    def _moments(self, terms: Sequence[Any], tick: Callable[[], None]) -> list[acb]:
         """The sums of n^i terms[n] x^n. With n = a + b, for b below a block's length, they take two matrix products."""
-        count = -(-len(terms) // _BLOCK)
-        padded = [*terms, *[0] * (count * _BLOCK - len(terms))]
-        sums = self._powers(_BLOCK, count).transpose() * (acb_mat(count, _BLOCK, padded) * self._powers(1, _BLOCK))
+        sums, stride = acb_mat(self.order, self.order), _BLOCK * (1 + _BITS_AT_ONCE // ctx.prec)
+        for first in range(0, len(terms), stride):
+            tick()
+            part = terms[first : first + stride]
+            starts = range(first, first + len(part), _BLOCK)
+            blocks = acb_mat(len(starts), _BLOCK, [*part, *[0] * (-len(part) % _BLOCK)])
+            sums += self._powers(starts).transpose() * (blocks * self._powers(range(_BLOCK)))
         return [sum(comb(i, k) * sums[i - k, k] for k in range(i + 1)) for i in range(self.order)]
 
-    def _powers(self, stride: int, count: int) -> acb_mat:
-        """n^i x^n, with a row for each of `count` multiples n of the stride."""
-        if (stride, count) not in self._tables:
-            powers = ((n, self.x**n) for n in range(0, stride * count, stride))
-            self._tables[stride, count] = acb_mat([[x * n**i for i in range(self.order)] for n, x in powers])
-        return self._tables[stride, count]
+    def _powers(self, indices: range) -> acb_mat:
+        """n^i x^n, with a row for each n."""
+        if indices not in self._tables:
+            powers = ((n, self.x**n) for n in indices)
+            self._tables[indices] = acb_mat([[x * n**i for i in range(self.order)] for n, x in powers])
+        return self._tables[indices]
 
     def _tail_bound(self, series: LogSeries, path: PathBounds) -> arb:
         """A bound on every |x^i D^i e| / K^i at x, for the tail e and i below the order. Infinite for too few terms.

@@ -9,7 +9,9 @@ from typing import Any
 
 from flint import arb, arb_mat, ctx
 
+from gpuwalks.asymptotics.digits import rounding_error
 from gpuwalks.budget import Deadline
+from gpuwalks.result_parts import Estimate
 
 Range = tuple[float, float]
 
@@ -150,6 +152,16 @@ def shared_digits(*ranges: Range | None) -> str | None:
         if all(abs(Fraction(end) * 10**places - units) < Fraction(1, 2) for end in (low, high)):
             return _decimal_text(units, places)
     return None
+
+
+def with_errors(estimate: Estimate) -> Estimate:
+    """Its digits are correctly rounded, which gives their errors. A kappa of 0 is exact."""
+    alpha, kappas = estimate["alpha"], estimate.get("kappa")
+    return estimate | {
+        "rho_error": rounding_error(estimate["rho"]),
+        "alpha_error": alpha and rounding_error(alpha),
+        "kappa_error": kappas and [rounding_error(kappa) if kappa and kappa != "0" else kappa for kappa in kappas],
+    }
 
 
 def _decimal_text(units: int, places: int) -> str:

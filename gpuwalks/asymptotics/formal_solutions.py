@@ -69,7 +69,7 @@ def formal_solutions(rows: Sequence[fmpz_poly], orders: int, deadline: Deadline)
     (Fraction(1, 1), 2.0, [1.0, 3.0, 2.0])
     """
     found: list[FormalSolution] = []
-    for branch, multiplicity in _bases(rows):
+    for branch, multiplicity in bases(rows):
         for full, indicial, valuation in _regular_parts(rows, branch, multiplicity, deadline):
             length = min(MAX_LENGTH, orders * full.ramification)
             for top, multiplicities in _classes(indicial, full.ramification):
@@ -79,7 +79,7 @@ def formal_solutions(rows: Sequence[fmpz_poly], orders: int, deadline: Deadline)
     return found
 
 
-def _bases(rows: Sequence[fmpz_poly]) -> Iterator[tuple[Branch, int]]:
+def bases(rows: Sequence[fmpz_poly]) -> Iterator[tuple[Branch, int]]:
     """With their multiplicities, along the edges of the polygon of the points (i, degree of row i)."""
     degrees = {i: row.degree() for i, row in enumerate(rows) if row}
     last = len(rows) - 1

@@ -1,9 +1,11 @@
 """Chooses the method for the asymptotics of a solution."""
 
+from contextlib import suppress
 from fractions import Fraction
+from functools import cache, partial
 from math import factorial, prod
 
-from flint import fmpq, fmpz_poly
+from flint import arb, fmpq, fmpz_poly
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.numbers import to_python
@@ -12,8 +14,10 @@ from gpuwalks.algebra.polynomials import X
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.digits import last_place
 from gpuwalks.asymptotics.dominant import OtherForm
+from gpuwalks.asymptotics.doubt import is_guessed
 from gpuwalks.asymptotics.fitted_form import fitted_form
-from gpuwalks.asymptotics.leading_term import singular_laws
+from gpuwalks.asymptotics.hypergeometric_sums import hypergeometric_laws
+from gpuwalks.asymptotics.leading_term import ONE_PASS_BITS, singular_laws
 from gpuwalks.asymptotics.periodic_poles import exact_asymptotics
 from gpuwalks.asymptotics.waves import Laws
 from gpuwalks.budget import Deadline, NotFound, OutOfTime
@@ -31,11 +35,13 @@ def asymptotic_laws(
     minimal: bool = False,
     doubt: int = 0,
     later: int = 0,
+    radius: arb | None = None,
 ) -> Laws:
     """The growth of the solution's coefficients, with up to `later` further terms. Raises NotFound with the reason.
 
     `equation` is its polynomial, if it is algebraic, and `minimal` says that its operator is proven minimal. No
-    constant is taken as zero, and no formula for kappa is accepted, on fewer than `doubt` bits.
+    constant is taken as zero, and no formula for kappa is accepted, on fewer than `doubt` bits. The series is known
+    to converge within `radius`.
 
     >>> from gpuwalks import DifferentialOperator
     >>> operator = DifferentialOperator([[-2], [1, -4]])      # C(2n, n) ~ 4^n / sqrt(pi n)
@@ -48,8 +54,33 @@ def asymptotic_laws(
     fraction = equation if equation and equation.order == 1 else None
     if fraction and (exact := exact_asymptotics(solution, fraction, later, deadline)):
         return Laws(exact)
+    # Continuation takes more sequences, but it is slow on a large input, and cannot decide that a constant is zero.
+    from_summands = cache(partial(hypergeometric_laws, solution, later, deadline))
+    if doubt > ONE_PASS_BITS and not fraction and (laws := from_summands()) and laws.later_terms >= later:
+        return laws
     try:
-        return singular_laws(solution, deadline, fraction, minimal, doubt, later)
+        laws = _general_laws(solution, deadline, fraction, minimal, doubt, later, radius or arb(0))
+    except NotFound:
+        if laws := from_summands():
+            return laws
+        raise
+    if any(law and is_guessed(law) for law in (laws.asymptotics, laws.form)):
+        with suppress(NotFound):
+            return from_summands() or laws
+    return laws
+
+
+def _general_laws(
+    solution: Solution,
+    deadline: Deadline,
+    fraction: AlgebraicEquation | None,
+    minimal: bool,
+    doubt: int,
+    later: int,
+    radius: arb,
+) -> Laws:
+    try:
+        return singular_laws(solution, deadline, fraction, minimal, doubt, later, radius)
     except OtherForm as other:
         reason = str(other)
     try:
@@ -73,7 +104,7 @@ def _with_bounds(
         return None
     try:
         scaled = _over_factorials(solution, int(power))
-        form = singular_laws(scaled, deadline, None, False, doubt, later, as_waves=True).form
+        form = singular_laws(scaled, deadline, None, False, doubt, later, arb(0), as_waves=True).form
     except (NotFound, InputError):
         return None
     assert form

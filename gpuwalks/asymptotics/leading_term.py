@@ -3,51 +3,31 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice, takewhile
+from itertools import islice
 from math import ceil, log2
 from typing import Any
 
 from flint import arb, ctx
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
-from gpuwalks.algebra.numbers import Rational, height_bits, to_flint
 from gpuwalks.algebra.polynomials import X
-from gpuwalks.algebra.solution import Solution, free_indices
+from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics import transfer
 from gpuwalks.asymptotics.continuation import ORDERS, Continuation, PartialFractions, Root, continuation_of
-from gpuwalks.asymptotics.digits import BITS, known_digits
+from gpuwalks.asymptotics.digits import BITS
 from gpuwalks.asymptotics.dominant import IRREGULAR_BITS, MAX_FAR_TERMS, ZERO_OR_TINY, DominantPart, OtherForm
+from gpuwalks.asymptotics.doubt import MAX_DOUBT
 from gpuwalks.asymptotics.moduli import reciprocal_modulus
 from gpuwalks.asymptotics.transfer import Contribution
-from gpuwalks.asymptotics.waves import MAX_PERIOD, Laws, Naming, Term, is_doubtful_zero, share_of, turn_of
+from gpuwalks.asymptotics.waves import Laws, Naming, Term, is_doubtful_zero, share_of, turn_of
 from gpuwalks.budget import Deadline, NotFound, OutOfTime
-from gpuwalks.result_parts import AsymptoticForm, Asymptotics, FarCheck
+from gpuwalks.result_parts import FarCheck
 
 _MAX_BITS = 1200  # of the operator's coefficients; the precision that a zero takes grows with them
-_MARGIN_BITS = 100  # past the smallest constant that an input is thought to hide
-_ONE_PASS_BITS = 2 * BITS  # past this, a cheap pass first shows whether the costly one is needed
+ONE_PASS_BITS = 2 * BITS  # past this, a cheap pass first shows whether the costly one is needed
 _SPARE_BITS_FOR_LATER_TERMS = 100
 _CHECKED_DIGITS = 5  # of far terms, which a cut-off expansion gives only roughly where another point is near
 _MOST_CHECKED_TERMS = 13  # a whole period and one term more are compared, up to this many
-
-
-def doubtful_bits(input_bits: float) -> int:
-    """An input can hide a constant of about its own size, or of twice that where it holds a rational approximation."""
-    return _MARGIN_BITS + ceil(2 * input_bits)
-
-
-def solution_bits(solution: Solution) -> int:
-    """The size of a series as an input: its operator, the terms that this leaves open, and its large exponents."""
-    operator = solution.differential
-    free = [k - solution.offset for k in free_indices(operator, solution.offset)]
-    terms = [height_bits(to_flint(solution.initial[k])) for k in free if k < len(solution.initial)]
-    exponent_bits: Rational = 0
-    for point in operator.singular_points():
-        # A power (t - point)^e has numbers of about e times the bits of the point.
-        excess = max((max(e, -e) for e in point.exponents), default=0) - 2 * operator.order
-        if excess > 0:
-            exponent_bits += excess * (1 + point.factor.height_bits())
-    return max(operator.bits, *terms, 0) + ceil(exponent_bits)
 
 
 def singular_laws(
@@ -57,6 +37,7 @@ def singular_laws(
     minimal: bool,
     doubt: int,
     later: int,
+    radius: arb,
     as_waves: bool = False,
 ) -> Laws:
     """As `laws.asymptotic_laws`. Raises OtherForm for growth that no regular singular point gives."""
@@ -67,8 +48,13 @@ def singular_laws(
         raise NotFound(f"the equation has coefficients of over {_MAX_BITS:,} bits")
     with ctx.workprec(2 * BITS):
         continuation = continuation_of(solution, fraction, deadline)
-    finder = DominantPart(continuation, minimal, doubt)
-    if doubt <= _ONE_PASS_BITS or fraction or later or as_waves:
+    finder = DominantPart(continuation, minimal, doubt, radius)
+    if doubt > MAX_DOUBT and not fraction:  # only digits that rest on no zero are within reach
+        laws = _at_precision(finder, BITS, later, as_waves)
+        if finder.took_as_zero:
+            raise NotFound(ZERO_OR_TINY)
+        return laws
+    if doubt <= ONE_PASS_BITS or fraction or later or as_waves:
         return _at_precision(finder, max(BITS, doubt), later, as_waves)
     return _in_two_passes(finder, doubt)
 
@@ -151,50 +137,22 @@ def _described(
     rho = reciprocal_modulus(next(root.point.factor for root in circle if root.rough.overlaps(simplest)), simplest)
     points = continuation.solution.differential.singular_points()
     denominators = {exponent.denominator for point in points for exponent in point.exponents}
-    naming = Naming(rho, denominators, continuation.deadline, with_e=not finder.fuchsian)
-
-    def zero_to_digits() -> int | None:
-        if naming.took_zero:
-            finder.take_as_zero(BITS)
-        return int(finder.took_as_zero / log2(10)) or None
-
-    periodic = [] if as_waves or not rho else list(takewhile(lambda term: term.period, terms))
-    asymptotics: Asymptotics | None = None
-    if periodic and rho:
-        asymptotics = {
-            "rho": str(rho.formula),
-            **naming.by_residues(leading, is_leading=True),
-            "rho_decimal": known_digits(rho.value),
-            "method": continuation.method,
-            "check": check,
-        }
-        if later:
-            asymptotics["expansion"] = [naming.by_residues(term) for term in periodic[1:]]
-        asymptotics["zero_to_digits"] = zero_to_digits()
-    if len(periodic) == len(terms):
-        return Laws(asymptotics)
-    form: AsymptoticForm = {
-        "factorial": "0",
-        "rho": str(rho.formula) if rho else None,
-        "rho_decimal": known_digits(1 / abs(simplest)),
-        "exponential": "0",
-        "terms": [naming.by_waves(term) for term in terms],
-        "digits": "bounded",
-        "method": continuation.method,
-        "check": check,
-        "zero_to_digits": zero_to_digits(),
-    }
-    has_period = all(share.turn is not None for share in leading.shares)
-    period = f"a period over {MAX_PERIOD}" if has_period else f"no period up to {MAX_PERIOD}"
-    return Laws(asymptotics, form, f"the terms oscillate with {period}, so the form does not apply")
+    naming = Naming(
+        rho, denominators, continuation.deadline, not finder.fuchsian, finder.doubt <= max(MAX_DOUBT, ctx.prec)
+    )
+    laws = naming.laws(terms, later, 1 / abs(simplest), continuation.method, check, as_waves, finder.took_as_zero)
+    if naming.took_zero:
+        finder.take_as_zero(BITS)
+    return laws
 
 
 def _period(turn: Fraction | None) -> float:
     return float("inf") if turn is None else turn.denominator
 
 
-def _agreeing_digits(contributions: Sequence[Contribution], n: int, term: Any) -> float:
-    value, size = transfer.coefficient(contributions, n)
+def _agreeing_digits(contributions: Sequence[Contribution], n: int, term: Any, deadline: Deadline) -> float:
+    with ctx.workprec(min(ctx.prec, 4 * BITS)):  # Gamma is slow at thousands of digits
+        value, size = transfer.coefficient(contributions, n, deadline.check)
     return -float(((value - term).abs_upper() / size + arb(2) ** -BITS).log_base(10))
 
 
@@ -208,7 +166,7 @@ def _check_far_terms(continuation: Continuation, contributions: Sequence[Contrib
     while True:
         terms, digits = continuation.terms.first(count), BITS / log2(10)
         for index in range(count - min(period + 1, _MOST_CHECKED_TERMS), count):
-            digits = min(digits, _agreeing_digits(contributions, offset + index, terms[index]))
+            digits = min(digits, _agreeing_digits(contributions, offset + index, terms[index], continuation.deadline))
         if digits >= _CHECKED_DIGITS or isinstance(continuation, PartialFractions):  # these assume nothing
             return {"n": offset + count - 1, "digits": max(0, int(digits))}
         if count == most:

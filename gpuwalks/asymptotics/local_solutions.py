@@ -101,7 +101,7 @@ def local_basis(
     exponents: Sequence[Rational]
     if singular:
         height = split_off(rows[-1], singular.factor)[0]
-        exponents, logs = singular.exponents, logarithm_powers(rows, singular)
+        exponents, logs = singular.exponents, logarithm_powers(rows, singular, deadline.check)
     else:
         height, exponents, logs = 0, range(len(rows) - 1), [1]
 
@@ -111,7 +111,9 @@ def local_basis(
     plan = _planned(chart_at_precision, exponents, ratio, bits, deadline, overshoot, orders)
     with ctx.workprec(plan.precision):
         basis = frobenius_basis(plan.chart.q, exponents, logs, plan.length, deadline, plan.rounding)
-        return basis, acb_mat([plan.chart.derivatives(series, plan.path) for series in basis]).transpose()
+        return basis, acb_mat(
+            [plan.chart.derivatives(series, plan.path, deadline.check) for series in basis]
+        ).transpose()
 
 
 def taylor_step(
@@ -134,7 +136,10 @@ def taylor_step(
     with ctx.workprec(plan.precision):
         first = [value * (-start) ** n / arb.fac_ui(n) for n, value in enumerate(derivatives)]  # in 1 - t / start
         series = taylor_series(chart.q, [value.mid() for value in first], plan.length, deadline, plan.rounding)
-        values, errors = chart.derivatives(series, path), acb_mat([[value - value.mid()] for value in first])
+        values, errors = (
+            chart.derivatives(series, path, deadline.check),
+            acb_mat([[value - value.mid()] for value in first]),
+        )
     return [value + error for value, error in zip(values, _carried(errors, plan, ratio, overshoot, deadline))]
 
 
@@ -146,7 +151,7 @@ def _carried(errors: acb_mat, plan: _Summation, ratio: float, overshoot: float, 
         rough = _sized(chart, plan.path, exponents, ratio, bits, overshoot)
         with ctx.workprec(rough.precision):
             basis = frobenius_basis(chart.q, exponents, [1], rough.length, deadline, rough.rounding)
-            matrix = acb_mat([chart.derivatives(series, plan.path) for series in basis]).transpose()
+            matrix = acb_mat([chart.derivatives(series, plan.path, deadline.check) for series in basis]).transpose()
             found, least = (matrix * errors).entries(), (matrix.mid() * errors).entries()
         excess = max(float((a.rad() / b.rad()).log_base(2)) if b.rad() > 0 else 0 for a, b in zip(found, least))
         if excess <= _TOLERATED_BITS or rough.length >= plan.length:

@@ -33,6 +33,7 @@ class _Poles:
     order: int
     top: fmpz_poly
     bottom: fmpz_poly
+    deadline: Deadline
 
     @cached_property
     def scale(self) -> fmpq:
@@ -50,9 +51,17 @@ class _Poles:
         over = _remainder(self.top, power) * inverse % power * ((1 - fmpq_poly(self.scale).left_shift(m)) ** e // power)
         # The part is over / (1 - scale t^m)^e, and t^(r + k m) in `over` gives scale^(q - k) C(q - k + e - 1, e - 1).
         n = fmpq_poly(X)
-        shapes = [prod((n / m - k + j for j in range(1, e)), start=fmpq_poly(1)) / self.scale**k for k in range(e)]
-        by_residue = (sum((over[r + k * m] * shape for k, shape in enumerate(shapes)), fmpq_poly()) for r in range(m))
-        return [polynomial(n - r) / factorial(e - 1) for r, polynomial in enumerate(by_residue)]
+        totals, shape = [fmpq_poly()] * m, prod((n + j * m for j in range(1, e)), start=fmpq_poly(1))
+        for k in range(e):
+            for r in range(m):
+                self.deadline.check()
+                totals[r] += over[r + k * m] * shape
+            shape = shape * (n - k * m) // (n + (e - 1 - k) * m) / self.scale
+        found = []
+        for r, total in enumerate(totals):
+            self.deadline.check()
+            found.append(total(n - r) / (factorial(e - 1) * m ** (e - 1)))
+        return found
 
 
 def _remainder(polynomial: fmpz_poly, modulus: fmpq_poly) -> fmpq_poly:
@@ -94,7 +103,7 @@ def _nearest_poles(top: fmpz_poly, bottom: fmpz_poly, deadline: Deadline) -> lis
         deadline.check()
         if factor != X:
             if order := _order(factor):
-                periodic.append(_Poles(factor, multiplicity, order, top, bottom))
+                periodic.append(_Poles(factor, multiplicity, order, top, bottom, deadline))
             else:
                 others.append(factor)
     nearest: list[_Poles] = []

@@ -5,7 +5,7 @@ follows from the coefficient of t^n in (1 - t)^e, which is Gamma(n - e) / (Gamma
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import floor
 
 from flint import acb, acb_series, arb, fmpq, fmpq_poly
@@ -72,12 +72,13 @@ def _gamma_ratio(exponent: Rational, length: int, count: int) -> list[fmpq_poly]
     return found
 
 
-def coefficient(contributions: Sequence[Contribution], n: int) -> tuple[acb, arb]:
+def coefficient(contributions: Sequence[Contribution], n: int, tick: Callable[[], None]) -> tuple[acb, arb]:
     """That of t^n in the singular parts, and the size of what the points add to it, which may cancel."""
     total, size = acb(0), arb(0)
     for root, part in contributions:
         value = acb(0)
         for (exponent, logs), c in part.items():
+            tick()
             minus_e = acb_series([to_flint(-exponent), -1], prec=logs + 1)  # as a series around the exponent
             value += c * ((minus_e + n).gamma() * minus_e.rgamma())[logs]
         value *= root**-n / arb.fac_ui(n)

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import lcm
+from itertools import takewhile
+from math import lcm, log2
 from typing import Any, NamedTuple
 
 from flint import acb, arb
@@ -11,9 +12,9 @@ from flint import acb, arb
 from gpuwalks.algebra.numbers import Rational, to_flint
 from gpuwalks.asymptotics.algebraic_numbers import AlgebraicNumber
 from gpuwalks.asymptotics.constants import identify, identify_angle, identify_ratio
-from gpuwalks.asymptotics.digits import known_digits
+from gpuwalks.asymptotics.digits import BITS, known_digits
 from gpuwalks.budget import Deadline
-from gpuwalks.result_parts import AsymptoticForm, Asymptotics, Constant, FormTerm, LaterTerm, Wave
+from gpuwalks.result_parts import AsymptoticForm, Asymptotics, Constant, FarCheck, FormTerm, LaterTerm, Wave
 
 MAX_PERIOD = 1000  # each residue of n has a kappa of its own to identify and print
 
@@ -27,6 +28,12 @@ class Laws(NamedTuple):
     asymptotics: Asymptotics | None
     form: AsymptoticForm | None = None
     reason: str = ""
+
+    @property
+    def later_terms(self) -> int:
+        if self.form:
+            return len(self.form["terms"]) - 1
+        return len(self.asymptotics.get("expansion", ())) if self.asymptotics else 0
 
 
 @dataclass(frozen=True)
@@ -92,9 +99,51 @@ class Naming:
     denominators: Collection[int]  # of the operator's exponents
     deadline: Deadline
     with_e: bool = False
+    with_formulas: bool = True
     took_zero: bool = False  # whether a phase or a later kappa was written as 0 for its ball alone
     _units: list[tuple[arb, Any]] = field(default_factory=list)
     _failures: int = 0
+
+    def laws(
+        self, terms: Sequence[Term], later: int, rho: arb, method: str, check: FarCheck, as_waves: bool, zero: int = 0
+    ) -> Laws:
+        """By residue classes as far as the terms are periodic; and by waves too, if they are not all so.
+
+        `zero` is the fewest bits on which a constant was taken as zero, if one was.
+        """
+
+        def zero_to_digits() -> int | None:
+            return int((min(zero or BITS, BITS) if self.took_zero else zero) / log2(10)) or None
+
+        periodic = [] if as_waves or not self.rho else list(takewhile(lambda term: term.period, terms))
+        asymptotics: Asymptotics | None = None
+        if periodic and self.rho:
+            asymptotics = {
+                "rho": str(self.rho.formula),
+                **self.by_residues(terms[0], is_leading=True),
+                "rho_decimal": known_digits(self.rho.value),
+                "method": method,
+                "check": check,
+            }
+            if later:
+                asymptotics["expansion"] = [self.by_residues(term) for term in periodic[1:]]
+            asymptotics["zero_to_digits"] = zero_to_digits()
+        if len(periodic) == len(terms):
+            return Laws(asymptotics)
+        form: AsymptoticForm = {
+            "factorial": "0",
+            "rho": str(self.rho.formula) if self.rho else None,
+            "rho_decimal": known_digits(rho),
+            "exponential": "0",
+            "terms": [self.by_waves(term) for term in terms],
+            "digits": "bounded",
+            "method": method,
+            "check": check,
+            "zero_to_digits": zero_to_digits(),
+        }
+        has_period = all(share.turn is not None for share in terms[0].shares)
+        period = f"a period over {MAX_PERIOD}" if has_period else f"no period up to {MAX_PERIOD}"
+        return Laws(asymptotics, form, f"the terms oscillate with {period}, so the form does not apply")
 
     def by_residues(self, term: Term, is_leading: bool = False) -> LaterTerm:
         kappas = term.kappas()
@@ -115,7 +164,7 @@ class Naming:
         import sympy
 
         self.deadline.check()
-        exact = identify_angle(share.frequency) if share.turn is None else sympy.pi * sympy.Rational(2 * share.turn)
+        exact = self._angle(share.frequency) if share.turn is None else sympy.pi * sympy.Rational(2 * share.turn)
         if share.weight.imag.contains(0):
             amplitude, phase = share.weight.real, arb(0)
             self.took_zero |= is_doubtful_zero(share.weight.imag)
@@ -125,15 +174,20 @@ class Naming:
         return {
             "amplitude": self._constant(amplitude, alpha),
             "frequency": _written(share.frequency, exact),
-            "phase": _written(phase, identify_angle(phase, known)),
+            "phase": _written(phase, self._angle(phase, known)),
             "drift": share.drift,
         }
+
+    def _angle(self, value: arb, known: tuple[arb, Any] | None = None) -> Any:
+        return identify_angle(value, known) if self.with_formulas or value.is_zero() else None
 
     def _constant(self, value: arb, alpha: Any, is_leading: bool = False) -> Constant:
         self.deadline.check()
         return _written(value, 0 if value.contains(0) else self._formula(value, alpha, is_leading))
 
     def _formula(self, value: arb, alpha: Any, is_leading: bool) -> Any:
+        if not self.with_formulas:
+            return None
         for unit, formula in () if is_leading else self._units:
             if (found := identify_ratio(value, unit, formula, self.rho)) is not None:
                 return found

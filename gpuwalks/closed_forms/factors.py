@@ -25,7 +25,7 @@ def _quotient(operator: DifferentialOperator, divisor: DifferentialOperator) -> 
     return quotient.normalized()
 
 
-def _split(operator: DifferentialOperator, deadline: Deadline) -> DifferentialOperator | bool:
+def _split(operator: DifferentialOperator, deadline: Deadline, any_order: bool) -> DifferentialOperator | bool:
     """A proper right divisor, or else whether the operator is proved irreducible."""
     if operator.order == 1:
         return True
@@ -33,6 +33,8 @@ def _split(operator: DifferentialOperator, deadline: Deadline) -> DifferentialOp
         deadline.check()
         if found := first_order.right_factor(operator, deadline):
             return found
+        if not any_order:
+            return False
         if operator.order > 2 and (found := first_order.without_left_factor(operator, deadline)):
             return found
         if operator.order <= _MAX_SETTLED_ORDER and all(point.rational for point in operator.singular_points()):
@@ -42,27 +44,30 @@ def _split(operator: DifferentialOperator, deadline: Deadline) -> DifferentialOp
     except NotFound:  # the degree is too high for that search, and the next has its own limit
         pass
     try:
-        return norton.split(operator, deadline)
+        return any_order and norton.split(operator, deadline)
     except OutOfTime:
         return False
 
 
-def _chain(lower: DifferentialOperator, upper: DifferentialOperator, deadline: Deadline) -> list[_Link]:
+def _chain(
+    lower: DifferentialOperator, upper: DifferentialOperator, deadline: Deadline, any_order: bool
+) -> list[_Link]:
     """Right divisors of `upper`, from above `lower` up to itself, each dividing the next.
 
     They are kept without a common factor in their coefficients, which would add singular points to the quotients.
     """
-    found = _split(_quotient(upper, lower), deadline)
+    found = _split(_quotient(upper, lower), deadline, any_order)
     if isinstance(found, bool):
         return [(upper, found or None)]
     middle = (found * lower).normalized()
-    return _chain(lower, middle, deadline) + _chain(middle, upper, deadline)
+    return _chain(lower, middle, deadline, any_order) + _chain(middle, upper, deadline, any_order)
 
 
-def factorize(operator: DifferentialOperator, deadline: Deadline) -> Factorization:
+def factorize(operator: DifferentialOperator, deadline: Deadline, any_order: bool = True) -> Factorization:
     """Factors whose product is the operator, up to a rational function on the left.
 
-    Where the deadline passes or no method applies, a factor stays whole, and its `irreducible` is None.
+    Where the deadline passes or no method applies, a factor stays whole, and its `irreducible` is None. Without
+    `any_order`, only right factors of order 1 are sought.
 
     >>> for factor in factorize(DifferentialOperator([[], [-1], [1, -1]]), Deadline()).factors:      # of log(1 - t)
     ...     print(factor)
@@ -71,7 +76,7 @@ def factorize(operator: DifferentialOperator, deadline: Deadline) -> Factorizati
     """
     if operator.order < 1:
         return Factorization((operator,), (None,))
-    chain = _chain(_ONE, operator, deadline)
+    chain = _chain(_ONE, operator, deadline, any_order)
     # To normalize a factor changes those to its left, so each is found by an exact division, from the right.
     factors: list[DifferentialOperator] = []
     joined = _ONE

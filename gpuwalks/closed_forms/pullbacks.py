@@ -56,7 +56,9 @@ def pullbacks(operator: DifferentialOperator, deadline: Deadline) -> Iterator[Pu
     >>> next(pullbacks(squares, Deadline())).to_dict()
     {'a': '1/2', 'b': '1/2', 'c': '1', 'argument': '16*t'}
     """
-    true = [point for point in operator.singular_points() if not is_removable(operator.polynomials, point)]
+    true = [
+        point for point in operator.singular_points() if not is_removable(operator.polynomials, point, deadline.check)
+    ]
     if not all(point.rational for point in true) or not any(point.polynomial == _ORIGIN for point in true):
         return
     differences = {point.polynomial: _folded(_difference(point)) for point in true}

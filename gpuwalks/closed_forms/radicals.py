@@ -1,4 +1,4 @@
-"""An algebraic series in radicals, where its equation is a composition of polynomials of degree at most 4."""
+"""An algebraic series in radicals, where its equation is a composition of powers and polynomials of degree up to 4."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import comb
@@ -58,7 +58,9 @@ def _root(value: Any, degree: int) -> Any:
 
 
 def _roots(coefficients: Sequence[Any]) -> Iterator[Any]:
-    """Of a monic polynomial of degree at most 4, highest power first. Roots may come twice, and some may divide by 0.
+    """Of a monic polynomial, highest power first. Roots may come twice, and some may divide by 0.
+
+    Over degree 4 it must be a power of a linear one plus a constant, and only roots that may be real are given.
 
     >>> list(_roots([1, sympy.S(-2), 4 * t]))
     [sqrt(1 - 4*t) + 1, 1 - sqrt(1 - 4*t)]
@@ -68,6 +70,11 @@ def _roots(coefficients: Sequence[Any]) -> Iterator[Any]:
     centre = _tidy(-coefficients[1] / degree)
     if degree == 1:
         yield centre
+        return
+    if degree > _MAX_LAYER_DEGREE:
+        power = _tidy((-centre) ** degree - constant)
+        yield centre + _root(power, degree)
+        yield centre - _root((-1) ** degree * power, degree)
         return
     # Around the mean of the roots, the second coefficient is zero.
     moved = [
@@ -114,6 +121,15 @@ def _quartic_roots(p: Any, q: Any, r: Any) -> Iterator[Any]:
                 yield (s + difference) / 2
 
 
+def _is_solvable(layer: Any) -> bool:
+    """Of a higher degree, only a power plus a constant is; its derivative is then a power too."""
+    degree, slope = layer.degree(), layer.diff().monic().rep.to_list()
+    if degree <= _MAX_LAYER_DEGREE:
+        return True
+    shift = slope[1] / (degree - 1)
+    return all(c == comb(degree - 1, k) * shift**k for k, c in enumerate(slope[1:], 1))
+
+
 def _tower(layers: Sequence[Any], value: Any) -> Iterator[Any]:
     """The solutions T of layers[0](layers[1](... T)) = value."""
     if not layers:
@@ -146,8 +162,10 @@ def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadl
         raise NotFound("the equation is too large for a formula")
     table = {(i, j): value for i, row in enumerate(equation.coefficients) for j, value in enumerate(row)}
     layers = sympy.Poly.from_dict(table, sympy.Symbol("T"), t).eject(t).set_domain(_FUNCTIONS).monic().decompose()
-    if any(layer.degree() > _MAX_LAYER_DEGREE for layer in layers):
-        raise NotFound(f"the equation is not a composition of polynomials of degree at most {_MAX_LAYER_DEGREE}")
+    if not all(map(_is_solvable, layers)):
+        raise NotFound(
+            f"the equation is not a composition of powers and polynomials of degree at most {_MAX_LAYER_DEGREE}"
+        )
     if equation.order == 1:
         return str(_tidy(-layers[0].TC()))
     # Two branches can agree on about as many terms as the equation has degree, and to as many bits as it has.

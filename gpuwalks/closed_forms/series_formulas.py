@@ -13,6 +13,8 @@ from gpuwalks.closed_forms.factoring.substitutions import twisted
 from gpuwalks.closed_forms.polynomial_text import PLACEHOLDER, fraction_text, rising_text
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
 
+_MAX_EXPANDED_DEGREE = 100
+
 Powers = Sequence[tuple[fmpz_poly, Any]]  # a product, as its bases and their rational exponents
 
 
@@ -98,11 +100,11 @@ class Formula:
 
 
 def _product_text(powers: Powers) -> str:
-    """The whole powers as one fraction, then the others."""
+    """The small whole powers as one fraction, then the others."""
     top, bottom, roots = fmpq_poly(1), fmpq_poly(1), []
     for base, exponent in powers:
         scaled = fmpq_poly(base) / (base[0] or 1)
-        if exponent.denominator != 1:
+        if exponent.denominator != 1 or abs(exponent) * base.degree() > _MAX_EXPANDED_DEGREE:
             roots.append(f"{rising_text(scaled, PLACEHOLDER)}**({exponent})")
         elif exponent > 0:
             top *= scaled ** int(exponent)

@@ -2,17 +2,31 @@
 
 from collections.abc import Iterator
 
+from gpuwalks.asymptotics.doubt import is_guessed
 from gpuwalks.asymptotics.periodic_poles import EXACT_METHOD
 from gpuwalks.reports.statements import Math, Statement
-from gpuwalks.reports.theory_phrases import residue_class
+from gpuwalks.reports.theory_phrases import is_fraction, residue_class
 from gpuwalks.result import Result
 from gpuwalks.result_parts import AsymptoticForm, Asymptotics, Constant, FormTerm, LaterTerm, Wave
+
+GUESSED_TITLE = "Guessed: this does not follow from the equations alone"
 
 _SHOWN = 6  # residue classes or waves of one term; --json has the rest
 _STANDING = {
     "bounded": "the digits have an error bound",
     "stable": "the digits are stable from one fit to the next, and have no error bound",
 }
+
+
+def has_guessed_law(result: Result) -> bool:
+    """Then its asymptotics stand under `GUESSED_TITLE`, apart from what follows from the equations."""
+    return any(law and is_guessed(law) for law in (result.asymptotics, result.asymptotic_form))
+
+
+def rho_statements(law: Asymptotics | AsymptoticForm) -> Iterator[Statement]:
+    """Its digits, unless it is a fraction."""
+    if not is_fraction(law["rho"]):
+        yield Statement("", _value("rho", law["rho_decimal"], law["rho"]))
 
 
 def asymptotic_statements(result: Result) -> Iterator[Statement]:
@@ -23,7 +37,7 @@ def asymptotic_statements(result: Result) -> Iterator[Statement]:
 
 
 def method_text(law: Asymptotics | AsymptoticForm) -> str:
-    text, check = f"by {law['method']}", law["check"]
+    text, check = f"{'guessed ' if is_guessed(law) else ''}by {law['method']}", law["check"]
     if check["digits"]:
         checked = "this" if law["method"] == EXACT_METHOD else "the whole expansion"
         text += f"; {checked} gives a({check['n']}) to {check['digits']} digit{'s' * (check['digits'] > 1)}"
@@ -81,8 +95,7 @@ def _form(form: AsymptoticForm, label: str) -> Iterator[Statement]:
         yield _constant("kappa", amplitude)
     else:
         yield from _with_waves(terms, growth, label)
-    if not (form["rho"] or "").replace("/", "").isdigit():
-        yield Statement("", _value("rho", form["rho_decimal"], form["rho"]))
+    yield from rho_statements(form)
     yield Statement("", [f"{method_text(form)}; {_STANDING[form['digits']]}"])
 
 

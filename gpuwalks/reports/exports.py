@@ -10,9 +10,10 @@ from gpuwalks.algebra.equation import Equation
 from gpuwalks.algebra.numbers import Rational, to_flint
 from gpuwalks.algebra.polynomials import factored_text
 from gpuwalks.algebra.solution import free_indices
+from gpuwalks.asymptotics.doubt import is_guessed
 from gpuwalks.modular import from_decimal
 from gpuwalks.reports import latex, phrases, theory_phrases
-from gpuwalks.reports.asymptotic_statements import asymptotic_statements, method_text
+from gpuwalks.reports.asymptotic_statements import asymptotic_statements, has_guessed_law, method_text, rho_statements
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.proof_words import proof_in_words
 from gpuwalks.reports.statements import Math, Statement
@@ -253,11 +254,15 @@ def _latex(result: Result) -> Iterator[str]:
     if paragraphs := proof_in_words(result):
         yield "\\paragraph{Proof}\n" + "\n\n".join(map(latex.escape, paragraphs))
     if growth := result.asymptotics:
-        yield "\\paragraph{Asymptotics}\\mbox{}\n" + latex.breakable(rf"a(n) \sim {latex.growth(growth)}")
+        title = "Asymptotics (guessed)" if has_guessed_law(result) else "Asymptotics"
+        yield f"\\paragraph{{{title}}}\\mbox{{}}\n" + latex.breakable(rf"a(n) \sim {latex.growth(growth)}")
         for kappa in phrases.kappas(growth):
-            value = latex.formula(kappa.exact) if kappa.exact else kappa.digits + r"\ldots"
+            forms = [latex.formula(kappa.exact)] if kappa.exact else []
+            forms += [] if theory_phrases.is_fraction(kappa.exact) else [latex.decimal(kappa.digits)]
+            value = " = ".join(forms)
             yield latex.breakable(rf"\kappa = {value} \quad \text{{{kappa.where}}}")
-        yield latex.escape(f"These follow {method_text(growth)}.")
+        yield from map(latex.statement, rho_statements(growth))
+        yield latex.escape(f"These {'are' if is_guessed(growth) else 'follow'} {method_text(growth)}.")
     statements = *asymptotic_statements(result), *_solutions(result), *form_statements(result)
     yield from map(latex.statement, statements)
 

@@ -52,6 +52,16 @@ def formula(text: str) -> str:
     return str(Printer().doprint(parse_formula(text)))
 
 
+def decimal(digits: str) -> str:
+    r"""The first digits of a number.
+
+    >>> print(decimal("2.29e-134"))
+    2.29\ldots \cdot 10^{-134}
+    """
+    mantissa, _, power = digits.partition("e")
+    return rf"{mantissa}\ldots \cdot 10^{{{int(power)}}}" if power else rf"{mantissa}\ldots"
+
+
 def breakable(mathematics: str) -> str:
     """A paragraph of inline mathematics, which TeX breaks at operators, and within long numbers too."""
     mathematics = _DIGITS_BEFORE_A_BREAK.sub(r"\g<0>\\allowbreak\n", mathematics)

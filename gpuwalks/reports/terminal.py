@@ -5,7 +5,13 @@ from collections.abc import Iterable, Iterator
 
 from gpuwalks.algebra.equation import Equation
 from gpuwalks.reports import phrases, theory_phrases
-from gpuwalks.reports.asymptotic_statements import asymptotic_statements, method_text
+from gpuwalks.reports.asymptotic_statements import (
+    GUESSED_TITLE,
+    asymptotic_statements,
+    has_guessed_law,
+    method_text,
+    rho_statements,
+)
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.statements import Statement
 from gpuwalks.reports.theory_phrases import Row
@@ -34,6 +40,7 @@ def report(result: Result, width: int = 100) -> str:
         phrases.EXCLUSIONS_TITLE: phrases.exclusions(result, _SHOWN_SHAPES),
         "Sieves": _sieves(result),
         phrases.consequences_title(result): _consequences(result),
+        GUESSED_TITLE: _laws(result) if has_guessed_law(result) else (),
         phrases.THEORY_TITLE: theory_phrases.theory_rows(result),
         "Growth: a(n) ~ kappa rho^n n^alpha, along residue classes": _growth(result),
     }
@@ -102,13 +109,19 @@ def _asymptotics(growth: Asymptotics) -> Iterator[Row]:
         if kappa.exact not in (None, "0"):
             value = f"{_formula(kappa.exact)} = {value}"
         yield "", f"kappa = {value} {kappa.where}"
+    yield from map(_stated, rho_statements(growth))
     yield "", method_text(growth)
 
 
-def _consequences(result: Result) -> Iterator[Row]:
+def _laws(result: Result) -> Iterator[Row]:
     if result.asymptotics:
         yield from _asymptotics(result.asymptotics)
     yield from map(_stated, asymptotic_statements(result))
+
+
+def _consequences(result: Result) -> Iterator[Row]:
+    if not has_guessed_law(result):
+        yield from _laws(result)
     if result.factors:
         yield "factors", phrases.factors_text(result)
     if result.hypergeometric:

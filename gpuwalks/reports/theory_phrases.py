@@ -1,5 +1,6 @@
 """Words for what is known from the steps alone: the nature of the series, and its growth."""
 
+from gpuwalks.asymptotics.digits import rounding_error
 from gpuwalks.budget import SKIPPED
 from gpuwalks.result import Result
 from gpuwalks.result_parts import Estimate, Growth, Theory
@@ -73,9 +74,17 @@ def _short(formula: str | None, decimal: str) -> str:
 
 
 def short_growth(growth: Growth) -> str:
-    rho, alpha = short_values(growth)
-    text = f"rho = {rho}, alpha = {alpha}" if alpha else f"rho = {rho}"
-    return f"{text} ({growth['status']})".replace("**", "^")
+    """A formula that is no fraction comes with its first digits.
+
+    >>> rho = {"rho": "2*sqrt(2)", "rho_decimal": "2.828"}
+    >>> short_growth({**rho, "alpha": "-2", "alpha_decimal": "-2.0", "status": "theorem"})
+    'rho = 2*sqrt(2) = 2.828, alpha = -2 (theorem)'
+    """
+    parts = []
+    for name, formula, decimal in growth_values(growth):
+        shown = [_short(formula, decimal), *([] if is_fraction(formula) else [_short(None, decimal)])]
+        parts.append(" = ".join([name, *dict.fromkeys(shown)]))
+    return f"{', '.join(parts)} ({growth['status']})".replace("**", "^")
 
 
 def residue_class(residue: int, period: int) -> str:
@@ -89,23 +98,32 @@ def residue_class(residue: int, period: int) -> str:
 
 def estimate_rows(result: Result) -> list[Row]:
     if result.estimate:
-        return [("estimate", _estimate_text(result.estimate)), *_kappa_rows(result.estimate)]
+        return [("estimate", _estimate_text(result.estimate, result.growth)), *_kappa_rows(result.estimate)]
     if "estimate" in result.missing:
         return [("estimate", f"none: {result.missing['estimate']}")]
     return []
 
 
-def _estimate_text(estimate: Estimate) -> str:
-    alpha = f"alpha = {estimate['alpha']}" if estimate["alpha"] else "no digit of alpha"
+def _with_error(name: str, digits: str | None) -> str:
+    return f"{name} = {digits} +/- {rounding_error(digits)}" if digits else f"no digit of {name}"
+
+
+def _estimate_text(estimate: Estimate, growth: Growth | None) -> str:
+    """A value that the steps give is not repeated with fewer digits."""
+    known = [name for name, _, _ in growth_values(growth)] if growth else []
+    values = ", ".join(
+        f"{name} agrees to within {rounding_error(digits)}" if digits and name in known else _with_error(name, digits)
+        for name, digits in (("rho", estimate["rho"]), ("alpha", estimate["alpha"]))
+    )
     terms = f" from {estimate['terms']} terms" if estimate["terms"] else ""
     method = f" by {estimate['method']}" if "method" in estimate else ""
-    return f"rho = {estimate['rho']}, {alpha}; estimated{terms}{method}"
+    return f"{values}; estimated{terms}{method}"
 
 
 def _kappa_rows(estimate: Estimate) -> list[Row]:
     kappas = estimate.get("kappa") or []
     rows = [
-        ("", f"{'kappa = ' + digits if digits else 'no digit of kappa'} {residue_class(residue, len(kappas))}".strip())
+        ("", f"{_with_error('kappa', digits)} {residue_class(residue, len(kappas))}".strip())
         for residue, digits in enumerate(kappas)
         if digits != "0"
     ]

@@ -13,8 +13,8 @@ from typing import Any
 
 from flint import arb, ctx, fmpz
 
-from gpuwalks.asymptotics.digits import BITS, enclosed_digits, last_place
-from gpuwalks.asymptotics.fits import Range, fit_constant, fit_growth, shared_digits
+from gpuwalks.asymptotics.digits import BITS, estimated_digits, last_place
+from gpuwalks.asymptotics.fits import Range, fit_constant, fit_growth, shared_digits, with_errors
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.counting.count import MAX_TERMS
 from gpuwalks.counting.planning.plan import make_plan
@@ -84,7 +84,7 @@ def estimate_walks(
             fit = count_and_fit()
             if kappas := _kappas(walk, growth, fit.counted, deadline):
                 estimate["kappa"], estimate["terms"] = kappas, fit.terms
-    return estimate
+    return with_errors(estimate)
 
 
 def _kappas(walk: TiltedWalk, growth: Growth, counted: Sequence[Any], deadline: Deadline) -> list[str | None] | None:
@@ -103,7 +103,7 @@ def _kappas(walk: TiltedWalk, growth: Growth, counted: Sequence[Any], deadline: 
             kappas.append("0")
         else:
             ball = fit_constant(counted, rho, alpha, residue, classes, deadline)
-            kappas.append(None if ball is None else enclosed_digits(ball))
+            kappas.append(None if ball is None else estimated_digits(ball))
     return kappas if set(kappas) - {"0", None} else None
 
 
@@ -157,7 +157,7 @@ def _confirmed_alpha(walk: TiltedWalk, fit: _Fit) -> str:
     digits = None
     if fit.alpha and fit.terms >= terms_needed(walk, MAX_TERMS):
         digits = shared_digits(alpha_range(walk, roles), fit.alpha)
-    if digits is None:
+    if digits is None or "." not in digits:  # most exponents differ by less than 1
         raise NotFound(f"alpha would take {_terms_text(walk, fit.terms)}")
     return digits
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from flint import arb, ctx
 
-from gpuwalks.asymptotics.digits import enclosed_digits
-from gpuwalks.asymptotics.fits import shared_digits
+from gpuwalks.asymptotics.digits import enclosed_digits, estimated_digits
+from gpuwalks.asymptotics.fits import shared_digits, with_errors
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.result_parts import Estimate
 from gpuwalks.stages.extrapolation import Extrapolation, Extrapolator, working_bits
@@ -68,7 +68,9 @@ def estimate_given(values: Sequence[Any], offset: int, deadline: Deadline) -> Es
         kappa_digits = _kappa_digits(kappas)
     if rho_digits is None:
         raise NotFound(_UNSETTLED)
-    return {"rho": rho_digits, "alpha": alpha_digits, "kappa": kappa_digits, "terms": len(values), "method": _METHOD}
+    return with_errors(
+        {"rho": rho_digits, "alpha": alpha_digits, "kappa": kappa_digits, "terms": len(values), "method": _METHOD}
+    )
 
 
 def _converged_classes(terms: Mapping[int, Any], deadline: Deadline) -> tuple[int, dict[int, Extrapolation]]:
@@ -163,5 +165,5 @@ def _kappa_digits(kappas: list[arb]) -> list[str | None] | None:
         if count % period == 0 and all(kappa.overlaps(kappas[k % period]) for k, kappa in enumerate(kappas))
     )
     balls = [_union(kappas[residue::period]) for residue in range(period)]
-    digits = ["0" if ball.is_zero() else enclosed_digits(ball) for ball in balls]
+    digits = ["0" if ball.is_zero() else estimated_digits(ball) for ball in balls]
     return digits if set(digits) - {"0", None} else None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.solution import Solution
-from gpuwalks.budget import Deadline
+from gpuwalks.budget import Deadline, NotFound, OutOfTime
 from gpuwalks.closed_forms.curves import describe_curve
 from gpuwalks.closed_forms.factors import factorize
 from gpuwalks.closed_forms.terms.constant_coefficients import linear_recurrence
@@ -42,21 +42,31 @@ def _with_term_forms(result: Result, solution: Solution, budget: float) -> Resul
 
 def _with_curve(result: Result, solution: Solution, attempts: Attempts) -> Result:
     equation = result.algebraic
-    if equation is None:
+    curve = None
+    if equation:
+        curve = attempts.run("curve", lambda deadline: describe_curve(equation, solution, deadline))
+    else:
         attempts.give_up("curve", "the polynomial is not known")
-        attempts.give_up("closed_form", "the polynomial is not known")
-        return replace(result, curve=None, closed_form=None)
-    return replace(
-        result,
-        curve=attempts.run("curve", lambda deadline: describe_curve(equation, solution, deadline)),
-        closed_form=attempts.run("closed_form", lambda deadline: _in_radicals(equation, solution, deadline)),
-    )
+    closed_form = attempts.run("closed_form", lambda deadline: _in_radicals(equation, solution, deadline))
+    return replace(result, curve=curve, closed_form=closed_form)
 
 
-def _in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadline) -> str:
+def _in_radicals(equation: AlgebraicEquation | None, solution: Solution, deadline: Deadline) -> str:
+    """From the polynomial, or else from factors of order 1: a sum of a few roots can have a huge polynomial."""
     from gpuwalks.closed_forms.radicals import in_radicals  # loads SymPy, which a budget of 0 need not wait for
 
-    return in_radicals(equation, solution, deadline)
+    try:
+        if equation is None:
+            raise NotFound("the polynomial is not known")
+        return in_radicals(equation, solution, deadline)
+    except OutOfTime:
+        raise
+    except NotFound:
+        factors = factorize(solution.differential, deadline, any_order=False).factors
+        deadline.check()
+        if any(factor.order != 1 for factor in factors):
+            raise
+    return assemble(solution, factors, None, deadline)
 
 
 def _with_factors(result: Result, solution: Solution, attempts: Attempts) -> Result:

@@ -43,8 +43,11 @@ def elementary_target(
         if factor.order != 1:
             break
         lower, leading = factor.polynomials
-        kernel, weight = with_slope(Quotient.of(-lower, leading))
-        inverse = with_slope(Quotient.of(lower, leading))
+        try:
+            kernel, weight = with_slope(Quotient.of(-lower, leading))
+            inverse = with_slope(Quotient.of(lower, leading))
+        except NotFound:  # quadratures.py leaves large powers unexpanded
+            break
         # Both are products of powers of the same polynomials, so they are exact inverses.
         integral = integrator.integral(multiplied(image, inverse[0], inverse[1].times(1, leading)))
         if integral is None:

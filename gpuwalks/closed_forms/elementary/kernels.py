@@ -6,7 +6,10 @@ from math import prod
 from flint import fmpq, fmpq_poly
 
 from gpuwalks.algebra.polynomials import split_off
+from gpuwalks.budget import NotFound
 from gpuwalks.closed_forms.elementary.quotients import Quotient, divided_modulo
+
+_MAX_POWER_BITS = 10**6  # of an expanded power; FLINT cannot be stopped while it takes gcds of such, or factors them
 
 Place = tuple[fmpq, ...]  # the coefficients of an irreducible polynomial that is t, or is 1 at 0
 ORIGIN: Place = (fmpq(0), fmpq(1))
@@ -77,6 +80,8 @@ def _reduced(exponents: dict[Place, fmpq], rate: Quotient) -> tuple[Kernel, Quot
     roots, factor = [], Quotient.of(1)
     for place, exponent in sorted(exponents.items()):
         whole = int(exponent.floor())
+        if (whole * at(place).degree()) ** 2 * at(place).numer().height_bits() > _MAX_POWER_BITS:
+            raise NotFound("a factor of order 1 has too large an exponent")
         factor = factor.times(at(place) ** max(whole, 0), at(place) ** max(-whole, 0))
         if exponent != whole:
             roots.append((place, exponent - whole))

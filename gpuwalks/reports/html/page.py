@@ -5,7 +5,13 @@ from html import escape
 from importlib.resources import files
 
 from gpuwalks.reports import phrases, theory_phrases
-from gpuwalks.reports.asymptotic_statements import asymptotic_statements, method_text
+from gpuwalks.reports.asymptotic_statements import (
+    GUESSED_TITLE,
+    asymptotic_statements,
+    has_guessed_law,
+    method_text,
+    rho_statements,
+)
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.reports.html import mathml, model_figures, result_figures
 from gpuwalks.reports.proof_words import proof_in_words
@@ -98,6 +104,7 @@ def _asymptotics(growth: Asymptotics) -> str:
         if kappa.exact not in (None, "0"):
             value = f"{mathml.formula(kappa.exact)} = {value}"
         lines.append(_wide(f"κ = {value} {kappa.where}"))
+    lines += [_stated(statement)[1] for statement in rho_statements(growth)]
     return "".join(lines) + f"<small>{escape(method_text(growth))}</small>"
 
 
@@ -113,10 +120,15 @@ def _closed_form(formula: str) -> str:
     return _details("for small t > 0", inner, is_open=len(inner) < _OPEN_CLOSED_FORM)
 
 
-def _consequences(result: Result) -> Iterator[Row]:
+def _laws(result: Result) -> Iterator[Row]:
     if result.asymptotics:
         yield "asymptotics", _asymptotics(result.asymptotics)
     yield from map(_stated, asymptotic_statements(result))
+
+
+def _consequences(result: Result) -> Iterator[Row]:
+    if not has_guessed_law(result):
+        yield from _laws(result)
     if result.factors:
         factors = "<hr>".join(map(mathml.equation, result.factors))
         yield "factors", _details(phrases.factors_text(result), factors, is_open=False)
@@ -160,6 +172,7 @@ def result_body(result: Result, pictures: str = "") -> str:
         _proof(result),
         _section(phrases.EXCLUSIONS_TITLE, _escaped(phrases.exclusions(result, _SHOWN_SHAPES))),
         _section(phrases.consequences_title(result), _consequences(result)),
+        _section(GUESSED_TITLE, _laws(result) if has_guessed_law(result) else ()),
         known_from_steps(result),
     ]
     return "\n".join(parts)

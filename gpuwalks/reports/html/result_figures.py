@@ -13,6 +13,7 @@ from flint import arb, ctx
 from gpuwalks.algebra.logarithms import is_apparent
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.precision import own_precision
+from gpuwalks.asymptotics.doubt import is_guessed
 from gpuwalks.reports.html.svg import Plot, Range
 from gpuwalks.result import Result, solution_of
 from gpuwalks.result_parts import Asymptotics
@@ -42,8 +43,8 @@ def singularities_figure(result: Result) -> str | None:
         return None
     points = _singularities(result.differential)
     radius = 0.0  # of convergence, if it is known
-    if result.asymptotics:
-        radius = 1 / (float(result.asymptotics["rho_decimal"]) or 1)
+    if law := result.asymptotics:
+        radius = 1 / (float(law["rho_decimal"]) or 1)
     side = _half_side(points, radius)
     if not points or not isfinite(side):
         return None
@@ -55,8 +56,8 @@ def singularities_figure(result: Result) -> str | None:
         style = "hollow" if point.apparent else "first"
         plot.dot(point.place.real, point.place.imag, style, title=f"{point.place:.5g}; exponents {point.exponents}")
     caption = "Hollow ones are apparent."
-    if radius:
-        caption += " The dashed circle is that of convergence."
+    if law and radius:
+        caption += f" The dashed circle is {'guessed to be ' if is_guessed(law) else ''}that of convergence."
     if outside := sum(not plot.contains(point.place.real, point.place.imag) for point in points):
         caption += f" Outside the frame: {outside}."
     return plot.figure("Singular points", caption)
@@ -98,8 +99,9 @@ def convergence_figure(result: Result) -> str | None:
     for n, ratio in ratios.items():
         residue = n % len(kappas)
         plot.dot(n, ratio, "second" if residue % 2 else "first", radius=1)
+    limit = "guessed limit" if is_guessed(growth) else "limit"
     divisor = "ρⁿ n^α log(n)^β" if growth["beta"] > 0 else "ρⁿ n^α"
-    return plot.figure("Convergence", f"a(n) / ({divisor}) settles on κ, which is dashed.")
+    return plot.figure("Convergence", f"a(n) / ({divisor}), and its {limit} κ, which is dashed.")
 
 
 def _ratios(result: Result, growth: Asymptotics) -> dict[int, float]:
