@@ -5,7 +5,7 @@ Lenstra and Lovász, "Factoring polynomials with rational coefficients"). The se
 the others can test what it finds.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
@@ -64,6 +64,7 @@ def identify(
     rho: AlgebraicNumber | None = None,
     denominators: Collection[int] = (),
     with_e: bool = False,
+    tick: Callable[[], None] = lambda: None,
 ) -> Any:
     """A formula for SymPy: an algebraic number times powers of pi and of Gamma values, if unseen digits confirm it.
 
@@ -85,6 +86,7 @@ def identify(
     if product is not None and product.has(sympy.E, sympy.exp):  # else a shorter formula may follow
         return sign * product
     for factor in _transcendental_factors(alpha):
+        tick()
         rest, found = factor.taken_from(size), None
         if rho and _has_small_field(rho):
             found = _in_field(rest, rho)

@@ -20,7 +20,7 @@ from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.constants import algebraic_formula
 from gpuwalks.asymptotics.digits import BITS, error_ball, known_digits
 from gpuwalks.asymptotics.far_terms import FarWindows
-from gpuwalks.asymptotics.formal_solutions import Branch, FormalSolution, formal_solutions
+from gpuwalks.asymptotics.formal_solutions import MAX_LENGTH, Branch, FormalSolution, formal_solutions
 from gpuwalks.asymptotics.moduli import reciprocal_modulus
 from gpuwalks.asymptotics.waves import Naming, Term, share_of
 from gpuwalks.budget import Deadline, NotFound
@@ -42,7 +42,7 @@ class _Fit:
 
 def fitted_form(solution: Solution, later: int, doubt: int, deadline: Deadline) -> AsymptoticForm:
     """With up to `later` further terms. No constant is taken as zero on fewer than `doubt` bits."""
-    wanted = max(BITS, doubt)
+    wanted = min(max(BITS, doubt), MAX_LENGTH * _BITS_AN_ORDER)  # longer series are not computed
     orders = max(_ORDERS, wanted // _BITS_AN_ORDER) + 2 * later
     rows = list(solution.recurrence.polynomials)
     shift = next(i for i, row in enumerate(rows) if row)
@@ -60,8 +60,8 @@ def fitted_form(solution: Solution, later: int, doubt: int, deadline: Deadline) 
             found = _Outcome(basis, old, new, max(_STABLE_BITS, doubt))
             terms = list(islice(found.terms(), later + 1)) if found.family else []
             enough = terms and min(map(_accuracy, terms)) >= BITS and found.zero_bits >= wanted and not found.was_cut
-            if enough or (terms and not remaining and found.zero_bits >= found.least_zero_bits):
-                return _written(found, terms, between, term, deadline)
+            if terms and (enough or not remaining) and found.zero_bits >= found.least_zero_bits:
+                return _written(found, terms, between, term, deadline, with_formulas=doubt <= wanted)
             old = new
     raise NotFound(f"the constant of the fastest formal solution is zero, tiny or not stable by n = {old.index:,}")
 
@@ -174,7 +174,9 @@ def _power_sum(terms: Sequence[tuple[Fraction, arb]]) -> Any:
     return sympy.Add(*(_formula(c) * sympy.Symbol("n") ** sympy.Rational(power) for power, c in terms))
 
 
-def _written(found: _Outcome, terms: Sequence[Term], n: int, term: arb, deadline: Deadline) -> AsymptoticForm:
+def _written(
+    found: _Outcome, terms: Sequence[Term], n: int, term: arb, deadline: Deadline, with_formulas: bool
+) -> AsymptoticForm:
     """After a test at an index that neither fit saw."""
     values = [constant.mid() * solution.at(n) for solution, constant in found.stable]
     error = (sum(values) - term).abs_upper() / sum(map(abs, values)) + arb(2) ** -BITS
@@ -184,7 +186,7 @@ def _written(found: _Outcome, terms: Sequence[Term], n: int, term: arb, deadline
     branch = found.branch
     rho = reciprocal_modulus(fmpz_poly(branch.polynomial.coeffs()[::-1]), 1 / branch.base)
     denominators = {Fraction(str(t.alpha)).denominator for t in terms[:1] if t.alpha.is_Rational}
-    naming = Naming(rho, denominators, deadline, with_e=True)
+    naming = Naming(rho, denominators, deadline, with_e=True, with_formulas=with_formulas)
     written = [naming.by_waves(term) for term in terms]
     zero_bits = min(found.zero_bits, *map(_accuracy, terms), BITS) if naming.took_zero else found.zero_bits
     return {

@@ -179,7 +179,7 @@ class Naming:
         }
 
     def _angle(self, value: arb, known: tuple[arb, Any] | None = None) -> Any:
-        return identify_angle(value, known) if self.with_formulas or value.is_zero() else None
+        return identify_angle(value, known) if self.with_formulas or value.contains(0) else None
 
     def _constant(self, value: arb, alpha: Any, is_leading: bool = False) -> Constant:
         self.deadline.check()
@@ -194,7 +194,7 @@ class Naming:
         if self._failures >= _MOST_FAILED_SEARCHES and not is_leading:
             return None
         hint: Rational = Fraction(str(alpha)) if getattr(alpha, "is_Rational", True) else 0
-        found = identify(value, hint, self.rho, self.denominators, self.with_e)
+        found = identify(value, hint, self.rho, self.denominators, self.with_e, self.deadline.check)
         if found is None:
             self._failures += 1
         elif len(self._units) < _MOST_UNITS:

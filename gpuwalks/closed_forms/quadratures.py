@@ -7,8 +7,9 @@ from flint import fmpz_poly
 
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.closed_forms.elementary.first_order import hyperexponential
+from gpuwalks.closed_forms.factoring.substitutions import twisted
 from gpuwalks.closed_forms.puiseux import Puiseux
-from gpuwalks.closed_forms.series_formulas import Formula, first_order_powers
+from gpuwalks.closed_forms.series_formulas import MAX_EXPANDED_DEGREE, Formula, first_order_powers
 
 
 def through_first_order(factor: DifferentialOperator, image: Formula | None, target: Puiseux, length: int) -> Formula:
@@ -55,5 +56,10 @@ def _integrating_factor(factor: DifferentialOperator, length: int) -> Formula:
 
 def _with_slope(top: fmpz_poly, bottom: fmpz_poly, length: int) -> Formula:
     """The function with that logarithmic derivative whose series starts with the coefficient 1."""
-    powers = first_order_powers(top, bottom)
-    return hyperexponential(top, bottom, length) if powers is None else Formula.product(powers, length)
+    powers, is_whole = first_order_powers(top, bottom)
+    if is_whole:
+        return Formula.product(powers, length)
+    large = [(base, exponent) for base, exponent in powers if abs(exponent) * base.degree() > MAX_EXPANDED_DEGREE]
+    lower, leading = twisted(DifferentialOperator([-top, bottom]), large).polynomials
+    rest = hyperexponential(-lower, leading, length)
+    return Formula.product(large, length) * rest if large else rest

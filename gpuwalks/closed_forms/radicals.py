@@ -17,7 +17,7 @@ _CHECKED_TERMS = 100
 _DIGITS_A_TERM = 7  # 3 at the smallest point, and room for cancellation
 _BITS_A_TERM = 4  # of the equation's coefficients, for which one more term is checked
 _MAX_DEGREE, _MAX_BITS = 400, 3000  # SymPy cannot be stopped while it decomposes an equation
-_MAX_LAYER_DEGREE = 4  # beyond it, there is no general formula
+MAX_LAYER_DEGREE = 4  # beyond it, there is no general formula
 _MAX_LENGTH = 200_000  # characters
 _SHARES = (3, 10, 100, 1000)  # the formula is compared with the series at the radius of convergence over each of these
 _FEWEST_POINTS = 2  # of those, from the smallest on; further out, principal roots may change to another branch
@@ -71,7 +71,7 @@ def _roots(coefficients: Sequence[Any]) -> Iterator[Any]:
     if degree == 1:
         yield centre
         return
-    if degree > _MAX_LAYER_DEGREE:
+    if degree > MAX_LAYER_DEGREE:
         power = _tidy((-centre) ** degree - constant)
         yield centre + _root(power, degree)
         yield centre - _root((-1) ** degree * power, degree)
@@ -124,7 +124,7 @@ def _quartic_roots(p: Any, q: Any, r: Any) -> Iterator[Any]:
 def _is_solvable(layer: Any) -> bool:
     """Of a higher degree, only a power plus a constant is; its derivative is then a power too."""
     degree, slope = layer.degree(), layer.diff().monic().rep.to_list()
-    if degree <= _MAX_LAYER_DEGREE:
+    if degree <= MAX_LAYER_DEGREE:
         return True
     shift = slope[1] / (degree - 1)
     return all(c == comb(degree - 1, k) * shift**k for k, c in enumerate(slope[1:], 1))
@@ -164,7 +164,7 @@ def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadl
     layers = sympy.Poly.from_dict(table, sympy.Symbol("T"), t).eject(t).set_domain(_FUNCTIONS).monic().decompose()
     if not all(map(_is_solvable, layers)):
         raise NotFound(
-            f"the equation is not a composition of powers and polynomials of degree at most {_MAX_LAYER_DEGREE}"
+            f"the equation is not a composition of powers and polynomials of degree at most {MAX_LAYER_DEGREE}"
         )
     if equation.order == 1:
         return str(_tidy(-layers[0].TC()))

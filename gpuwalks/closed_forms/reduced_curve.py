@@ -32,7 +32,7 @@ class ReducedCurve:
 
     def __init__(self, equation: AlgebraicEquation, terms: Terms, shift: int, prime: int, deadline: Deadline) -> None:
         self.equation, self.terms = equation, terms
-        self.prime, self.shift = prime, shift
+        self.prime, self.shift, self.deadline = prime, shift, deadline
         rows = [nmod_poly(homogeneous(row, equation.degree, X, 1 + shift * X), prime) for row in equation.polynomials]
         self.field = FunctionField(rows, deadline)
         self.length = _CHECKED_TERMS + 2 * (equation.order + equation.degree)
@@ -52,7 +52,10 @@ class ReducedCurve:
         u = inverse.inverse_series_trunc(length).left_shift(1)
         found = []
         for value, degree in ((self._t(length), self.equation.order), (self._series(length), self.equation.degree)):
-            powers = [u.pow_trunc(k, length) for k in range(degree + 1)]
+            powers = [nmod_poly([1], self.prime)]
+            for _ in range(degree):
+                self.deadline.check()
+                powers.append(powers[-1].mul_low(u, length))
             found += self._relation([*(-value * power for power in powers), *powers])
         return found
 

@@ -13,7 +13,7 @@ from gpuwalks.closed_forms.factoring.substitutions import twisted
 from gpuwalks.closed_forms.polynomial_text import PLACEHOLDER, fraction_text, rising_text
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
 
-_MAX_EXPANDED_DEGREE = 100
+MAX_EXPANDED_DEGREE = 100
 
 Powers = Sequence[tuple[fmpz_poly, Any]]  # a product, as its bases and their rational exponents
 
@@ -104,7 +104,7 @@ def _product_text(powers: Powers) -> str:
     top, bottom, roots = fmpq_poly(1), fmpq_poly(1), []
     for base, exponent in powers:
         scaled = fmpq_poly(base) / (base[0] or 1)
-        if exponent.denominator != 1 or abs(exponent) * base.degree() > _MAX_EXPANDED_DEGREE:
+        if exponent.denominator != 1 or abs(exponent) * base.degree() > MAX_EXPANDED_DEGREE:
             roots.append(f"{rising_text(scaled, PLACEHOLDER)}**({exponent})")
         elif exponent > 0:
             top *= scaled ** int(exponent)
@@ -120,10 +120,8 @@ def _written_out(series: Puiseux) -> Formula:
     return Formula.fraction(series.body, 1, series.length) * Formula.product([(X, series.exponent)], series.length)
 
 
-def first_order_powers(top: fmpz_poly, bottom: fmpz_poly) -> Powers | None:
-    """The product of powers whose logarithmic derivative is top / bottom, if there is one."""
-    operator = DifferentialOperator([-top, bottom]).normalized()
-    points = operator.singular_points()
-    if not all(point.rational for point in points):
-        return None
-    return [(point.factor, fmpq(to_flint(point.exponents[0]))) for point in points[:-1]]
+def first_order_powers(top: fmpz_poly, bottom: fmpz_poly) -> tuple[Powers, bool]:
+    """The rational powers in the function whose logarithmic derivative is top / bottom, and whether it has no more."""
+    points = DifferentialOperator([-top, bottom]).normalized().singular_points()
+    powers = [(point.factor, fmpq(to_flint(point.exponents[0]))) for point in points[:-1] if point.rational]
+    return powers, all(point.rational for point in points)

@@ -7,7 +7,7 @@ from flint import fmpq, fmpz_poly
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.solution import Solution
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.budget import Deadline, NotFound, OutOfTime
 from gpuwalks.closed_forms.elementary.first_order import elementary_target
 from gpuwalks.closed_forms.gauge import Gauge, combination, gauges
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
@@ -19,6 +19,16 @@ CHECKED_TERMS = 100
 
 # Series are longer than that, for the terms that derivatives and cancellation take, and for the unknowns of a gauge.
 _SPARE_TERMS, _SPARE_TERMS_A_DEGREE, _SPARE_TERMS_A_FACTOR = 40, 2, 10
+_BITS_A_SECOND = 10**7  # of the budget, in one series: FLINT cannot be stopped while it divides by one
+
+
+def _require_affordable(operator: DifferentialOperator, length: int, deadline: Deadline) -> None:
+    """Each term is longer than the last by about the bits of the singular points."""
+    bits = max(
+        (point.factor.height_bits() // point.factor.degree() for point in operator.singular_points()[:-1]), default=0
+    )
+    if bits * length**2 > _BITS_A_SECOND * deadline.seconds:
+        raise OutOfTime(f"the budget of {deadline.seconds:g} s is too small for series with such large terms")
 
 
 def _length(operator: DifferentialOperator) -> int:
@@ -34,6 +44,7 @@ def solve_order_two(operator: DifferentialOperator, deadline: Deadline) -> Gauge
     """
     length = _length(operator)
     for w in pullbacks(operator, deadline):
+        _require_affordable(operator, length, deadline)
         exponent = _chosen_exponent(operator)
         target = solve_at_zero(operator, exponent, length)
         for gauge in gauges(operator, w, exponent):
@@ -63,6 +74,7 @@ def assemble(
     '-log(1 - t)'
     """
     length = len(solution.initial) + max(map(_length, factors)) + _SPARE_TERMS_A_FACTOR * len(factors)
+    _require_affordable(solution.differential, length, deadline)
     targets = _targets(solution, factors, length)
     formula, solved, basis = None, 0, []
     if gauge:

@@ -53,11 +53,15 @@ def _with_curve(result: Result, solution: Solution, attempts: Attempts) -> Resul
 
 def _in_radicals(equation: AlgebraicEquation | None, solution: Solution, deadline: Deadline) -> str:
     """From the polynomial, or else from factors of order 1: a sum of a few roots can have a huge polynomial."""
-    from gpuwalks.closed_forms.radicals import in_radicals  # loads SymPy, which a budget of 0 need not wait for
+    from gpuwalks.closed_forms.radicals import MAX_LAYER_DEGREE, in_radicals  # a budget of 0 need not wait for SymPy
 
     try:
         if equation is None:
             raise NotFound("the polynomial is not known")
+        if (
+            solution.differential.order == 1 and equation.order > MAX_LAYER_DEGREE
+        ):  # powers read better than nested roots
+            return assemble(solution, [solution.differential], None, deadline)
         return in_radicals(equation, solution, deadline)
     except OutOfTime:
         raise

@@ -42,7 +42,7 @@ class _Resolvent:
     algorithm on blocks. The last block is filled up with states that have no edges.
     """
 
-    def __init__(self, graph: Graph, weights: Floats, shift: float) -> None:
+    def __init__(self, graph: Graph, weights: Floats, shift: float, deadline: Deadline) -> None:
         self.size = graph.size
         width = min(graph.size, max(graph.bandwidth, _LEAST_BLOCK))
         count = -(-graph.size // width)
@@ -54,6 +54,7 @@ class _Resolvent:
         np.add.at(blocks, places, weights[rows, labels])
         self.below, self.inverses, self.above = blocks  # each main block gives way to the inverse of its pivot
         for k in range(count):
+            deadline.check()
             block = shift * np.eye(width) - self.inverses[k]
             if k:
                 block -= self.below[k] @ self.inverses[k - 1] @ self.above[k - 1]
@@ -91,10 +92,11 @@ class Chain:
     chances: Floats  # by state and label
     low: float
     high: float
+    deadline: Deadline
 
     @cached_property
     def _resolvent(self) -> _Resolvent:
-        return _Resolvent(self.graph, self.chances, 1 + _SHIFT)
+        return _Resolvent(self.graph, self.chances, 1 + _SHIFT, self.deadline)
 
     def averages(self, values: Floats) -> Averages:
         """The long-run means of `values[state, label, k]`, for each k. Values may also be given by label and k alone.
@@ -144,10 +146,12 @@ def perron_chain(graph: Graph, weights: Floats, errors: Floats, guess: Floats, d
         stalled = previous / 2 < spread < _SHIFT
         if spread <= roundings or stalled or not remaining:  # the bounds hold wherever it stops
             break
-        resolvent = _Resolvent(graph, scaled / sums.max(), 1 + _SHIFT)
+        resolvent = _Resolvent(graph, scaled / sums.max(), 1 + _SHIFT, deadline)
         vector = vector * resolvent.solve(np.ones((graph.size, 1)))[:, 0]
         vector /= vector.max()
         if not vector.min() > _LEAST_ENTRY:
             raise NotFound("the transfer matrix is too ill-conditioned to enclose its largest eigenvalue")
     slack = scaled @ (errors + roundings)
-    return Chain(graph, vector, scaled / sums[:, None], float((sums - slack).min()), float((sums + slack).max()))
+    return Chain(
+        graph, vector, scaled / sums[:, None], float((sums - slack).min()), float((sums + slack).max()), deadline
+    )

@@ -7,6 +7,7 @@ import pytest
 
 from gpuwalks import DifferentialOperator
 from gpuwalks.algebra.logarithms import has_logarithm, logarithm_powers
+from gpuwalks.budget import Deadline, OutOfTime
 
 
 def gauss(a, b, c):
@@ -32,3 +33,9 @@ def test_logarithms_at_irrational_points(power):
         operator = DifferentialOperator([[], (power + 1) * top * g.derivative() - top.derivative() * g, top * g])
         [point] = [point for point in operator.singular_points() if point.factor.degree() == 3]
         assert has_logarithm(operator.polynomials, point) is expected
+
+
+def test_a_long_run_between_two_exponents_can_be_stopped():
+    operator = DifferentialOperator([[-1], [-(10**6)], [0, 1]])  # the exponents 0 and 10^6 + 1 at 0
+    with pytest.raises(OutOfTime):
+        has_logarithm(operator.polynomials, operator.singular_points()[0], Deadline(0).check)

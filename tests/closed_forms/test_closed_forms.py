@@ -17,6 +17,8 @@ from gpuwalks.closed_forms.curves import describe_curve
 from gpuwalks.closed_forms.factors import factorize
 from gpuwalks.modular import primes
 from gpuwalks.result import solution_of
+from gpuwalks.stages.attempts import Attempts
+from gpuwalks.stages.solving import with_formulas
 
 
 def test_the_two_closed_forms_of_the_paper():
@@ -163,3 +165,31 @@ def test_the_rest_stands_when_a_budget_runs_out():
     assert result.verdict == "transcendental" and result.differential and result.closed_form is None
     assert set(result.missing) == {"asymptotics", "factors", "hypergeometric", "closed_form", "growth", "proof"}
     assert all("budget" in reason for reason in result.missing.values())
+
+
+def binomial(top, n):
+    return sympy.binomial(sympy.Rational(top), n)
+
+
+@pytest.mark.parametrize(
+    ("term", "formula"),
+    [
+        (lambda n: binomial("3/5", n) * 3**n, "(1 + 3*t)**(3/5)"),
+        (lambda n: -2 * binomial("-22/7", n), "-2*(1 + t)**(-22/7)"),
+        (lambda n: binomial("1/1009", n), "(1 + t)**(1/1009)"),
+        (lambda n: binomial("1/5", n) + 2**n, "(1 + t)**(1/5) + 1/(1 - 2*t)"),
+        (lambda n: binomial(2 * n + sympy.Rational(1, 5), n) / (10 * n + 1), "((1 - sqrt(1 - 4*t))/(2*t))**(1/5)"),
+        (lambda n: binomial("1/5", n) + binomial("1/3", n), "(1 + t)**(1/5) + (1 + t)**(1/3)"),
+        (lambda n: binomial("2000001/2", n), "(1 + t)**(2000001/2)"),
+        (
+            lambda n: sum(binomial("2001/2", k) / sympy.factorial(n - k) for k in range(n + 1)),
+            "exp(t)*(1 + t)**(2001/2)",
+        ),
+    ],
+    ids=["fifth", "negative", "no polynomial", "plus a pole", "nested", "two roots", "large", "large with exp"],
+)
+def test_roots_of_any_degree_and_size(term, formula):
+    result = gpuwalks.guess([term(n) for n in range(50)], budget=0)
+    found = with_formulas(result, solution_of(result), Attempts(60)).closed_form
+    for point in (sympy.Rational(1, 100), sympy.Rational(1, 1000)):
+        assert abs((sympy.sympify(found) / sympy.sympify(formula)).evalf(40, subs={"t": point}) - 1) < 1e-30

@@ -6,10 +6,13 @@ from math import acos, atan, cos, exp, pi, sqrt
 
 import numpy as np
 import pytest
+from flint import arb
 
 import gpuwalks
+from gpuwalks.asymptotics.digits import estimated_digits
 from gpuwalks.asymptotics.fits import shared_digits
 from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.reports.theory_phrases import estimate_rows
 from gpuwalks.stages.estimate import estimate_walks
 
 E, W, N, S = (1, 0), (-1, 0), (0, 1), (0, -1)
@@ -174,3 +177,22 @@ def test_digits_are_shared_by_the_whole_range():
     assert shared_digits((-0.7501, -0.7499), (-0.76, -0.76)) == "-1"
     assert shared_digits((1.49, 1.51), (2.2, 2.3)) is None
     assert shared_digits((1.0, 1.0), None) is None
+
+
+def test_no_estimate_repeats_a_known_value_with_fewer_digits():
+    growth = {"rho": "4", "rho_decimal": "4.000", "alpha": "-3/4", "alpha_decimal": "-0.7500"}
+    found = {"rho": "4.0", "alpha": "-1", "terms": 99, "kappa": ["1e+1"]}  # as an earlier release stored it
+    rows = [text for _, text in estimate_rows(gpuwalks.Result("no-equation", (1,), 1, growth=growth, estimate=found))]
+    assert rows[0].startswith("rho agrees to within 0.05, alpha agrees to within 0.5;")
+    assert rows[1] == "kappa = 1e+1 +/- 5"
+
+
+@pytest.mark.parametrize(("ball", "digits"), [("12 +/- 2", None), ("7.1 +/- 0.2", None), ("12.25 +/- 0.2", "12")])
+def test_a_kappa_has_two_digits_or_none(ball, digits):
+    assert estimated_digits(arb(ball)) == digits
+
+
+def test_the_errors_of_an_estimate_hold_the_true_values():
+    found = estimate("N,S,E,W")
+    assert abs(float(found["rho"]) - 4) <= float(found["rho_error"]) < 1e-3
+    assert abs(float(found["alpha"]) + 1) <= float(found["alpha_error"]) < 0.1

@@ -34,6 +34,7 @@ from gpuwalks.guessing.ansatz import to_polynomial, to_residues
 from gpuwalks.modular import Residues
 
 _MAX_WORK = 10**10  # series times terms squared, in one order basis: about 2 s in which the deadline is not read
+_FULL_SECONDS = 10  # a smaller budget allows only its share of that
 _SPARE_TERMS = 32  # against chance relations, which would only waste a lift
 # A factor that is not over Q never lifts, so a lift stops at this many primes and as many again for each 100 bits
 # of the operator. Those of the octant need under a tenth of that.
@@ -137,9 +138,9 @@ class _Search:
         return None
 
 
-def _affordable(bounds: dict[int, FactorBound], order: int) -> tuple[_Shape, bool]:
+def _affordable(bounds: dict[int, FactorBound], order: int, seconds: float) -> tuple[_Shape, bool]:
     """The shape to search, and whether it covers the bounds."""
-    most = isqrt(_MAX_WORK // order) // order
+    most = isqrt(int(_MAX_WORK * min(1, seconds / _FULL_SECONDS)) // order) // order
     shape = _Shape(
         {size: min(bound.degree, most) for size, bound in bounds.items()},
         min(max(bound.column_degree for bound in bounds.values()), most),
@@ -163,9 +164,12 @@ def _split_by_classes(
         return True
     if bounds is None:  # a factor may still turn up, at a degree like the operator's
         guess = FactorBound(operator.order * (operator.degree + 1), operator.order * (operator.degree + 1))
-        shape, covers = _affordable(dict.fromkeys(range(1, operator.order), guess), operator.order)[0], False
+        shape, covers = (
+            _affordable(dict.fromkeys(range(1, operator.order), guess), operator.order, deadline.seconds)[0],
+            False,
+        )
     else:
-        shape, covers = _affordable(bounds, operator.order)
+        shape, covers = _affordable(bounds, operator.order, deadline.seconds)
     postponed = []
     for same in sorted(classes, key=lambda same: (len(same.heights), same.point.degree() * same.lowest.degree())):
         own, dual = (
