@@ -1,17 +1,20 @@
 """An algebraic series in radicals, where its equation is a composition of powers and polynomials of degree up to 4."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from math import comb
+from operator import add, mul
 from typing import Any
 
 import mpmath
 import sympy
-from flint import arb, ctx, fmpq_poly
+from flint import arb, ctx
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
-from gpuwalks.algebra.numbers import all_to_flint
+from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.closed_forms.elementary.quotients import Quotient
 
 _CHECKED_TERMS = 100
 _DIGITS_A_TERM = 7  # 3 at the smallest point, and room for cancellation
@@ -26,14 +29,25 @@ t = sympy.Symbol("t")
 _FUNCTIONS = sympy.QQ.frac_field(t)
 
 
+def _quotient(value: Any) -> Quotient:
+    """Of a rational function. SymPy's own fields take seconds for a few hundred terms."""
+    if value.is_Pow:
+        base, power = _quotient(value.base), int(value.exp)
+        top, bottom = (base.top, base.bottom) if power > 0 else (base.bottom, base.top)
+        return Quotient.of(top ** abs(power), bottom ** abs(power))
+    if value.is_Add or value.is_Mul:
+        return reduce(add if value.is_Add else mul, map(_quotient, value.args))
+    return Quotient.of([0, 1] if value == t else [to_flint(value)])
+
+
 def _factored(value: Any) -> tuple[Any, list[tuple[Any, int]]] | None:
     """A rational function as a number and powers of polynomials that are positive for small t; else None."""
     value = sympy.S(value)
     if value.has(sympy.I) or not all(power.exp.is_Integer for power in value.atoms(sympy.Pow)):
         return None
-    fraction, number, powers = _FUNCTIONS.from_sympy(value), sympy.S.One, []
-    for part, sign in ((fraction.numer, 1), (fraction.denom, -1)):
-        content, factors = fmpq_poly(all_to_flint(part.to_dense()[::-1])).factor()
+    fraction, number, powers = _quotient(value), sympy.S.One, []
+    for part, sign in ((fraction.top, 1), (fraction.bottom, -1)):
+        content, factors = part.factor()
         number *= sympy.Rational(int(content.p), int(content.q)) ** sign
         for base, power in factors:
             flip = -1 if base[0] < 0 else 1
@@ -140,11 +154,14 @@ def _tower(layers: Sequence[Any], value: Any) -> Iterator[Any]:
         yield from _tower(layers[1:], root)
 
 
-def _rounded(term: Any, deadline: Deadline) -> Any:
-    """At mpmath's precision. FLINT divides long numbers much faster."""
-    deadline.check()
+def _value(terms: Sequence[Any], x: Any, deadline: Deadline) -> Any:
+    """Of a polynomial, at mpmath's precision. FLINT is much faster on long numbers."""
     with ctx.workprec(mpmath.mp.prec):
-        return mpmath.mpf(tuple(map(int, arb(term).mid().man_exp())))
+        point, total = arb((int(x.man), int(x.exp))), arb(0)
+        for term in reversed(terms):
+            deadline.check()
+            total = total * point + term
+        return mpmath.mpf(tuple(map(int, total.mid().man_exp())))
 
 
 def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadline) -> str:
@@ -183,9 +200,8 @@ def _matching_branch(candidates: Iterable[Any], solution: Solution, checked: int
     best, best_score = None, _FEWEST_POINTS - 1
     with mpmath.workdps(_DIGITS_A_TERM * checked):
         radius = mpmath.mpf(min(root.mid() for root in roots).str(10, radius=False)) if roots else mpmath.mpf(1)
-        series = [_rounded(term, deadline) for term in reversed(terms)]
         points = [radius / share for share in reversed(_SHARES)]
-        samples = [(x, mpmath.polyval(series, x) * x**solution.offset, (x / radius) ** checked) for x in points]
+        samples = [(x, _value(terms, x, deadline) * x**solution.offset, (x / radius) ** checked) for x in points]
         for candidate in candidates:
             deadline.check()
             score = _matching_points(candidate, samples)

@@ -108,11 +108,16 @@ def _with_error(name: str, digits: str | None) -> str:
     return f"{name} = {digits} +/- {rounding_error(digits)}" if digits else f"no digit of {name}"
 
 
+def _agreement(name: str, digits: str) -> str:
+    places = len(digits.partition(".")[2])
+    return f"{name} agrees to {places} decimal place{'s' * (places != 1)}"
+
+
 def _estimate_text(estimate: Estimate, growth: Growth | None) -> str:
     """A value that the steps give is not repeated with fewer digits."""
     known = [name for name, _, _ in growth_values(growth)] if growth else []
     values = ", ".join(
-        f"{name} agrees to within {rounding_error(digits)}" if digits and name in known else _with_error(name, digits)
+        _agreement(name, digits) if digits and name in known else _with_error(name, digits)
         for name, digits in (("rho", estimate["rho"]), ("alpha", estimate["alpha"]))
     )
     terms = f" from {estimate['terms']} terms" if estimate["terms"] else ""

@@ -183,7 +183,7 @@ def test_no_estimate_repeats_a_known_value_with_fewer_digits():
     growth = {"rho": "4", "rho_decimal": "4.000", "alpha": "-3/4", "alpha_decimal": "-0.7500"}
     found = {"rho": "4.0", "alpha": "-1", "terms": 99, "kappa": ["1e+1"]}  # as an earlier release stored it
     rows = [text for _, text in estimate_rows(gpuwalks.Result("no-equation", (1,), 1, growth=growth, estimate=found))]
-    assert rows[0].startswith("rho agrees to within 0.05, alpha agrees to within 0.5;")
+    assert rows[0].startswith("rho agrees to 1 decimal place, alpha agrees to 0 decimal places;")
     assert rows[1] == "kappa = 1e+1 +/- 5"
 
 
