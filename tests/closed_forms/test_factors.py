@@ -164,6 +164,8 @@ def test_a_bound_that_is_too_large_leaves_the_factor_open():
 
 
 class Countdown(Deadline):
+    seconds = float("inf")
+
     def __init__(self, checks):
         self.checks = checks
 
