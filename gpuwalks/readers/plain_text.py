@@ -35,6 +35,8 @@ _FIRST_CELL = re.compile(r"^[^\s,;]*[\s,;]+")
 _QUOTED = re.compile(r'"[^"]*"')
 _B_FILE_LINE = re.compile(r"-?[0-9]+\s+\S+")  # 8 1430, but also 8 1,430
 _WORD = re.compile(r"[^\W\d_]{3}")  # three letters, unlike the E of 1E+18
+_COLUMN_NAME = re.compile(r"a(?:_?[(\[]?n[)\]]?)?")  # a or a(n), which are no titles
+_NO_VALUE = re.compile(r'"?(?:-?inf(?:inity)?|nan|n/?a|null|none|\?|#[A-Z/0]+[!?]?)"?', re.I)  # in place of a term
 _ONE_GROUP = re.compile(r"-?[0-9]{1,3}")
 _SPACED_SLASH = re.compile(r" */ *")
 _SPACE_IN_TERM = re.compile(r"^[+-] | /|/ ")  # "- 5" or "1 / 6"
@@ -67,7 +69,7 @@ def starts_data(line: str) -> bool:
 
 def _first_data_line(lines: Sequence[Field]) -> int:
     for k, (_, text) in enumerate(lines):
-        if starts_data(text) or (k > 0 and _names_columns(lines[k - 1][1])):
+        if starts_data(text) or _NO_VALUE.fullmatch(text.strip()) or (k > 0 and _names_columns(lines[k - 1][1])):
             return k
     for line, text in lines:
         if re.search(r"[0-9]", text):
@@ -77,6 +79,8 @@ def _first_data_line(lines: Sequence[Field]) -> int:
 
 def _names_columns(line: str) -> bool:
     names = [name.strip('" ') for name in _HEADER_SEPARATOR.split(line[:_HEADER_WIDTH])]
+    if len(names) == 1:
+        return bool(_COLUMN_NAME.fullmatch(names[0]))
     return any(map(INDEX_NAME.fullmatch, names)) and any(map(TERM_NAME.fullmatch, names))
 
 

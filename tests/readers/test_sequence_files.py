@@ -104,6 +104,8 @@ def test_offsets_fractions_and_long_terms():
         ("[]", "no terms"),
         ("n,a(n)\n0,\n1,\n2,\n", "no terms"),
         ("n,a(n)\n#DIV/0!,1\n1,1\n2,2\n", "line 2"),
+        *((f"Counts\n{first}\n1\n2\n5\n", "line 2: .*not an integer") for first in ("NaN", "n/a", "#DIV/0!", "inf")),
+        ("a(n)\nabout 1\n1\n2\n5\n14\n", "line 2"),
         ("O 1\n1 1\n2 2\n", "line 1: .*not an index"),
         (b"PK\x03\x04", "binary"),
         ("1\n" * 200_001, "limit"),
