@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.logarithms import has_logarithm
 from gpuwalks.algebra.operators import DifferentialOperator
-from gpuwalks.budget import Deadline
+from gpuwalks.budget import Deadline, OutOfTime
 from gpuwalks.guessing.outcomes import Equations
 from gpuwalks.modular import Residues
 from gpuwalks.result import ALGEBRAIC, NO_POLYNOMIAL, TRANSCENDENTAL, UNDECIDED
@@ -40,7 +40,7 @@ class _Obstacle:
     text: str
 
 
-def _obstacle(operator: DifferentialOperator) -> _Obstacle | None:
+def _obstacle(operator: DifferentialOperator, deadline: Deadline) -> _Obstacle | None:
     points, doubt = operator.singular_points(), None
     for point in points:
         if not point.rational:
@@ -48,7 +48,11 @@ def _obstacle(operator: DifferentialOperator) -> _Obstacle | None:
             return _Obstacle(_NO_G_SERIES, f"{what} at {short_name(point)}")
     # A repeated exponent settles it at once, and a point of low degree soon.
     for point in sorted(points, key=lambda point: (len(set(point.exponents)), point.factor.degree())):
-        if found := has_logarithm(operator.polynomials, point):
+        try:
+            found = has_logarithm(operator.polynomials, point, deadline.check)
+        except OutOfTime:
+            found = None
+        if found:
             return _Obstacle(_LOGARITHM, f"a logarithm at {short_name(point)}")
         if found is None:
             doubt = _Obstacle(_NOT_KNOWN, f"exponents at {short_name(point)} too far apart to rule out a logarithm")
@@ -56,11 +60,11 @@ def _obstacle(operator: DifferentialOperator) -> _Obstacle | None:
 
 
 def decide_nature(found: Equations, seconds: float, fresh: Mapping[int, Residues]) -> Nature:
-    """The search for a polynomial and the p-curvature each get `seconds`. `fresh` has further terms, by their prime."""
+    """The logarithms, the polynomial and the p-curvature each get `seconds`. `fresh` has further terms, by prime."""
     if isinstance(found.polynomial, AlgebraicEquation):
         return Nature(ALGEBRAIC, "polynomial", algebraic=found.polynomial)
     operator = found.differential
-    obstacle = _obstacle(operator)
+    obstacle = _obstacle(operator, Deadline(seconds, "looking for a logarithm"))
     if obstacle and obstacle.kind != _NOT_KNOWN and found.minimal:
         return _transcendental(obstacle)
     polynomial, searched = found.polynomial.run(Deadline(seconds, "searching for a polynomial"), fresh)

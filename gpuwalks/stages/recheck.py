@@ -12,7 +12,7 @@ from gpuwalks.stages.nature import Nature, decide_nature
 from gpuwalks.theory.nature.decide import theory_of
 
 _PROVED_KEYS = ("format", "verdict", "terms", "initial_terms", "differential", "recurrence")
-_SHARE = 1 / 4  # of the time, for each of the polynomial and the p-curvature
+_SHARE = 1 / 4  # of the time, for each of the three tests of `decide_nature`
 
 
 def rechecked_nature(data: Mapping[str, Any], seconds: float) -> Nature:
