@@ -30,24 +30,28 @@ def prime_unrelated_to(numbers: Iterable[int]) -> int:
     return next(candidate for candidate in count(first, 2) if fmpz(candidate).is_prime())
 
 
-def chinese_remainder(residues: Sequence[Residues], moduli: Sequence[int]) -> list[int]:
-    """The least non-negative integers with the given residues; `residues[i]` is modulo `moduli[i]`.
+class ChineseRemainder:
+    """For moduli that are coprime in pairs. One product of matrices lifts many integers at once.
 
-    The moduli must be coprime in pairs. One product of matrices lifts all the integers at once.
-
-    >>> chinese_remainder([np.array([2, 1]), np.array([3, 0])], [3, 5])
+    >>> ChineseRemainder([3, 5]).lifted([np.array([2, 1]), np.array([3, 0])])
     [8, 10]
     """
-    product = fmpz(prod(moduli))
-    # Each is 1 modulo its own modulus, and 0 modulo the others.
-    units = [product // p * pow(int(product // p % p), -1, p) for p in moduli]
-    combined = fmpz_mat([units]) * fmpz_mat([row.tolist() for row in residues])
-    return [int(value % product) for value in combined.entries()]
+
+    def __init__(self, moduli: Sequence[int]) -> None:
+        self.product = product = fmpz(prod(moduli))
+        # Each is 1 modulo its own modulus, and 0 modulo the others.
+        self.units = fmpz_mat([[product // p * pow(int(product // p % p), -1, p) for p in moduli]])
+
+    def lifted(self, residues: Sequence[Residues]) -> list[int]:
+        """The least non-negative integers with these residues, which have a row for each modulus."""
+        combined = self.units * fmpz_mat([row.tolist() for row in residues])
+        return [int(value % self.product) for value in combined.entries()]
 
 
-def powers_modulo(base: int, exponents: Sequence[int], modulus: int) -> Residues:
-    """By squaring, for all exponents at once."""
-    found, left, square = np.ones(len(exponents), np.int64), np.array(exponents), base % modulus
+def powers_modulo(base: int, exponents: Sequence[int], modulus: int | NDArray[np.int64]) -> Residues:
+    """By squaring, for all exponents at once. A column of moduli gives a row for each."""
+    left, square = np.array(exponents), np.array(base % np.array(modulus, object), np.int64)
+    found = np.ones(np.broadcast_shapes(left.shape, square.shape), np.int64)
     while left.any():
         found = np.where(left & 1, found * square % modulus, found)
         left, square = left >> 1, square * square % modulus

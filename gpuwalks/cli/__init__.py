@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import time
 
 from gpuwalks.errors import GpuwalksError, InputError
 
@@ -13,6 +14,7 @@ _FAILED = 1
 _BAD_INPUT = 2
 _INTERRUPTED = 130  # what Typer returns after Ctrl-C; `main` reports it as a failure
 
+_ECHO_SECONDS = 1.0  # signals within this span count as one: `timeout` sends its own twice, and must not end a save
 _GC_THRESHOLD = 200_000  # new objects between two collections; the libraries make many lasting ones, and few cycles
 
 
@@ -59,11 +61,26 @@ def run(arguments: list[str]) -> int:
         return _fail(error.format_message(), _BAD_INPUT)
 
 
+def _answer_signals() -> None:
+    """SIGTERM, which is how Slurm ends a job, acts as Ctrl-C does."""
+    raised_at = -_ECHO_SECONDS
+
+    def interrupt(*_: object) -> None:
+        nonlocal raised_at
+        if time.monotonic() - raised_at >= _ECHO_SECONDS:
+            raised_at = time.monotonic()
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, interrupt)
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is in a shell's background job
+        signal.signal(signal.SIGINT, interrupt)
+
+
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its matrices are small, and idle BLAS threads spin
     logging.basicConfig(format="gpuwalks: %(message)s", handlers=[_Notes()])
     gc.set_threshold(_GC_THRESHOLD)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # how Slurm ends a job; it acts as Ctrl-C does
+    _answer_signals()
     status = run(sys.argv[1:])
     for late in (signal.SIGINT, signal.SIGTERM):  # nothing is left to stop
         signal.signal(late, signal.SIG_IGN)

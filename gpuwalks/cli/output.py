@@ -47,7 +47,7 @@ def _write_standard_output(pieces: Iterable[bytes]) -> None:
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
         if not isinstance(error, BrokenPipeError):
-            raise GpuwalksError(f"cannot write the output: {error.strerror}") from None
+            raise GpuwalksError(f"cannot write standard output: {error.strerror}") from None
 
 
 @contextmanager

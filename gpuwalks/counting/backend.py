@@ -10,11 +10,15 @@ from numpy.typing import NDArray
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.resources import available_memory as available_memory
 from gpuwalks.counting.resources import core_count as core_count
+from gpuwalks.counting.resources import thread_bytes
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
 
 MAX_MODULUS = 2**31  # so that the sum of two residues fits 32 bits
+SMALL_BYTES = 2**24  # work that needs less does not look at the free memory
+
+_SLACK_BYTES = 2**24  # beside a count: modules that load late, a progress bar, and the output on its way
 
 Grid = tuple[NDArray[np.int64], Sequence[Residues]]  # end points, and their counts for each modulus
 
@@ -36,6 +40,7 @@ class Watch:
 
     progress: Callable[[float], None] = lambda share: None
     checkpoint: Checkpoint | None = None
+    reserved: float = 0  # bytes that the count must leave free, for what is made of its results
 
 
 UNWATCHED = Watch()
@@ -51,16 +56,30 @@ class Backend(Protocol):
         """For each tick, points where walks may end. Some may have the count zero, or miss a tie or a union."""
 
 
-def require_memory(needed: float, available: float | None = None, where: str = "memory") -> int:
-    """How many counts of `needed` bytes fit at once; an InputError if none does."""
-    available = available_memory() if available is None else available
+def number_bytes(bits: float) -> float:
+    """Of an integer of Python's or FLINT's, with its place in a list that grows."""
+    return 56 + bits / 7
+
+
+def end_point_bytes(dimension: int, moduli: int) -> float:
+    """Of an end point and its count in a dict that is being built. The count may be a fraction."""
+    return 160 + 48 * dimension + (2 if moduli > 1 else 1) * number_bytes(31 * moduli)
+
+
+def usable_memory() -> float:
+    return max(0, available_memory() - _SLACK_BYTES - thread_bytes())
+
+
+def require_memory(needed: float, available: float | None = None, where: str = "memory") -> None:
+    """Raises InputError if so many bytes do not fit."""
+    if available is None:
+        available = usable_memory() if needed > SMALL_BYTES else SMALL_BYTES
     if needed > available:
         size, room = format_bytes(needed), format_bytes(available)
         raise InputError(
             f"this count needs {'just over' if size == room else 'about'} {size} of {where} and {room} is available; "
             "ask for fewer terms"
         )
-    return int(available // max(needed, 1))
 
 
 def format_bytes(size: float) -> str:

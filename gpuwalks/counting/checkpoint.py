@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
 
@@ -69,7 +70,12 @@ class Checkpoint:
         except OSError as error:
             raise InputError(f"cannot use {folder} as a checkpoint folder: {error.strerror}") from None
         self._tidy()
-        self._write(folder / "count.npz", {})
+        if not (folder / "count.npz").exists():  # a full disk must not keep finished primes from being read
+            self._write(folder / "count.npz", {})
+
+    def part(self, name: str, model: Model, terms: int) -> "Checkpoint":
+        """For another count that this one is made from."""
+        return Checkpoint(self.folder / name, model, terms)
 
     def _tidy(self) -> None:
         """Sets damaged files aside, and removes those that were never finished."""
@@ -85,11 +91,23 @@ class Checkpoint:
 
     def load_prime(self, modulus: int) -> Residues | None:
         arrays = self._read(self.folder / f"prime-{modulus}.npz")
-        return None if arrays is None else arrays["totals"]
+        if arrays is None:
+            return None
+        self.drop_grid(modulus)  # a stop may have left it
+        return arrays["totals"]
 
     def save_prime(self, modulus: int, totals: Residues) -> None:
         self._write(self.folder / f"prime-{modulus}.npz", {"totals": totals})
-        (self.folder / f"grid-{modulus}.npz").unlink(missing_ok=True)
+        self.drop_grid(modulus)
+
+    def drop_grid(self, modulus: int) -> None:
+        if self.grid_bytes(modulus):
+            (self.folder / f"grid-{modulus}.npz").unlink()
+
+    def grid_bytes(self, modulus: int) -> int:
+        """0 if none is saved."""
+        path = self.folder / f"grid-{modulus}.npz"
+        return path.stat().st_size if path.exists() else 0
 
     def load_grid(self, modulus: int) -> SavedGrid | None:
         arrays = self._read(self.folder / f"grid-{modulus}.npz")
@@ -114,6 +132,11 @@ class Checkpoint:
             header, checksum = arrays.pop("header").tobytes(), arrays.pop("checksum").tobytes()
         except PermissionError:
             raise
+        except MemoryError:  # a damaged size can ask for any amount, but a sound file must not be set aside
+            with zipfile.ZipFile(path) as archive, suppress(zipfile.BadZipFile):
+                if archive.testzip() is None:
+                    raise
+            return None
         except Exception:  # damaged bytes surface as many kinds of error in the zip and array readers
             return None
         if checksum != _checksum(header, arrays):

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate, chain, islice, repeat
 from math import gcd
@@ -10,16 +11,16 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Grid, Job, Watch, require_memory
+from gpuwalks.counting.backend import MAX_MODULUS, UNWATCHED, Backend, Grid, Job, Watch, end_point_bytes, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.devices import Device, pick_backend
-from gpuwalks.counting.exact import Lifting, require_room
+from gpuwalks.counting.exact import Lifting, term_bytes
+from gpuwalks.counting.footprint import grid_bytes, most_end_points
 from gpuwalks.counting.hadamard.line import LineSplit
 from gpuwalks.counting.hadamard.plane import PlaneSplit
 from gpuwalks.counting.hadamard.splits import quicker_split
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
-from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.models import parse
 from gpuwalks.models.arrival import why_no_arrival
@@ -32,8 +33,7 @@ from gpuwalks.modular import Residues, decimal, residue_of
 DEFAULT_TERMS = 30
 MAX_TERMS = 10**7
 
-_ENTRY_BYTES = 200  # about what an end point and its count take in a dict
-_RESIDUE_BYTES = 8  # in an array of Python's or NumPy's
+_DICT_BYTES = 240  # of one with few entries
 
 _log = logging.getLogger("gpuwalks")
 
@@ -72,9 +72,7 @@ def count(
     backend = pick_backend(device, threads)
     check_model(walks, terms, modulus)
     if endpoints:
-        if walks.end_points == EVERYWHERE and not walks.length:  # the list holds every length
-            require_memory(_ENTRY_BYTES * terms * make_plan(walks, int(terms), with_endpoints=True).cells)
-        return list(count_endpoints(walks, terms, modulus, backend))
+        return list(count_endpoints(walks, terms, modulus, backend, keeps_all=True))
     store = None if checkpoint is None else Checkpoint(Path(checkpoint), walks, terms)
     return noted(walks, count_terms(walks, terms, modulus, backend, Watch(checkpoint=store)), modulus)
 
@@ -115,6 +113,7 @@ def count_terms(
     if (weight := frame_of(model, terms).free_weight) is not None:
         return _powers(model, weight, terms, modulus)
     if why_no_arrival(model):
+        require_memory(8 * terms)
         return [0] * terms
     split = usable_split(model, terms, backend, exact=not modulus or modulus > MAX_MODULUS)
     if isinstance(split, LineSplit):
@@ -124,6 +123,7 @@ def count_terms(
         p: watch.checkpoint.load_prime(p) if watch.checkpoint else None for p in lifting.moduli
     }
     missing = [p for p, residues in found.items() if residues is None]
+    watch = replace(watch, reserved=watch.reserved + lifting.bytes)
     for p, residues in counted_residues(model, terms, missing, backend, watch):
         found[p] = residues
         if watch.checkpoint:
@@ -152,28 +152,31 @@ def _from_inner_terms(
     split: LineSplit, terms: int, modulus: int | None, backend: Backend, watch: Watch
 ) -> list[Weight]:
     """The inner walk has the primes, the spare one and the checkpoint. The rest is exact, and as a rule quicker."""
-    require_room(terms, bits_bound(split.whole, terms))
-    store = watch.checkpoint and Checkpoint(watch.checkpoint.folder / "inner", split.inner, split.ticks)
-    inner = count_terms(split.inner, split.ticks, modulus, backend, Watch(lambda done: watch.progress(done / 2), store))
+    require_memory(reserved := watch.reserved + split.bytes_needed(modulus))
+    store = watch.checkpoint and watch.checkpoint.part("inner", split.inner, split.ticks)
+    halved = Watch(lambda done: watch.progress(done / 2), store, reserved)
+    inner = count_terms(split.inner, split.ticks, modulus, backend, halved)
     return split.combined(inner, modulus, lambda done: watch.progress((1 + done) / 2))
 
 
 def _powers(model: Model, weight: Weight, terms: int, modulus: int | None) -> list[Weight]:
     """Of the weight of `every` free steps."""
+    require_memory(terms * term_bytes(model, terms, modulus))
     if modulus:
         ratio = pow(residue_of(weight, modulus), model.every, modulus)
         return list(accumulate(repeat(ratio, terms - 1), lambda term, _: term * ratio % modulus, initial=1))
-    require_room(terms, bits_bound(model, terms) / _RESIDUE_BYTES)  # no residues are kept
     whole = weight if weight.denominator > 1 else int(weight)
     return list(accumulate(repeat(whole**model.every, terms - 1), mul, initial=1))
 
 
 def count_endpoints(
-    model: Model, terms: int, modulus: int | None, backend: Backend, watch: Watch = UNWATCHED
+    model: Model, terms: int, modulus: int | None, backend: Backend, watch: Watch = UNWATCHED, keeps_all: bool = False
 ) -> Iterator[dict[Point, Weight]]:
     """The polynomial of each length in turn. A count that is too large is refused here, before any output."""
     terms = int(terms)
     lifting = Lifting(model, terms, modulus and int(modulus))
+    if keeps_all or model.length:
+        _require_room_for_all(model, terms, lifting.moduli)
     if model.length:
         return iter(_by_length(model, terms, lifting, backend.grids(model, terms, lifting.moduli)))
     grids = backend.grids(replace(model, every=1), (terms - 1) * model.every + 1, lifting.moduli)
@@ -181,11 +184,23 @@ def count_endpoints(
 
     def polynomials() -> Iterator[dict[Point, Weight]]:
         for index, (points, residues) in enumerate(islice(chain([first], grids), 0, None, model.every)):
-            counts = zip(map(tuple, points.tolist()), lifting.lifted(residues, [index] * len(points)))
+            counts = zip(zip(*points.T.tolist()), lifting.lifted(residues, [index] * len(points)))
             yield {point: number for point, number in sorted(counts) if number and contains(ends, point)}
             watch.progress((index / terms) ** (model.dimension + 1))
 
     return polynomials()
+
+
+def _require_room_for_all(model: Model, terms: int, moduli: Sequence[int]) -> None:
+    """Where the grids do not test the end, it is not known how few of their cells are kept."""
+    needed = 2.0 * _DICT_BYTES * terms
+    with suppress(InputError):  # the NumPy back end counts beyond the limits of a plan
+        plan = make_plan(model, terms, with_endpoints=True)
+        needed += grid_bytes(plan, moduli)
+        if _untested_end(model) == EVERYWHERE:
+            points = most_end_points(plan, np.arange(0, plan.terms, 1 if model.length else model.every)).sum()
+            needed += points * end_point_bytes(model.dimension, len(moduli))
+    require_memory(needed)
 
 
 def _untested_end(model: Model) -> PointSet:
@@ -200,7 +215,7 @@ def _by_length(model: Model, terms: int, lifting: Lifting, grids: Iterator[Grid]
     found: list[dict[Point, Weight]] = [{} for _ in range(terms)]
     for points, residues in grids:
         kept = {}
-        for column, point in enumerate(map(tuple, points.tolist())):
+        for column, point in enumerate(zip(*points.T.tolist())):
             if (index := lengths.term_of(point)) is not None and contains(ends, point):
                 kept[column] = found[index], point
         numbers = lifting.lifted([row[list(kept)] for row in residues], [0] * len(kept))

@@ -1,75 +1,53 @@
 """The vector kernels, on threads."""
 
-import threading
 import time
-from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from math import prod
-from queue import Empty, SimpleQueue
 
 from gpuwalks import _native, simd
 from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, core_count, require_memory
 from gpuwalks.counting.checkpoint import Checkpoint
+from gpuwalks.counting.crew import Crew
+from gpuwalks.counting.footprint import Room, bytes_alone, grid_bytes, room_for
 from gpuwalks.counting.growing import GrowingCount, can_grow
-from gpuwalks.counting.planning.packing import Plan, end_points
+from gpuwalks.counting.planning.packing import end_points
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.threads import DEPTH, thread_shares, useful_threads
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
 
 _BRIEF = 2e7  # cell updates that need neither a thread nor a progress bar
+_LEAST_STEP = 30  # in cell updates, however small the grid
 _BLOCKS_A_LEG = 4  # of DEPTH steps for each thread, between chances to save; the threads all stop for each chance
-_POLL_SECONDS = 0.1  # between reports of progress
-
-# Generous sizes, for refusing a count that cannot fit.
-_TERM_BYTES = 300  # the walker's record of one length
-_END_POINT_BYTES = 100  # a cell on its way from a snapshot to a point
-_COPIES_TO_SAVE = 3  # of a grid, while it goes into a checkpoint
-
-
-def _bytes_needed(plan: Plan, modulus: int, threads: int) -> float:
-    """About the memory of one walker. A slab is the planes with one slot on the first axis."""
-    cells, cell_bytes, _ = _native.plane_shape(plan.packed, modulus)
-    plane_bytes = cells * cell_bytes + 8 * plan.slots[-2]  # each row has two 4-byte bounds
-    planes = prod(plan.slots[:-2])
-    # A slab is freed once the next step has read it: there is one grid, and a few slabs for each step under way.
-    slabs_in_flight = min(plan.slots[0], 3 * DEPTH * threads)
-    held = plan.plane_share * planes * (1 + slabs_in_flight / plan.slots[0])
-    table_bytes = 8 * planes * (DEPTH * threads + 1)  # each step under way has a pointer for each plane
-    return (held + 1) * plane_bytes + table_bytes + plan.packed.nbytes + _TERM_BYTES * (plan.terms + plan.tallies)
 
 
 class _Run:
-    """One job. Other threads may read its progress and cancel it."""
+    """One job. Other threads may read its progress."""
 
-    def __init__(self, job: Job, stop: threading.Event) -> None:
-        self.job, self.plan, self.stop = job, make_plan(job.model, job.terms), stop
+    def __init__(self, job: Job) -> None:
+        self.job, self.plan = job, make_plan(job.model, job.terms)
         self.walker: _native.Walker | None = None
 
-    def count(self, threads: int, checkpoint: Checkpoint | None) -> Residues:
+    def count(self, crew: Crew, threads: int, checkpoint: Checkpoint | None) -> Iterator[tuple[Job, Residues]]:
+        """Its terms, unless the crew is stopped."""
         self.plan.require_addressable(self.job.modulus)
         threads = useful_threads(self.plan, threads)
         if checkpoint:
-            walker = self._count_and_save(threads, checkpoint)
+            walker = self._count_and_save(crew, threads, checkpoint)
         else:
             walker = self.walker = self.plan.walker(self.job.modulus)
-            if not self.stop.is_set():
-                walker.advance(self.plan.terms - 1, threads, DEPTH)
+            crew.advance(walker, self.plan.terms - 1, threads)
         self.walker = None  # so that its grid is freed
-        return self.job.picked(walker.totals(), walker.tallies())
+        if not crew.stopping:
+            yield self.job, self.job.picked(walker.totals(), walker.tallies())
 
     def progress(self) -> float:
         """The share that is done of a count that is under way; 0 before and after."""
         walker = self.walker  # read once, since the counting thread clears it
         return self.plan.progress(walker.length) if walker else 0
 
-    def cancel(self) -> None:
-        if walker := self.walker:
-            walker.cancel()
-
-    def _count_and_save(self, threads: int, checkpoint: Checkpoint) -> _native.Walker:
-        """Resumes from the checkpoint's grid if it has one, and saves the grid whenever that is due."""
+    def _count_and_save(self, crew: Crew, threads: int, checkpoint: Checkpoint) -> _native.Walker:
+        """Resumes from the checkpoint's grid if it has one. Saves the grid whenever that is due, and at a stop."""
         saved = checkpoint.load_grid(self.job.modulus)
         packed, weights = (
             (saved.plan, saved.weights) if saved else (self.plan.packed, self.plan.factors(self.job.modulus))
@@ -79,14 +57,34 @@ class _Run:
         if saved:
             walker.restore(saved.totals, saved.rows, saved.values, saved.tallies)
         del saved  # a whole copy of the grid
-        last, saved_at = len(walker.totals()) - 1, time.monotonic()
-        while walker.length < last and not self.stop.is_set():
-            walker.advance(walker.length + _BLOCKS_A_LEG * DEPTH * threads, threads, DEPTH)
-            if time.monotonic() - saved_at >= checkpoint.seconds and walker.length < last and not self.stop.is_set():
+        last, saved_at, saved_length = len(walker.totals()) - 1, time.monotonic(), walker.length
+        while True:
+            crew.advance(walker, walker.length + _BLOCKS_A_LEG * DEPTH * threads, threads)
+            stopped, is_due = crew.stopping, time.monotonic() - saved_at >= checkpoint.seconds
+            if walker.length > saved_length and (stopped or (is_due and walker.length < last)):
                 totals = walker.totals()[: walker.length + 1]
                 checkpoint.save_grid(self.job.modulus, packed, totals, *walker.snapshot(), weights, walker.tallies())
-                saved_at = time.monotonic()
-        return walker
+                saved_at, saved_length = time.monotonic(), walker.length
+            if stopped or walker.length == last:
+                return walker
+
+
+def _one_by_one(runs: Sequence[_Run], room: Room, watch: Watch, in_all: int) -> Iterator[tuple[Job, Residues]]:
+    crew, at_once = Crew(saves=bool(watch.checkpoint)), min(room.walkers, len(runs))
+    done, begun = in_all - len(runs), set[_Run]()
+
+    def count(task: tuple[_Run, int]) -> Iterator[tuple[Job, Residues]]:
+        run, threads = task
+        begun.add(run)
+        yield from run.count(crew, threads, watch.checkpoint)
+        begun.remove(run)
+
+    def report() -> None:
+        watch.progress((done + sum(run.progress() for run in begun.copy())) / in_all)
+
+    for result in crew.run(count, zip(runs, thread_shares(room.threads, len(runs), at_once)), at_once, report):
+        done += 1
+        yield result
 
 
 class CpuBackend:
@@ -96,73 +94,25 @@ class CpuBackend:
         self.threads = threads or core_count()
 
     def residues(self, jobs: Sequence[Job], watch: Watch = UNWATCHED) -> Iterator[tuple[Job, Residues]]:
-        stop = threading.Event()
-        runs = [_Run(job, stop) for job in jobs]
-        if sum(prod(run.plan.slots) * run.plan.terms for run in runs) < _BRIEF:
-            yield from ((run.job, run.count(1, None)) for run in runs)
+        runs = {job: _Run(job) for job in jobs}
+        counts = [(run.plan, job.modulus) for job, run in runs.items()]
+        if sum((prod(plan.slots) + _LEAST_STEP) * plan.terms for plan, _ in counts) < _BRIEF:
+            require_memory(bytes_alone(counts) + watch.reserved)
+            for job in jobs:
+                yield from runs[job].count(Crew(saves=False), 1, None)
             return
-        walkers, left = self._walkers_that_fit(runs, watch), dict.fromkeys(runs)
-        if can_grow(jobs):
-            runs[0].plan.require_addressable(jobs[0].modulus)
-            run_of = dict(zip(jobs, runs))
-            for job, residues in GrowingCount(jobs, self.threads, walkers, watch).residues():
-                del left[run_of[job]]
+        room = room_for(counts, self.threads, watch)
+        if can_grow(jobs, room):
+            runs[jobs[0]].plan.require_addressable(jobs[0].modulus)
+            for job, residues in GrowingCount(jobs, room, watch).residues():
+                del runs[job]
                 yield job, residues
-        if left:
-            yield from self._one_by_one(list(left), min(self.threads, len(left), walkers), stop, watch, len(runs))
-
-    def _one_by_one(
-        self, runs: Sequence[_Run], at_once: int, stop: threading.Event, watch: Watch, in_all: int
-    ) -> Iterator[tuple[Job, Residues]]:
-        """Results come by a queue: Ctrl-C in `futures.wait` can leave the futures locked, and their threads hung."""
-        waiting = deque(zip(runs, thread_shares(self.threads, len(runs), at_once)))
-        begun: set[_Run] = set()
-        ended: SimpleQueue[tuple[_Run, Residues | BaseException]] = SimpleQueue()
-
-        def work() -> None:
-            with suppress(IndexError):  # none is waiting
-                while not stop.is_set():
-                    run, threads = waiting.popleft()
-                    begun.add(run)
-                    try:
-                        ended.put((run, run.count(threads, watch.checkpoint)))
-                    except BaseException as error:
-                        ended.put((run, error))
-
-        workers, left = [threading.Thread(target=work) for _ in range(at_once)], len(runs)
-        try:
-            for worker in workers:
-                worker.start()
-            while left:
-                try:
-                    run, outcome = ended.get(timeout=_POLL_SECONDS)
-                except Empty:
-                    pass
-                else:
-                    if isinstance(outcome, BaseException):
-                        raise outcome
-                    begun.remove(run)
-                    left -= 1
-                    yield run.job, outcome
-                watch.progress(1 - (left - sum(run.progress() for run in begun.copy())) / in_all)
-        finally:
-            stop.set()
-            for run in begun.copy():
-                run.cancel()
-            for worker in filter(threading.Thread.is_alive, workers):
-                worker.join()
-
-    def _walkers_that_fit(self, runs: Sequence[_Run], watch: Watch) -> int:
-        """Raises InputError if not even one does."""
-        threads_each = max(1, self.threads // len(runs))
-        needed = max(_bytes_needed(run.plan, run.job.modulus, threads_each) for run in runs)
-        if watch.checkpoint:
-            needed *= _COPIES_TO_SAVE
-        return require_memory(needed)
+        if runs:
+            yield from _one_by_one(list(runs.values()), room, watch, len(jobs))
 
     def grids(self, model: Model, terms: int, moduli: Sequence[int]) -> Iterator[Grid]:
         plan = make_plan(model, terms, with_endpoints=True)
-        require_memory(len(moduli) * (_bytes_needed(plan, moduli[0], 1) + _END_POINT_BYTES * plan.cells))
+        require_memory(grid_bytes(plan, moduli))
         plan.require_addressable(moduli[0])
         walkers = [plan.walker(modulus) for modulus in moduli]
         for length in range(plan.terms):

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import log2
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from gpuwalks.counting.backend import MAX_MODULUS, require_memory
+from gpuwalks.counting.backend import MAX_MODULUS, number_bytes, require_memory
 from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.errors import GpuwalksError
 from gpuwalks.models.clock import clock_of
 from gpuwalks.models.model import Model, Weight
-from gpuwalks.modular import Residues, chinese_remainder, powers_modulo, primes, residue_of
+from gpuwalks.modular import ChineseRemainder, Residues, powers_modulo, primes, residue_of
 
-_FEW_BITS_IN_ALL = 1e8  # exact terms with fewer need no look at the free memory
+_RESIDUES_AT_ONCE = 2**16  # that are lifted
+_LIFTED_BYTES = 80  # of a residue, on its way through Python and FLINT
 
 
 def usable_primes(model: Model, bits: int = 31) -> Iterator[int]:
@@ -23,22 +25,36 @@ def usable_primes(model: Model, bits: int = 31) -> Iterator[int]:
     return (prime for prime in primes(bits) if all(part % prime for part in parts))
 
 
-def require_room(terms: int, bits: float) -> None:
-    if terms * bits > _FEW_BITS_IN_ALL:
-        require_memory(terms * bits * 2)  # 48 bytes a residue, on its way through Python and FLINT
+def term_bytes(model: Model, terms: int, modulus: int | None) -> float:
+    """The most that one of the terms takes in a list."""
+    if modulus:
+        return number_bytes(modulus.bit_length())
+    size = number_bytes(bits_bound(model, terms))
+    if model.denominator > 1:  # a Fraction takes what a small number does
+        size += number_bytes(0) + number_bytes(clock_of(model, terms).most_steps * log2(model.denominator))
+    return size
 
 
 class Lifting:
-    """`moduli` is the modulus itself if the kernels take it; else primes enough for exact terms, and a spare."""
+    """`moduli` is the modulus itself if the kernels take it; else primes enough for exact terms, and a spare.
+
+    Raises InputError unless the `bytes` of all residues and terms fit in memory.
+    """
 
     def __init__(self, model: Model, terms: int, modulus: int | None) -> None:
         self.model, self.modulus = model, modulus
         self.most_steps = clock_of(model, terms).most_steps
         if modulus is not None and modulus <= MAX_MODULUS:
-            self.moduli = [modulus]
+            self.moduli, self.term_bytes = [modulus], term_bytes(model, terms, modulus)
+            self.bytes = terms * (4 + self.term_bytes)
+            require_memory(self.bytes)
             return
-        bits = bits_bound(model, terms)
-        require_room(terms, bits)
+        bits, self.term_bytes = bits_bound(model, terms), term_bytes(model, terms, modulus)
+        most_primes = bits / 30 + 2
+        at_once = min(terms * most_primes, _RESIDUES_AT_ONCE + most_primes)
+        self.bytes = terms * (4 * most_primes + self.term_bytes) + at_once * _LIFTED_BYTES
+        self.bytes += 2 * most_primes * number_bytes(bits)  # the units of the Chinese remainders
+        require_memory(self.bytes)
         supply, self.moduli = usable_primes(model), []
         while bits > 0:
             self.moduli.append(next(supply))
@@ -49,20 +65,28 @@ class Lifting:
         """Counts for the terms with these indices. Raises GpuwalksError if the spare prime disagrees."""
         if len(self.moduli) == 1 or not len(residues[0]):
             return residues[0].tolist()
+        counts, at_once = [], 1 + _RESIDUES_AT_ONCE // len(self.moduli)
+        for k in range(0, len(indices), at_once):
+            counts += self._lifted([row[k : k + at_once] for row in residues], indices[k : k + at_once])
+        return counts
+
+    @cached_property
+    def _base(self) -> ChineseRemainder:
+        return ChineseRemainder(self.moduli[:-1])
+
+    def _lifted(self, residues: Sequence[Residues], indices: Sequence[int]) -> list[Weight]:
         counts: list[Weight]
         if (denominator := self.model.denominator) == 1:
             counts = list(self._whole(residues))
         else:
             powers = [self.most_steps if self.model.length else index * self.model.every for index in indices]
-            scaled = [
-                row.astype(np.int64) * powers_modulo(denominator, powers, p) % p
-                for row, p in zip(residues, self.moduli)
-            ]
+            moduli = np.array(self.moduli)[:, None]
+            scaled = list(np.array(residues, np.int64) * powers_modulo(denominator, powers, moduli) % moduli)
             counts = [as_weight(fmpq(top, fmpz(denominator) ** k)) for top, k in zip(self._whole(scaled), powers)]
         return counts if self.modulus is None else [residue_of(count, self.modulus) for count in counts]
 
     def _whole(self, residues: Sequence[Residues]) -> list[int]:
-        exact = chinese_remainder(residues[:-1], self.moduli[:-1])
+        exact = self._base.lifted(residues[:-1])
         if not np.array_equal([value % self.moduli[-1] for value in exact], residues[-1]):
             raise GpuwalksError(
                 "the spare prime contradicts the others, which points to faulty hardware; no terms are given"

@@ -7,7 +7,7 @@ primes that the next leg adds. The last prime takes no part in that: it is count
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain, pairwise
 from math import log2, sqrt
@@ -18,14 +18,15 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from gpuwalks import _native, simd
-from gpuwalks.counting.backend import MAX_MODULUS, Job, Watch, available_memory
-from gpuwalks.counting.checkpoint import Checkpoint
+from gpuwalks.counting.backend import MAX_MODULUS, Job, Watch
+from gpuwalks.counting.crew import Crew
+from gpuwalks.counting.footprint import Room
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.packing import Plan
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.planning.unpacking import unpack
 from gpuwalks.counting.sizes import SizeBound, chernoff_bound
-from gpuwalks.counting.threads import DEPTH, thread_shares, useful_threads
+from gpuwalks.counting.threads import thread_shares, useful_threads
 from gpuwalks.modular import Residues
 
 _FEWEST_PRIMES, _MOST_PRIMES = 6, 4096
@@ -70,18 +71,14 @@ def _peak_cells(plan: Plan) -> int:
     return int(_PEAK * plan.counted_cells)
 
 
-def _room() -> float:
-    return min(_MOST_BYTES, available_memory() / 2)
-
-
-def can_grow(jobs: Sequence[Job]) -> bool:
+def can_grow(jobs: Sequence[Job], room: Room) -> bool:
     """Whether the jobs differ only in a large prime, their cells are whole numbers, and their grids should fit."""
     if not _FEWEST_PRIMES <= len(jobs) <= _MOST_PRIMES or len({(job.model, job.terms) for job in jobs}) > 1:
         return False
     model, plan = jobs[0].model, make_plan(jobs[0].model, jobs[0].terms)
     if model.length or model.denominator > 1 or plan.tallies or plan.cells * plan.terms < _FEWEST_CELLS:
         return False
-    if not plan.axes[0].moves or 4 * _peak_cells(plan) * len(jobs) / 2 > _room():
+    if not plan.axes[0].moves or 4 * _peak_cells(plan) * len(jobs) > min(2 * _MOST_BYTES, room.spare):
         return False
     return cell_bound(jobs[0]).rate <= _MOST_RATE and are_base_primes([job.modulus for job in jobs])
 
@@ -93,45 +90,55 @@ def _suits_two_primes(plan: Plan) -> bool:
 
 
 class GrowingCount:
-    """For jobs that `can_grow`. `walkers` of one prime fit in memory at once."""
+    """For jobs that `can_grow`. Between its legs, and after a stop, the grids may be at different lengths."""
 
-    def __init__(self, jobs: Sequence[Job], threads: int, walkers: int, watch: Watch) -> None:
+    def __init__(self, jobs: Sequence[Job], room: Room, watch: Watch) -> None:
         self.jobs = {job.modulus: job for job in jobs}
         self.check = jobs[-1].modulus
         self.plan, self.bound = make_plan(jobs[0].model, jobs[0].terms), cell_bound(jobs[0])
-        self.threads, self.at_once, self.watch = threads, min(threads, walkers), watch
-        self.width = 2 if _suits_two_primes(self.plan) and min(walkers / 2, len(jobs) / 8) >= threads else 1
-        self.pool = ThreadPoolExecutor(self.at_once)
+        self.room, self.watch, self.crew = room, watch, Crew(saves=bool(watch.checkpoint))
+        fits_twice = room.walkers == room.threads and 4 * _peak_cells(self.plan) * len(jobs) + room.taken <= room.spare
+        self.width = 2 if _suits_two_primes(self.plan) and fits_twice and len(jobs) >= 8 * room.threads else 1
+        self.spare = room.spare - (self.width - 1) * room.taken  # the bytes that are left for grids
+        self.is_stuck = False  # whether no more primes can join
         self.grids: dict[_Group, _Grid | None] = {}  # None before the first step
         self.buffers: dict[_Group, Residues] = {}  # kept, since fresh pages cost as much as several steps
-        self.walkers: dict[int, _native.Walker] = {}  # by thread
+        self.idle: list[_native.Walker] = []
         self.rows: list[NDArray[np.int32]] = []  # the different ones after a leg; as a rule, one
+        self.saved: dict[int, int] = {}  # the number of totals in each prime's file
         self.lock = threading.Lock()
 
     def residues(self) -> Iterator[tuple[Job, Residues]]:
         """May leave out jobs that it cannot speed up."""
         try:
-            if (length := self._resume()) is not None and self._grow(length):
+            if (length := self._resume()) is None or not self._grow(length):
+                return
+            if self.watch.checkpoint and self.is_stuck:  # far from the end: one by one, the primes are saved in time
+                self._save()
+            else:
                 yield from self._finish()
-        finally:
-            for walker in list(self.walkers.values()):
-                walker.cancel()
-            self.pool.shutdown(cancel_futures=True)
+        except KeyboardInterrupt:
+            self._save()
+            raise
+        except GeneratorExit:  # the caller was interrupted, or has its own error to tell
+            with suppress(OSError):
+                self._save()
+            raise
 
     def _grow(self, length: int) -> bool:
         """Until all primes have joined, or no more fit in memory. False if all would have to join at the start."""
-        room, saved_at = _room(), time.monotonic()
-        while waiting := self._waiting():
+        saved_at = time.monotonic()
+        while (waiting := self._waiting()) and not self.is_stuck:
             further, end = self._next_leg(waiting, length)
-            if len(self.rows) > 1 or self._bytes_with(len(further)) > room:
-                break
-            self._join(further)
-            if end >= self.plan.terms - 1 or len(further) == len(waiting):
+            self.is_stuck = len(self.rows) > 1 or self._bytes_with(len(further)) > _MOST_BYTES
+            if not self.is_stuck:
+                self._join(further)
+            if self.is_stuck or end >= self.plan.terms - 1 or len(further) == len(waiting):
                 break
             self._advance(length := end)
             self.watch.progress(self.plan.progress(length) * (len(self._base()) + 1) / len(self.jobs))
             if self.watch.checkpoint and time.monotonic() - saved_at >= self.watch.checkpoint.seconds:
-                self._save(self.watch.checkpoint)
+                self._save()
                 saved_at = time.monotonic()
         return length > 0
 
@@ -162,13 +169,20 @@ class GrowingCount:
         sizes = [grid.values.nbytes for grid in self.grids.values() if grid]
         return sum(sizes) * (1 + further / self.width / len(sizes)) if sizes else 0
 
-    def _buffer(self, group: _Group, size: int) -> Residues:
-        if group not in self.buffers or len(self.buffers[group]) < size:
-            self.buffers[group] = np.empty(max(2 * size, _peak_cells(self.plan) * self.width), np.uint32)
-        return self.buffers[group][:size]
+    def _make_room(self, group: _Group, size: int) -> bool:
+        """For so many values in the group's buffer. False if the memory is used up."""
+        with self.lock:
+            if group not in self.buffers or len(self.buffers[group]) < size:
+                wanted = max(2 * size, _peak_cells(self.plan) * self.width)
+                if 4 * wanted > self.spare:
+                    self.is_stuck = True
+                    return False
+                self.spare -= 4 * wanted
+                self.buffers[group] = np.empty(wanted, np.uint32)
+            return True
 
     def _join(self, further: list[int]) -> None:
-        """Gives these primes their grids. A last one that is left over fills a group twice."""
+        """Gives these primes their grids, if they fit. A last one that is left over fills a group twice."""
         further = further + further[-1:] * (len(further) % self.width)
         groups = [tuple(further[k : k + self.width]) for k in range(0, len(further), self.width)]
         known = {group: grid for group, grid in self.grids.items() if grid}
@@ -176,79 +190,110 @@ class GrowingCount:
             self.grids |= dict.fromkeys(groups)
             return
         totals, rows, values = next(iter(known.values()))
-        found = {group: _Grid(np.empty_like(totals), rows, self._buffer(group, len(values))) for group in groups}
+        if not all(self._make_room(group, len(values)) for group in groups):
+            return
+        found = {group: _Grid(np.empty_like(totals), rows, self.buffers[group][: len(values)]) for group in groups}
         lanes = [(grid, k) for group, grid in (known | found).items() for k, p in enumerate(group) if p != self.check]
         extension = _native.BaseExtension(self._base(), further, simd.variant())
         extension.extend([(grid.totals, k) for grid, k in lanes], self.width, 0, len(totals) // self.width)
         places = [(grid.values, k) for grid, k in lanes]
-        parts = pairwise(np.linspace(0, len(values) // self.width, self.at_once + 1, dtype=int).tolist())
-        list(self.pool.map(lambda part: extension.extend(places, self.width, *part), parts))
+
+        def extend(part: tuple[int, int]) -> tuple[()]:
+            extension.extend(places, self.width, *part)
+            return ()
+
+        parts = pairwise(np.linspace(0, len(values) // self.width, self.room.walkers + 1, dtype=int).tolist())
+        list(self.crew.run(extend, parts, self.room.walkers))
         self.grids |= found
 
-    def _walk(self, group: _Group, length: int, threads: int) -> _native.Walker:
-        grid, thread = self.grids[group], threading.get_ident()
-        if grid is None or thread not in self.walkers:
-            self.walkers[thread] = self.plan.walker(*group)
-        walker = self.walkers[thread]
+    def _restored(self, group: _Group) -> _native.Walker:
+        """A walker with the group's grid. It belongs in `idle` afterwards."""
+        grid = self.grids[group]
+        with self.lock:
+            walker = self.idle.pop() if self.idle else None
+        if not (walker and grid):
+            walker = self.plan.walker(*group)
         if grid:
             walker.change_moduli(group, self.plan.factors(group[0]))
             walker.restore(*grid, _NONE)
-        walker.advance(length, useful_threads(self.plan, threads), DEPTH)
         return walker
 
-    def _shares(self) -> list[int]:
-        return thread_shares(self.threads, len(self.grids), min(self.at_once, len(self.grids)))
+    def _put_away(self, group: _Group, walker: _native.Walker) -> None:
+        """Without room, the group stays at the length that it had."""
+        row_ints, size = walker.held_size()
+        if not self._make_room(group, size):
+            return
+        rows, values = np.empty(row_ints, np.int32), self.buffers[group][:size]
+        totals = walker.totals()[: (walker.length + 1) * self.width]
+        self.grids[group] = None  # while its buffer is overwritten
+        walker.copy_held(rows, values)
+        with self.lock:
+            if (same := next((other for other in self.rows if np.array_equal(other, rows)), None)) is None:
+                self.rows.append(same := rows)
+            self.grids[group] = _Grid(totals, same, values)
+
+    def _walk(self, length: int, is_final: bool) -> Iterator[tuple[_Group, Residues]]:
+        """Takes all groups to this length. Gives their totals if it `is_final`, and else puts their grids away."""
+
+        def leg(task: tuple[_Group, int]) -> Iterator[tuple[_Group, Residues]]:
+            group, threads = task
+            walker = self._restored(group)
+            self.crew.advance(walker, length, useful_threads(self.plan, threads))
+            if self.crew.stopping and not self.crew.saves:
+                return
+            if is_final and not self.crew.stopping:
+                yield group, walker.totals()
+            else:
+                self._put_away(group, walker)
+            self.idle.append(walker)
+
+        self.rows, at_once = [], min(self.room.walkers, len(self.grids))
+        return self.crew.run(leg, zip(self.grids, thread_shares(self.room.threads, len(self.grids), at_once)), at_once)
 
     def _advance(self, length: int) -> None:
-        def leg(group: _Group, threads: int) -> _Grid:
-            walker = self._walk(group, length, threads)
-            row_ints, size = walker.held_size()
-            rows, values = np.empty(row_ints, np.int32), self._buffer(group, size)
-            walker.copy_held(rows, values)
-            with self.lock:
-                if (same := next((other for other in self.rows if np.array_equal(other, rows)), None)) is None:
-                    self.rows.append(same := rows)
-            return _Grid(walker.totals()[: (length + 1) * self.width], same, values)
-
-        self.rows, groups = [], list(self.grids)
-        self.grids.update(zip(groups, self.pool.map(leg, groups, self._shares())))
+        list(self._walk(length, is_final=False))
 
     def _finish(self) -> Iterator[tuple[Job, Residues]]:
-        def to_the_end(group: _Group, threads: int) -> Residues:
-            return self._walk(group, self.plan.terms - 1, threads).totals()
-
-        groups = list(self.grids)
-        for group, totals in zip(groups, self.pool.map(to_the_end, groups, self._shares())):
+        for group, totals in self._walk(self.plan.terms - 1, is_final=True):
             for prime, own in dict(zip(group, totals.reshape(-1, self.width).T)).items():
                 yield self.jobs[prime], self.jobs[prime].picked(own, _NONE)
+            self.grids[group] = None
 
-    def _save(self, checkpoint: Checkpoint) -> None:
+    def _save(self) -> None:
         """The newest primes go first: wherever this is cut short, the files hold a base for some length."""
-        walker = next(iter(self.walkers.values()))
+        if not (checkpoint := self.watch.checkpoint):
+            return
+        self.crew.stop()  # wherever the interrupt fell, no buffer may change from here on
         for group, grid in reversed(self.grids.items()):
-            assert grid
+            if not grid or self.saved.get(group[-1], 0) >= len(grid.totals) // self.width:
+                continue
             totals, rows, values = grid
             if self.plan.mirrored:  # a checkpoint has both halves, so that any device can resume it
-                walker.restore(*grid, _NONE)
-                rows, values = walker.snapshot()
+                self.idle.append(self._restored(group))
+                rows, values = self.idle[-1].snapshot()
             for k, prime in enumerate(group):
                 own_totals, own_values = (np.ascontiguousarray(part[k :: self.width]) for part in (totals, values))
                 checkpoint.save_grid(prime, self.plan.packed, own_totals, rows, own_values, self.plan.factors(prime))
+                self.saved[prime] = len(own_totals)
 
     def _resume(self) -> int | None:
         """Brings saved grids to one length, and gives it. None if they are no base, and must go on one by one."""
-        saved = {p: grid for p in self.jobs if self.watch.checkpoint and (grid := self.watch.checkpoint.load_grid(p))}
-        if not saved:
+        checkpoint = self.watch.checkpoint
+        if not checkpoint or not (size := sum(map(checkpoint.grid_bytes, self.jobs))):
             return 0
+        if size > self.room.spare:
+            return None
+        saved = {p: grid for p in self.jobs if (grid := checkpoint.load_grid(p))}
         if not all(np.array_equal(grid.plan, self.plan.packed) for grid in saved.values()):
             return None
-        self.width, lengths = 1, {p: len(grid.totals) - 1 for p, grid in saved.items()}
-        for length in sorted(set(lengths.values()), reverse=True):
-            usable = [p for p in saved if lengths[p] <= length]
-            if sum(log2(p) for p in usable if p != self.check) >= self.bound.bits(length):
+        self.saved = {p: len(grid.totals) for p, grid in saved.items()}
+        self.width, self.spare = 1, self.room.spare - size
+        for totals in sorted(set(self.saved.values()), reverse=True):
+            usable = [p for p in saved if self.saved[p] <= totals]
+            if sum(log2(p) for p in usable if p != self.check) >= self.bound.bits(totals - 1):
                 self.grids = {(self.check,): None}
                 self.grids |= {(p,): _Grid(saved[p].totals, saved[p].rows, saved[p].values) for p in usable}
                 del saved
-                self._advance(length)
-                return length
+                self._advance(totals - 1)
+                return totals - 1
         return None

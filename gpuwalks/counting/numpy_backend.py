@@ -1,6 +1,7 @@
 """The plain recurrence on the model itself. It shares nothing with the plan, so it can judge the other back ends."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from math import prod
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, require_memory
+from gpuwalks.counting.backend import UNWATCHED, Grid, Job, Watch, end_point_bytes, number_bytes, require_memory
 from gpuwalks.models.clock import clock_of
 from gpuwalks.models.model import Model
 from gpuwalks.models.point_sets import Comparison, Intersection, PointSet
@@ -17,7 +18,8 @@ from gpuwalks.modular import Residues, residue_of
 
 _Ints = NDArray[np.int64]
 
-_WORKING_BOXES = 3  # that a step needs beside those that are kept
+_WORKING_BOXES = 5  # that a step needs beside those that are kept
+_LENGTH_BOXES = 4  # more, to sort the cells by their lengths
 _LARGEST_HEIGHT = 2**62  # beyond it, heights are Python's integers
 
 
@@ -59,6 +61,8 @@ def _heights(form: Wall, corner: _Ints, shape: tuple[int, ...]) -> NDArray[Any]:
     largest = abs(lowest) + sum(abs(factor) * (size + 1) for factor, size in zip(form.normal, shape))
     axes = np.indices(shape, sparse=True)
     kind = np.int64 if largest < _LARGEST_HEIGHT else object
+    if kind is object:
+        require_memory(2 * prod(shape) * number_bytes(largest.bit_length()))
     return np.asarray(lowest + sum(factor * axis.astype(kind) for factor, axis in zip(form.normal, axes) if factor))
 
 
@@ -72,15 +76,15 @@ def _mask(points: PointSet, corner: _Ints, shape: tuple[int, ...]) -> Any:
     )
 
 
-def _require_room(model: Model, most_steps: int, boxes: int) -> None:
-    """Raises InputError unless so many boxes of the last length fit in memory."""
+def _require_room(model: Model, most_steps: int, cell_bytes: float, more: float = 0) -> None:
+    """Raises InputError unless the boxes of the last length fit in memory, with so much beside for each cell."""
     sides = []
     for moves, start, wall in zip(zip(*model.steps), model.start, orthant(model.dimension)):
         side = most_steps * (max(moves) - min(moves))
         if wall in model.region:
-            side = min(side, start + (most_steps + 1) * max(0, *moves))
+            side = min(side, start + most_steps * max(0, *moves) - min(0, *moves))
         sides.append(side + 1)
-    require_memory(8 * (_WORKING_BOXES + boxes) * prod(sides))
+    require_memory((8 * _WORKING_BOXES + cell_bytes) * prod(sides) + more)
 
 
 def _add_by_length(totals: _Ints, model: Model, corner: _Ints, box: _Ints) -> None:
@@ -97,7 +101,9 @@ class NumpyBackend:
     def residues(self, jobs: Sequence[Job], watch: Watch = UNWATCHED) -> Iterator[tuple[Job, Residues]]:
         for done, job in enumerate(jobs):
             model, most_steps = job.model, clock_of(job.model, job.terms).most_steps
-            _require_room(model, most_steps, 1)
+            boxes = 1 + (_LENGTH_BOXES + model.dimension) * bool(model.length)
+            if not done or jobs[done - 1] != replace(job, modulus=jobs[done - 1].modulus):
+                _require_room(model, most_steps, 8 * boxes, 8 * job.terms + watch.reserved)
             totals = np.zeros(job.terms, np.int64)
             for n, (corner, box) in enumerate(_ends(model, most_steps, job.modulus)):
                 if model.length:
@@ -110,7 +116,8 @@ class NumpyBackend:
 
     def grids(self, model: Model, terms: int, moduli: Sequence[int]) -> Iterator[Grid]:
         most_steps = clock_of(model, terms).most_steps
-        _require_room(model, most_steps, 3 * len(moduli))
+        boxes_held = 4 * len(moduli) + 4 * model.dimension
+        _require_room(model, most_steps, 8 * boxes_held + 2 * end_point_bytes(model.dimension, len(moduli)))
         for boxes in zip(*(_ends(model, most_steps, modulus) for modulus in moduli)):
             live = np.nonzero(np.any([box for _, box in boxes], axis=0))
             corner, _ = boxes[0]  # the same for every modulus

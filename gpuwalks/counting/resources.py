@@ -4,8 +4,10 @@ Linux sets such limits on control groups (cgroups), which are folders. A limit b
 limits a job, and runs the process two or three folders further down. A file that cannot be read sets no limit.
 """
 
+import ctypes
 import os
 import re
+import resource
 from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -13,6 +15,8 @@ from typing import NamedTuple
 
 _ROOT = Path("/")
 _NO_LIMIT = 2**62  # version 1 writes "no limit" as 2^63 less a page
+_USED_STACK, _USUAL_STACK = 2**18, 2**23  # bytes
+_M_ARENA_MAX = -8  # as in <malloc.h>
 
 
 class _Group(NamedTuple):
@@ -40,10 +44,20 @@ def core_count(root: Path = _ROOT) -> int:
     return cores
 
 
+def thread_bytes() -> int:
+    """What a thread takes of the available memory. Under `ulimit -v` its whole stack counts.
+
+    So would the 64 MB that glibc reserves for each thread's heap, and threads are then told to share one.
+    """
+    if resource.getrlimit(resource.RLIMIT_AS)[0] == resource.RLIM_INFINITY:
+        return _USED_STACK
+    with suppress(AttributeError):  # another C library
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+    return max(_USUAL_STACK, resource.getrlimit(resource.RLIMIT_STACK)[0]) + _USED_STACK
+
+
 def _room_in_machine() -> int:
     """What the machine has free, or what `ulimit -v` leaves if that is less."""
-    import resource
-
     import psutil
 
     try:

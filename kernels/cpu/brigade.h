@@ -12,13 +12,13 @@ class Brigade {
  public:
   static constexpr int NO_BLOCK = -1;
 
-  Brigade(size_t threads, int blocks, const std::atomic<bool>& cancelled)
-      : posts(threads), blocks(blocks), cancelled(cancelled) {}
+  Brigade(size_t threads, int blocks, const std::atomic<bool>& halted, const std::atomic<bool>& cancelled)
+      : posts(threads), blocks(blocks), halted(halted), cancelled(cancelled) {}
 
   // Waits for a block, unless there are no more.
   int next_block(size_t thread) {
     std::atomic<int>& post = posts[thread].state;
-    int block = thread == 0 && begun < blocks ? begun++ : NO_BLOCK;
+    int block = thread == 0 && begun < blocks && !halted ? begun++ : NO_BLOCK;
     if (thread > 0) {
       post = FREE;
       while (post == FREE && posts[thread - 1].state != RETIRED && !cancelled) std::this_thread::yield();
@@ -35,6 +35,8 @@ class Brigade {
     return true;
   }
 
+  int blocks_begun() const { return begun; }
+
  private:
   static constexpr int BUSY = -2, FREE = -3, RETIRED = -4;  // or a block that is handed over
   struct alignas(CACHE_LINE) Post {
@@ -44,5 +46,5 @@ class Brigade {
   std::vector<Post> posts;
   const int blocks;
   int begun = 0;
-  const std::atomic<bool>& cancelled;
+  const std::atomic<bool>&halted, &cancelled;
 };

@@ -45,6 +45,8 @@ const Simd& simd_named(const std::string& name) {
 }  // namespace
 
 NB_MODULE(_native, module) {
+  nb::set_leak_warnings(false);  // a traceback may hold a walker until the process ends
+
   module.def("simd_variants", [] {
     std::vector<std::string> names;
     for (const Simd* const* simd = supported_simd(); *simd; simd++) names.emplace_back((*simd)->name);
@@ -53,7 +55,12 @@ NB_MODULE(_native, module) {
 
   module.def("plane_shape", [](Array<const int> packed, u32 modulus) {
     const Layout layout(*reinterpret_cast<const Plan*>(packed.data()), modulus, 1);
-    return std::make_tuple(layout.cells(), layout.cell_bytes, layout.most_cells);
+    const size_t plane = layout.plane_bytes(true), chunk = chunk_bytes(plane), planes = chunk / plane;
+    return std::make_tuple(layout.cells(), chunk + planes * 2 * sizeof(Plane), planes, layout.most_cells);
+  });
+  module.def("slab_sizes", [](Array<const int> packed) {
+    nb::gil_scoped_release released;
+    return slab_sizes(*reinterpret_cast<const Plan*>(packed.data()));
   });
 
   nb::class_<Walker>(module, "Walker")
@@ -66,6 +73,7 @@ NB_MODULE(_native, module) {
                                Array<const u32> weights) { self.change_moduli(moduli, to_vector(weights)); })
       .def("advance", &Walker::advance, WithoutGil())
       .def("cancel", &Walker::cancel)
+      .def("pause", &Walker::pause)
       .def_prop_ro("length", &Walker::length)
       .def("totals", [](const Walker& self) { return to_array(self.totals); })
       .def("tallies", [](const Walker& self) { return to_array(self.tallies); })

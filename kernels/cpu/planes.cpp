@@ -20,7 +20,7 @@ class PlanePool::Chunks {
   }
 #else
   static Chunk take(size_t bytes, bool first) {
-    const size_t size = (most(bytes, least(8 * bytes, 128 * SIZE)) + SIZE - 1) / SIZE * SIZE;
+    const size_t size = chunk_bytes(bytes);
     if (std::lock_guard<std::mutex> lock(mutex); size == SIZE && count) return Chunk{kept[--count], SIZE};
     void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) throw std::bad_alloc();
@@ -41,7 +41,7 @@ class PlanePool::Chunks {
   }
 
  private:
-  static constexpr size_t SIZE = 2 << 20, KEPT = 48;
+  static constexpr size_t SIZE = HUGE_PAGE, KEPT = 48;
   static inline std::mutex mutex;
   static inline char* kept[KEPT];
   static inline size_t count = 0;
@@ -64,7 +64,7 @@ Plane* PlanePool::take() {
     return plane;
   }
   const i64 bounds = layout.bound_count(), cell_bytes = with_cells ? layout.cells() * layout.cell_bytes : 0;
-  char* memory = zeroed(size_t(cell_bytes + 2 * bounds * i64(sizeof(int)) + 63) / 64 * 64);
+  char* memory = zeroed(layout.plane_bytes(with_cells));
   int* lo = reinterpret_cast<int*>(memory + cell_bytes);
   char* cells = with_cells ? memory + (layout.row_margin + layout.lag) * layout.pitch * layout.cell_bytes : nullptr;
   planes.push_back(Plane{cells, lo + layout.row_margin, lo + bounds + layout.row_margin, 0, 0, 0, 0});
@@ -105,4 +105,31 @@ char* PlanePool::zeroed(size_t bytes) {
   }
   used += bytes;
   return chunks.back().memory + used - bytes;
+}
+
+std::vector<i64> slab_sizes(const Plan& plan) {
+  const int outer = plan.axes - 2;
+  std::vector<i64> sizes(size_t(plan.axis[0].top / plan.axis[0].stride + 1));
+  std::vector<bool> was_live, is_live;
+  Span before[MAX_AXES], spans[MAX_AXES];
+  for (int n = 0; n < plan.terms; n++) {
+    for (int k = 0; k < outer; k++) spans[k] = span_at(plan, k, n);
+    const i64 slab_size = table_size(spans + 1, outer - 1);
+    is_live.assign(size_t(table_size(spans, outer)), false);
+    for (i64 entry = 0, live = 0; entry < i64(is_live.size()); entry++) {
+      if (entry % slab_size == 0) live = 0;
+      int point[MAX_AXES], room[4];
+      if (!locate(plan, spans, outer, n, entry, point) || (n && !find_room(plan, outer, n, point, room))) continue;
+      bool fed = !n && start_weight(plan, outer, point);
+      if (n)
+        for_each_source(plan, steps_of(plan), plan.steps, before, spans, outer, point,
+                        [&](i64 from, const int*) { fed = fed || was_live[size_t(from)]; });
+      is_live[size_t(entry)] = fed;
+      i64& size = sizes[size_t(entry / slab_size)];
+      size = most(size, live += fed);
+    }
+    was_live.swap(is_live);
+    std::copy_n(spans, outer, before);
+  }
+  return sizes;
 }

@@ -32,7 +32,19 @@ struct Layout {
   }
   i64 cells() const { return (rows + 2 * row_margin + lag) * pitch; }
   i64 bound_count() const { return rows + 2 * row_margin + MAX_VECTOR_BYTES / i64(sizeof(int)); }
+  size_t plane_bytes(bool with_cells) const {
+    return size_t(with_cells * cells() * cell_bytes + 2 * bound_count() * i64(sizeof(int)) + 63) / 64 * 64;
+  }
 };
+
+// Planes come from the system 8 at a time, or just over 16 MB of them, in whole huge pages.
+constexpr size_t HUGE_PAGE = 2 << 20;
+inline size_t chunk_bytes(size_t plane) {
+  return (plane * least<size_t>(8, 1 + 8 * HUGE_PAGE / plane) + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+}
+
+// For each slab, the most planes that it has after any number of steps. The last two axes are not followed.
+std::vector<i64> slab_sizes(const Plan& plan);
 
 class PlanePool {
  public:

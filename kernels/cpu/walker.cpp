@@ -3,7 +3,6 @@
 #include <cstring>
 #include <exception>
 #include <stdexcept>
-#include <system_error>
 #include <thread>
 
 #include "level.h"
@@ -11,7 +10,8 @@
 namespace {
 
 constexpr size_t SPARE_PLANES = 8;
-constexpr int BURST = 8;  // slabs of one step in a row, which share most of their sources
+constexpr int BLOCKS_A_THREAD = 256;  // whose levels exist at once. The threads wait for each other after so many.
+constexpr int BURST = 8;              // slabs of one step in a row, which share most of their sources
 
 Factor factor_of(u32 weight, u32 modulus) {
   if (!modulus) return Factor{};
@@ -84,21 +84,35 @@ void Walker::change_moduli(const std::vector<u32>& others, const std::vector<u32
   for (int s = 0; s < plan.rules.weighted; s++) factors.push_back(factor_of(modulus ? weights[size_t(s)] : 0, modulus));
 }
 
-// Blocks of `depth` steps follow each other along the first axis: a pipeline with no barrier.
 void Walker::advance(int length, int threads, int depth) {
-  length = least(length, plan.terms - 1);
-  if (length <= reached || cancelled) return;
-  std::vector<Level> levels(size_t(length - reached + 1));
-  for (size_t i = 0; i < levels.size(); i++) {
-    levels[i].open(plan, reached + int(i));
-    levels[i].trimmed = !modulus || (length - levels[i].n) % layout.trim_every == 0;
+  length = least(length, plan.terms - 1), depth = most(depth, 1);
+  std::vector<Worker> workers(size_t(most(threads, 1)));
+  const i64 most_steps = i64(BLOCKS_A_THREAD) * depth * i64(workers.size());
+  while (reached < length && !paused && !cancelled)
+    if (!take_steps(workers, int(least<i64>(length - reached, most_steps)), depth, paused) && !cancelled)
+      take_steps(workers, 1, 1, cancelled);  // a snapshot needs trimmed rows
+
+  for (const Worker& worker : workers) {
+    for (Plane* plane : worker.spare) pool.give(plane);
+    for (Plane* plane : worker.bundled) pool.give(plane);
+    if (worker.draft) pool.erase(*worker.draft), pool.give(worker.draft);
+    if (worker.draft && modulus) worker.tallies.add_to(tallies, modulus);
+    work = Work{work.planes + worker.work.planes, work.rows + worker.work.rows, work.cells + worker.work.cells};
+  }
+}
+
+// Blocks of `depth` steps follow each other along the first axis: a pipeline with no barrier. None is begun after
+// `halted`. Tells whether the last step that was taken has trimmed its rows.
+bool Walker::take_steps(std::vector<Worker>& workers, int steps, int depth, const std::atomic<bool>& halted) {
+  std::vector<Level> levels(size_t(steps + 1));
+  for (int i = 0; i <= steps; i++) {
+    levels[size_t(i)].open(plan, reached + i);
+    levels[size_t(i)].trimmed = !modulus || i == 0 || (steps - i) % layout.trim_every == 0;
   }
   levels[0].table = std::move(grid);
   levels[0].filled = levels[0].slabs();
 
-  depth = most(depth, 1);
-  std::vector<Worker> workers(size_t(most(threads, 1)));
-  Brigade brigade(workers.size(), (length - reached + depth - 1) / depth, cancelled);
+  Brigade brigade(workers.size(), (steps + depth - 1) / depth, halted, cancelled);
   std::vector<std::exception_ptr> errors(workers.size());
   auto work_as = [&](size_t i) {
     try {
@@ -111,32 +125,29 @@ void Walker::advance(int length, int threads, int depth) {
   std::vector<std::thread> helpers;
   try {
     for (size_t i = 1; i < workers.size(); i++) helpers.emplace_back(work_as, i);
-  } catch (const std::system_error&) {  // fewer threads do the same work
+  } catch (const std::exception&) {  // fewer threads do the same work
   }
   work_as(0);
   for (std::thread& helper : helpers) helper.join();
   for (const std::exception_ptr& error : errors)
     if (error) std::rethrow_exception(error);
 
-  for (const Worker& worker : workers) {
-    for (Plane* plane : worker.spare) pool.give(plane);
-    for (Plane* plane : worker.bundled) pool.give(plane);
-    if (worker.draft) pool.erase(*worker.draft), pool.give(worker.draft);
-    if (worker.draft && modulus) worker.tallies.add_to(tallies, modulus);
-    work = Work{work.planes + worker.work.planes, work.rows + worker.work.rows, work.cells + worker.work.cells};
-  }
-  if (cancelled) return;
-  grid = std::move(levels.back().table);
-  reached = length;
+  if (cancelled) return false;
+  Level& last = levels[size_t(least(steps, brigade.blocks_begun() * depth))];
+  grid = std::move(last.table);
+  reached = last.n;
+  return last.trimmed;
 }
 
 // A wavefront: each step of a block fills a few slabs in turn, so it reads what the step before it has just written.
 void Walker::run(Worker& worker, std::vector<Level>& levels, Brigade& brigade, size_t thread, int depth) {
-  worker.draft = pool.take();
-  pool.erase(*worker.draft);
+  if (!worker.draft) {
+    worker.tallies = new_sheet();
+    worker.draft = pool.take();
+    pool.erase(*worker.draft);
+  }
   while (worker.bundled.size() < bundles.size()) worker.bundled.push_back(pool.take());
   worker.sweep_lo.resize(size_t(layout.bound_count())), worker.sweep_hi.resize(size_t(layout.bound_count()));
-  worker.tallies = new_sheet();
   for (int block; (block = brigade.next_block(thread)) != Brigade::NO_BLOCK;) {
     Level *const first = &levels[size_t(1 + block * depth)], *const last = least(first + depth - 1, &levels.back());
     bool moved = false;

@@ -38,6 +38,7 @@ class Walker {
 
   void advance(int length, int threads, int depth);  // `depth` steps share a pass over memory
   void cancel() { cancelled = true; }                // from any thread; the walker is of no use afterwards
+  void pause() { paused = true; }                    // likewise, but within a block, and its grid stays whole
   int length() const { return reached; }
   // Fills the arrays unless they are null, and sets their sizes. A mirrored grid is `whole` with all its images.
   void take_snapshot(Snapshot& grid, bool whole) const;
@@ -62,6 +63,7 @@ class Walker {
 
   void start();
   void open_plane(Plane& plane, const int* point, int row) const;
+  bool take_steps(std::vector<Worker>& workers, int steps, int depth, const std::atomic<bool>& halted);
   void run(Worker& worker, std::vector<Level>& levels, Brigade& brigade, size_t thread, int depth);
   bool try_slab(Worker& worker, Level& before, Level& level);
 
@@ -108,5 +110,5 @@ class Walker {
   PlanePool pool;
   std::vector<Plane*> grid;
   std::atomic<int> reached{0};
-  std::atomic<bool> cancelled{false};
+  std::atomic<bool> paused{false}, cancelled{false};
 };

@@ -109,11 +109,11 @@ def test_it_resumes_wherever_a_save_was_cut_short(joins, monkeypatch, tmp_path, 
         save(self, modulus, *parts)
         saved.append(modulus)
         if len(saved) == saves:
-            raise KeyboardInterrupt
+            raise OSError
 
     monkeypatch.setenv("GPUWALKS_CHECKPOINT_SECONDS", "0")
     monkeypatch.setattr(Checkpoint, "save_grid", save_then_stop)
-    with suppress(KeyboardInterrupt):
+    with suppress(OSError):
         gpuwalks.count(model, 170, device="cpu", threads=1, checkpoint=tmp_path)
     assert len(saved) == saves
     joins.clear()

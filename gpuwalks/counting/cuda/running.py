@@ -128,7 +128,7 @@ def _begin_packed(card: Card, batch: Batch, saving: bool) -> _Begun:
 def _run(
     card: Card, begun: _Begun, jobs: list[Job], checkpoint: Checkpoint | None, carry_on: Callable[[float], bool]
 ) -> bool:
-    """Queues all steps, a few at a time, and saves the grids whenever that is due. False if it was stopped."""
+    """Queues all steps, a few at a time. Saves the grids whenever that is due, and at a stop, which gives False."""
     kernels, last = begun.kernels, begun.kernels.terms - 1
     earlier, saved_at = None, time.monotonic()
     while True:
@@ -141,12 +141,13 @@ def _run(
         waited, earlier = earlier, card.mark()
         if waited is not None:
             waited.synchronize()
-        if not carry_on(begun.plan.progress(kernels.length)):
-            return False
-        if checkpoint and time.monotonic() - saved_at >= checkpoint.seconds:
+        stopped = not carry_on(begun.plan.progress(kernels.length))
+        if checkpoint and (stopped or time.monotonic() - saved_at >= checkpoint.seconds):
             snapshot = kernels.snapshot()
             for lane, (job, weights) in enumerate(zip(jobs[: len(snapshot.totals)], begun.weights)):
                 tallies = _NONE if snapshot.tallies is None else snapshot.tallies[lane]
                 parts = (snapshot.totals[lane], snapshot.rows.ravel(), snapshot.values[lane], weights, tallies)
                 checkpoint.save_grid(job.modulus, begun.packed, *map(np.ascontiguousarray, parts))
             saved_at = time.monotonic()
+        if stopped:
+            return False

@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count, islice, repeat
+from math import log2
 from typing import Any
 
 from flint import fmpq, fmpz, fmpz_mat, fmpz_poly, nmod_poly
 
-from gpuwalks.counting.backend import MAX_MODULUS
+from gpuwalks.counting.backend import MAX_MODULUS, number_bytes
 from gpuwalks.counting.exact import as_weight
 from gpuwalks.counting.planning.axes import Axis
 from gpuwalks.models.model import Model, Weight
 
 _PADDING = 16
+_POLYNOMIALS = 20  # and lists of terms, that are held at once
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,18 @@ class LineSplit:
     inner: Model
     ticks: int  # the terms of `inner` that are needed
 
+    def _is_field(self, modulus: int | None) -> bool:
+        """The recurrence divides by numbers below twice the length, so any other modulus waits until the end."""
+        return bool(modulus and 2 * self.ticks < modulus <= MAX_MODULUS and fmpz(modulus).is_prime())
+
+    def bytes_needed(self, modulus: int | None) -> float:
+        """For `combined`."""
+        bits = 31 if self._is_field(modulus) else self.ticks * log2(sum(self.whole.whole_weights.values()))
+        return _POLYNOMIALS * self.ticks * number_bytes(bits + (modulus or 0).bit_length())
+
     def combined(self, inner: Sequence[Weight], modulus: int | None, progress: Callable[[float], None]) -> list[Weight]:
         """The terms of the whole, from those of `inner`. Both are exact, or both modulo `modulus`."""
-        # The recurrence divides by numbers below twice the length, so any other modulus waits until the end.
-        is_field = bool(modulus and 2 * self.ticks < modulus <= MAX_MODULUS and fmpz(modulus).is_prime())
+        is_field = self._is_field(modulus)
         ring: Callable[[Any], Any] = (lambda values: nmod_poly(values, modulus)) if is_field else fmpz_poly
         numbers = [fmpz(int(term)) for term in inner]
         column = lru_cache(1)(lambda size: fmpz_mat(size, 1, (numbers + [fmpz()] * _PADDING)[:size]))

@@ -23,12 +23,16 @@ class PlaneSplit:
     ticks: int
 
     def residues(self, moduli: Sequence[int], backend: Backend, watch: Watch) -> Iterator[tuple[int, Residues]]:
-        """The terms of the whole for each modulus, as they are finished. Grids are not saved: a prime is quick."""
+        """The terms of the whole for each modulus, as they are finished. Only the outer grids are worth saving."""
         inner = {
             job.modulus: terms for job, terms in backend.residues([Job(self.inner, self.ticks, m) for m in moduli])
         }
-        for job, table in backend.residues([Job(self.outer, self.ticks, m) for m in moduli], Watch(watch.progress)):
+        store = watch.checkpoint and watch.checkpoint.part("outer", self.outer, self.ticks)
+        jobs = [Job(self.outer, self.ticks, m) for m in moduli]
+        for job, table in backend.residues(jobs, Watch(watch.progress, store, watch.reserved)):
             yield job.modulus, self._combined(table, inner[job.modulus], job.modulus)
+            if store:
+                store.drop_grid(job.modulus)
 
     def _combined(self, table: Residues, inner: Residues, modulus: int) -> Residues:
         halves = np.array(divmod(inner.astype(np.int64), 2**16)).T

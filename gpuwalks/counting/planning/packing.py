@@ -60,6 +60,7 @@ class Plan:
     additions: int  # for each cell, on the CPU
     weights: tuple[Weight, ...] = ()  # of the steps that are multiplied
     tallies: int = 0  # the length of their table
+    bundles: int = 0  # sums of steps, each of which takes a plane
     mirrored: bool = False  # whether the two axes before the last are symmetric, so that half of the cells will do
     # The shares of the box of slots that are live, as seen in a short trial.
     plane_share: float = 1.0
@@ -99,12 +100,12 @@ class Plan:
         return float(1 - (2 - 2 * share) ** power / 2)
 
     def is_addressable(self, modulus: int, primes: int = 1) -> bool:
-        cells, _, limit = _native.plane_shape(self.packed, modulus)
+        cells, *_, limit = _native.plane_shape(self.packed, modulus)
         return cells * primes < limit
 
     def require_addressable(self, modulus: int) -> None:
         if not self.is_addressable(modulus):
-            cells, _, limit = _native.plane_shape(self.packed, modulus)
+            cells, *_, limit = _native.plane_shape(self.packed, modulus)
             raise InputError(f"this count needs planes of {cells:,} cells; the limit on the CPU is {limit:,}")
 
     def work(self) -> Work:
@@ -179,6 +180,7 @@ def pack(
         additions=additions(bundles, strides[-1]) + _PRODUCT * len(multiplied) + _WEIGHTED_PASS // 2 * bool(multiplied),
         weights=tuple(multiplied.values()),
         tallies=rules.tally.terms if rules.tally else 0,
+        bundles=sum(bool(pattern) for _, pattern in bundles),
         mirrored=may_mirror and _is_symmetric(places, added, multiplied),
     )
 

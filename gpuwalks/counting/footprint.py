@@ -1,0 +1,136 @@
+"""The most memory that walkers take on the CPU. It counts addresses, since `ulimit -v` limits untouched pages too."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from math import ceil, prod
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuwalks import _native
+from gpuwalks.counting.backend import Watch, end_point_bytes, require_memory, usable_memory
+from gpuwalks.counting.planning.packing import Plan
+from gpuwalks.counting.resources import thread_bytes
+from gpuwalks.counting.threads import DEPTH, useful_threads
+from gpuwalks.models.space import rank
+
+_SPARE_PLANES, _BURST = 9, 8  # as in kernels/cpu/walker.cpp
+_LEVEL_BYTES, _MOST_LEVELS = 384, 256 * DEPTH  # likewise, for each thread
+_WRITE_BUFFER = 2**24  # NumPy's
+_POINT_BYTES = 32  # for each coordinate of a cell, on its way from a snapshot to a point
+
+Count = tuple[Plan, int]  # with its modulus
+
+
+class Planes(NamedTuple):
+    """A slab is the planes with one slot on the first axis."""
+
+    in_grid: float
+    in_slab: float
+
+
+class Footprint(NamedTuple):
+    walker: float
+    thread: float  # more for each of its threads, without the stack
+
+
+class Room(NamedTuple):
+    walkers: int  # at once
+    threads: int  # for all of them
+    taken: float  # bytes
+    spare: float
+
+
+def _live_slots(plan: Plan, axes: int) -> list[int]:
+    """The most on each of the first axes, given those before it. One that follows from them and the time has 1."""
+    rows, slots = [(1,) * len(plan.axes[0].moves)], []
+    for axis, size in zip(plan.axes[:axes], plan.slots):
+        is_new = size > 1 and bool(axis.moves) and rank([*rows, axis.moves]) > len(rows)
+        rows += [axis.moves] * is_new
+        slots.append(size if is_new else 1)
+    return slots
+
+
+@lru_cache(maxsize=256)
+def planes_in_box(plan: Plan) -> Planes:
+    """A quick bound."""
+    slots = _live_slots(plan, len(plan.axes) - 2)
+    return Planes(prod(slots), prod(slots[1:]))
+
+
+def planes_in_trial(plan: Plan) -> Planes:
+    """No bound: far from the corner, the walks may fill more of the box."""
+    likely = plan.plane_share * prod(plan.slots[:-2])
+    return Planes(*map(min, planes_in_box(plan), (likely, likely / plan.slots[0])))
+
+
+@lru_cache(maxsize=16)
+def planes_reached(plan: Plan) -> Planes:
+    """A sharp bound, from a walk on all axes but the last two."""
+    slabs = _native.slab_sizes(plan.packed)
+    return Planes(sum(slabs), max(slabs))
+
+
+def footprint(plan: Plan, modulus: int, planes: Planes, saves: bool) -> Footprint:
+    """A slab is freed once the next step has read it: there is one grid, and a few slabs for each step under way."""
+    _, chunk, planes_a_chunk, _ = _native.plane_shape(plan.packed, modulus)
+    steps = DEPTH if plan.slots[0] > _BURST else 1
+    kept = min(planes.in_grid, (ceil(plan.axes[0].up / plan.strides[0]) + 1) * planes.in_slab)
+    own = steps * kept + 1 + plan.bundles + _SPARE_PLANES * (useful_threads(plan, 2) > 1)
+    table = 8 * prod(plan.slots[:-2])  # each step under way has a pointer for each plane
+    terms = 4 * (plan.terms + plan.tallies)  # the walker has them, and up to three copies are on their way out
+    walker = chunk * (1 + planes.in_grid / planes_a_chunk) + table + plan.packed.nbytes + 4 * terms
+    if saves:
+        snapshot = 4 * planes.in_grid * plan.slots[-2] * (plan.slots[-1] + len(plan.axes) + 1) + terms
+        walker += snapshot + 2 * min(snapshot, _WRITE_BUFFER)
+    levels = _LEVEL_BYTES * min(plan.terms, _MOST_LEVELS)
+    return Footprint(walker, chunk * own / planes_a_chunk + steps * table + levels + 8 * plan.tallies)
+
+
+def _largest(counts: Sequence[Count], planes: Callable[[Plan], Planes], saves: bool) -> Footprint:
+    """Of two moduli, the larger has cells at least as wide."""
+    widest = dict(sorted(counts, key=itemgetter(1)))
+    sizes = [footprint(plan, modulus, planes(plan), saves) for plan, modulus in widest.items()]
+    return Footprint(*map(max, zip((0, 0), *sizes)))
+
+
+def bytes_alone(counts: Sequence[Count]) -> float:
+    """For any one of them, on the calling thread."""
+    return sum(_largest(counts, planes_in_box, saves=False))
+
+
+def room_for(counts: Sequence[Count], threads: int, watch: Watch) -> Room:
+    """As many walkers and threads as fit. Raises InputError if not even one does."""
+    threads = min(threads, sum(useful_threads(plan, threads) for plan, _ in counts))
+    walkers, saves = min(threads, len(counts)), bool(watch.checkpoint)
+    usable, stack = usable_memory(), thread_bytes()
+    walker, thread = _largest(counts, planes_in_box, saves)
+    if walkers * walker + threads * (thread + stack) + watch.reserved > usable:
+        for planes in (planes_in_trial, planes_reached):  # the first refuses a count that is too large to follow
+            walker, thread = _largest(counts, planes, saves)
+            require_memory(walker + thread + stack + watch.reserved, usable)
+    free, thread = usable - watch.reserved, thread + stack
+    walkers = min(walkers, int(free // (walker + thread)))
+    threads = min(threads, int((free - walkers * walker) // thread))
+    taken = walkers * walker + threads * thread
+    return Room(walkers, threads, taken, free - taken)
+
+
+def most_end_points(plan: Plan, lengths: NDArray[np.int64]) -> NDArray[np.float64]:
+    """After each of these numbers of ticks."""
+    points = np.ones(len(lengths))
+    for axis, slots, stride in zip(plan.axes, _live_slots(plan, len(plan.axes)), plan.strides):
+        if axis.end is None:
+            points *= np.minimum(slots, lengths * (axis.up + axis.down) // stride + 1)
+    return points
+
+
+def grid_bytes(plan: Plan, moduli: Sequence[int]) -> float:
+    """For a count with end points. It has a walker for each modulus, and the caller may still hold the last length."""
+    cells = prod(_live_slots(plan, len(plan.axes)))
+    walker = sum(footprint(plan, max(moduli), planes_in_box(plan), saves=False))
+    dimension = sum(axis.coordinate is not None for axis in plan.axes)
+    points = 2 * float(most_end_points(plan, np.array([plan.terms]))[0]) * end_point_bytes(dimension, len(moduli))
+    return len(moduli) * (walker + 16 * cells) + _POINT_BYTES * (len(plan.axes) + 1) * cells + points
