@@ -69,7 +69,7 @@ def fraction_text(number: int | Fraction) -> str:
 
 def decimal(number: int) -> str:
     """`str(number)`, without Python's limit of 4,300 digits."""
-    return str(fmpz(number))
+    return str(number if abs(number) < 2**64 else fmpz(number))
 
 
 def from_decimal(digits: str) -> int:

@@ -1,5 +1,6 @@
 """The command line. It turns every expected failure into one line and an exit status."""
 
+import errno
 import gc
 import logging
 import os
@@ -7,7 +8,7 @@ import signal
 import sys
 import time
 
-from gpuwalks.errors import GpuwalksError, InputError
+from gpuwalks.errors import GpuwalksError, InputError, first_line
 
 # Exit statuses.
 _FAILED = 1
@@ -33,6 +34,8 @@ def _fail(message: str, status: int) -> int:
 def _system_message(error: OSError) -> str:
     if error.filename:
         return f"{error.filename}: {error.strerror}"
+    if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):  # every other write names its file; --help does not
+        return f"cannot write standard output: {error.strerror}"
     return error.strerror or str(error)
 
 
@@ -51,6 +54,8 @@ def run(arguments: list[str]) -> int:
         return _fail(str(error), _FAILED)
     except MemoryError:
         return _fail("out of memory; ask for fewer terms, or use fewer threads", _FAILED)
+    except ImportError as error:  # under `ulimit -v`, a library may find no room
+        return _fail(f"cannot load a library: {first_line(error.__cause__ or error)}", _FAILED)
     except OSError as error:
         return _fail(_system_message(error), _FAILED)
     except KeyboardInterrupt:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from math import prod
 
 from gpuwalks import _native, simd
@@ -82,9 +83,10 @@ def _one_by_one(runs: Sequence[_Run], room: Room, watch: Watch, in_all: int) -> 
     def report() -> None:
         watch.progress((done + sum(run.progress() for run in begun.copy())) / in_all)
 
-    for result in crew.run(count, zip(runs, thread_shares(room.threads, len(runs), at_once)), at_once, report):
-        done += 1
-        yield result
+    with closing(crew):
+        for result in crew.run(count, zip(runs, thread_shares(room.threads, len(runs), at_once)), at_once, report):
+            done += 1
+            yield result
 
 
 class CpuBackend:
@@ -98,8 +100,9 @@ class CpuBackend:
         counts = [(run.plan, job.modulus) for job, run in runs.items()]
         if sum((prod(plan.slots) + _LEAST_STEP) * plan.terms for plan, _ in counts) < _BRIEF:
             require_memory(bytes_alone(counts) + watch.reserved)
+            alone = Crew(saves=False)
             for job in jobs:
-                yield from runs[job].count(Crew(saves=False), 1, None)
+                yield from runs[job].count(alone, 1, None)
             return
         room = room_for(counts, self.threads, watch)
         if can_grow(jobs, room):

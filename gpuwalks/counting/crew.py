@@ -23,6 +23,7 @@ class Crew:
     def __init__(self, saves: bool) -> None:
         self.saves, self.stopping = saves, False
         self._threads: list[threading.Thread] = []
+        self._orders: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._walkers: set[_native.Walker] = set()
         self._busy: set[int] = set()  # Ctrl-C in `join` can make a thread that still runs look dead
 
@@ -42,12 +43,12 @@ class Crew:
         at_once: int,
         report: Callable[[], None] = lambda: None,
     ) -> Iterator[_Result]:
-        """The results of all tasks, as they come. However it ends, its threads have ended.
+        """The results of all tasks, as they come. The threads stay for the next run, until `close`.
 
         Results come by a queue: Ctrl-C in `futures.wait` can leave the futures locked, and their threads hung.
         """
-        waiting, errors, self.stopping = deque(tasks), list[BaseException](), False
-        results: SimpleQueue[tuple[_Result] | None] = SimpleQueue()  # None from a thread that ends
+        waiting, errors = deque(tasks), list[BaseException]()
+        results: SimpleQueue[tuple[_Result] | None] = SimpleQueue()  # None from a thread that finds no more to do
 
         def serve() -> None:
             self._busy.add(threading.get_ident())
@@ -61,20 +62,19 @@ class Crew:
                 self._busy.remove(threading.get_ident())
                 results.put(None)
 
-        self._threads = [threading.Thread(target=serve, daemon=True) for _ in range(min(at_once, len(waiting)))]
         try:
-            try:
-                serving = _start(self._threads)
-                while serving and not errors:
-                    report()
-                    with suppress(Empty):
-                        if found := results.get(timeout=_POLL_SECONDS):
-                            yield found[0]
-                        else:
-                            serving -= 1
-            finally:
-                self.stop()
+            serving = self._hire(min(at_once, len(waiting)))
+            for _ in range(serving):
+                self._orders.put(serve)
+            while serving and not errors:
+                report()
+                with suppress(Empty):
+                    if found := results.get(timeout=_POLL_SECONDS):
+                        yield found[0]
+                    else:
+                        serving -= 1
         except KeyboardInterrupt:
+            self.close()
             if not errors:  # or else the user must learn that the save has failed
                 raise
         if errors:
@@ -86,28 +86,36 @@ class Crew:
             while not self.stopping:
                 yield waiting.popleft()
 
-    def stop(self) -> None:
+    def close(self) -> None:
+        """Stops all work, and ends the threads."""
         try:
             self.stopping = True
             for walker in self._walkers.copy():
                 walker.pause() if self.saves else walker.cancel()
+            for _ in self._threads:
+                self._orders.put(None)
             for thread in filter(threading.Thread.is_alive, self._threads):
                 thread.join()
             while self._busy:
                 time.sleep(_POLL_SECONDS)
         except KeyboardInterrupt:
             if self.saves:
-                self.stop()
+                self.close()
             raise
 
+    def _hire(self, wanted: int) -> int:
+        """How many of so many threads the system allows. Fewer do the same work."""
+        while len(self._threads) < wanted:
+            self._threads.append(threading.Thread(target=self._follow_orders, daemon=True))
+            try:
+                self._threads[-1].start()
+            except RuntimeError:
+                self._threads.pop()
+                if not self._threads:
+                    raise MemoryError from None
+                return len(self._threads)
+        return wanted
 
-def _start(threads: list[threading.Thread]) -> int:
-    """How many the system allows. Fewer do the same work."""
-    for started, thread in enumerate(threads):
-        try:
-            thread.start()
-        except RuntimeError:
-            if not started:
-                raise MemoryError from None
-            return started
-    return len(threads)
+    def _follow_orders(self) -> None:
+        while order := self._orders.get():
+            order()

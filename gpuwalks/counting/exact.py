@@ -29,9 +29,13 @@ def term_bytes(model: Model, terms: int, modulus: int | None) -> float:
     """The most that one of the terms takes in a list."""
     if modulus:
         return number_bytes(modulus.bit_length())
-    size = number_bytes(bits_bound(model, terms))
+    return _exact_bytes(model, bits_bound(model, terms), clock_of(model, terms).most_steps)
+
+
+def _exact_bytes(model: Model, bits: float, most_steps: int) -> float:
+    size = number_bytes(bits)
     if model.denominator > 1:  # a Fraction takes what a small number does
-        size += number_bytes(0) + number_bytes(clock_of(model, terms).most_steps * log2(model.denominator))
+        size += number_bytes(0) + number_bytes(most_steps * log2(model.denominator))
     return size
 
 
@@ -45,14 +49,14 @@ class Lifting:
         self.model, self.modulus = model, modulus
         self.most_steps = clock_of(model, terms).most_steps
         if modulus is not None and modulus <= MAX_MODULUS:
-            self.moduli, self.term_bytes = [modulus], term_bytes(model, terms, modulus)
-            self.bytes = terms * (4 + self.term_bytes)
+            self.moduli, self.bytes = [modulus], terms * (4 + term_bytes(model, terms, modulus))
             require_memory(self.bytes)
             return
-        bits, self.term_bytes = bits_bound(model, terms), term_bytes(model, terms, modulus)
+        bits = bits_bound(model, terms)
+        each = term_bytes(model, terms, modulus) if modulus else _exact_bytes(model, bits, self.most_steps)
         most_primes = bits / 30 + 2
         at_once = min(terms * most_primes, _RESIDUES_AT_ONCE + most_primes)
-        self.bytes = terms * (4 * most_primes + self.term_bytes) + at_once * _LIFTED_BYTES
+        self.bytes = terms * (4 * most_primes + each) + at_once * _LIFTED_BYTES
         self.bytes += 2 * most_primes * number_bytes(bits)  # the units of the Chinese remainders
         require_memory(self.bytes)
         supply, self.moduli = usable_primes(model), []

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import ceil, prod
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,21 +43,31 @@ class Room(NamedTuple):
     spare: float
 
 
-def _live_slots(plan: Plan, axes: int) -> list[int]:
-    """The most on each of the first axes, given those before it. One that follows from them and the time has 1."""
-    rows, slots = [(1,) * len(plan.axes[0].moves)], []
-    for axis, size in zip(plan.axes[:axes], plan.slots):
-        is_new = size > 1 and bool(axis.moves) and rank([*rows, axis.moves]) > len(rows)
-        rows += [axis.moves] * is_new
-        slots.append(size if is_new else 1)
-    return slots
+def _most_live(plan: Plan, sizes: Sequence[Any]) -> Any:
+    """Of the slots on the first axes, where each has at most so many. The sizes may be arrays.
+
+    An axis that follows from the time and the axes before it adds none, unless one of them is folded into a period.
+    """
+
+    def on_later_axes(k: int, rows: list[tuple[int, ...]]) -> Any:
+        if k == len(sizes) or rank([*rows, *moves[k:]]) == len(rows) + len(sizes) - k:
+            return prod(sizes[k:])
+        may_fold = plan.axes[k].is_summed and any(moves[k])
+        is_new = rank([*rows, moves[k]]) > len(rows)
+        unfolded = sizes[k] * on_later_axes(k + 1, [*rows, moves[k]]) if is_new else on_later_axes(k + 1, rows)
+        return unfolded + (plan.periods[k] * on_later_axes(k + 1, rows) if may_fold else 0)
+
+    moves = [axis.moves for axis in plan.axes[: len(sizes)]]
+    if len(sizes) == 1 or not moves[0]:
+        return prod(sizes)
+    return np.minimum(on_later_axes(0, [(1,) * len(moves[0])]), prod(sizes))
 
 
 @lru_cache(maxsize=256)
 def planes_in_box(plan: Plan) -> Planes:
     """A quick bound."""
-    slots = _live_slots(plan, len(plan.axes) - 2)
-    return Planes(prod(slots), prod(slots[1:]))
+    slots = [*map(float, plan.slots[:-2])]
+    return Planes(_most_live(plan, slots), _most_live(plan, [1.0, *slots[1:]]))
 
 
 def planes_in_trial(plan: Plan) -> Planes:
@@ -73,12 +83,18 @@ def planes_reached(plan: Plan) -> Planes:
     return Planes(sum(slabs), max(slabs))
 
 
-def footprint(plan: Plan, modulus: int, planes: Planes, saves: bool) -> Footprint:
+def _steps_under_way(plan: Plan) -> int:
+    return DEPTH if plan.slots[0] > _BURST else 1
+
+
+def planes_of_thread(plan: Plan, planes: Planes) -> float:
     """A slab is freed once the next step has read it: there is one grid, and a few slabs for each step under way."""
-    _, chunk, planes_a_chunk, _ = _native.plane_shape(plan.packed, modulus)
-    steps = DEPTH if plan.slots[0] > _BURST else 1
     kept = min(planes.in_grid, (ceil(plan.axes[0].up / plan.strides[0]) + 1) * planes.in_slab)
-    own = steps * kept + 1 + plan.bundles + _SPARE_PLANES * (useful_threads(plan, 2) > 1)
+    return _steps_under_way(plan) * kept + 1 + plan.bundles + _SPARE_PLANES * (useful_threads(plan, 2) > 1)
+
+
+def footprint(plan: Plan, modulus: int, planes: Planes, saves: bool) -> Footprint:
+    _, chunk, planes_a_chunk, _ = _native.plane_shape(plan.packed, modulus)
     table = 8 * prod(plan.slots[:-2])  # each step under way has a pointer for each plane
     terms = 4 * (plan.terms + plan.tallies)  # the walker has them, and up to three copies are on their way out
     walker = chunk * (1 + planes.in_grid / planes_a_chunk) + table + plan.packed.nbytes + 4 * terms
@@ -86,12 +102,12 @@ def footprint(plan: Plan, modulus: int, planes: Planes, saves: bool) -> Footprin
         snapshot = 4 * planes.in_grid * plan.slots[-2] * (plan.slots[-1] + len(plan.axes) + 1) + terms
         walker += snapshot + 2 * min(snapshot, _WRITE_BUFFER)
     levels = _LEVEL_BYTES * min(plan.terms, _MOST_LEVELS)
-    return Footprint(walker, chunk * own / planes_a_chunk + steps * table + levels + 8 * plan.tallies)
+    own = chunk * planes_of_thread(plan, planes) / planes_a_chunk
+    return Footprint(walker, own + _steps_under_way(plan) * table + levels + 8 * plan.tallies)
 
 
 def _largest(counts: Sequence[Count], planes: Callable[[Plan], Planes], saves: bool) -> Footprint:
-    """Of two moduli, the larger has cells at least as wide."""
-    widest = dict(sorted(counts, key=itemgetter(1)))
+    widest = dict(sorted(counts, key=itemgetter(1)))  # of two moduli, the larger has cells at least as wide
     sizes = [footprint(plan, modulus, planes(plan), saves) for plan, modulus in widest.items()]
     return Footprint(*map(max, zip((0, 0), *sizes)))
 
@@ -120,16 +136,16 @@ def room_for(counts: Sequence[Count], threads: int, watch: Watch) -> Room:
 
 def most_end_points(plan: Plan, lengths: NDArray[np.int64]) -> NDArray[np.float64]:
     """After each of these numbers of ticks."""
-    points = np.ones(len(lengths))
-    for axis, slots, stride in zip(plan.axes, _live_slots(plan, len(plan.axes)), plan.strides):
-        if axis.end is None:
-            points *= np.minimum(slots, lengths * (axis.up + axis.down) // stride + 1)
-    return points
+    sizes = [
+        np.minimum(slots, lengths * (axis.up + axis.down) * (axis.end is None) // stride + 1.0)
+        for axis, slots, stride in zip(plan.axes, plan.slots, plan.strides)
+    ]
+    return np.asarray(_most_live(plan, sizes))
 
 
 def grid_bytes(plan: Plan, moduli: Sequence[int]) -> float:
     """For a count with end points. It has a walker for each modulus, and the caller may still hold the last length."""
-    cells = prod(_live_slots(plan, len(plan.axes)))
+    cells = float(_most_live(plan, [*map(float, plan.slots)]))
     walker = sum(footprint(plan, max(moduli), planes_in_box(plan), saves=False))
     dimension = sum(axis.coordinate is not None for axis in plan.axes)
     points = 2 * float(most_end_points(plan, np.array([plan.terms]))[0]) * end_point_bytes(dimension, len(moduli))

@@ -118,12 +118,16 @@ class GrowingCount:
             else:
                 yield from self._finish()
         except KeyboardInterrupt:
+            self.crew.close()
             self._save()
             raise
         except GeneratorExit:  # the caller was interrupted, or has its own error to tell
+            self.crew.close()
             with suppress(OSError):
                 self._save()
             raise
+        finally:
+            self.crew.close()
 
     def _grow(self, length: int) -> bool:
         """Until all primes have joined, or no more fit in memory. False if all would have to join at the start."""
@@ -263,7 +267,6 @@ class GrowingCount:
         """The newest primes go first: wherever this is cut short, the files hold a base for some length."""
         if not (checkpoint := self.watch.checkpoint):
             return
-        self.crew.stop()  # wherever the interrupt fell, no buffer may change from here on
         for group, grid in reversed(self.grids.items()):
             if not grid or self.saved.get(group[-1], 0) >= len(grid.totals) // self.width:
                 continue

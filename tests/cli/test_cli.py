@@ -82,6 +82,22 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def test_a_failed_save_names_its_file_and_keeps_the_others(tmp_path):
+    arguments = ("count", "dyck", "-n", 3000, "--checkpoint", tmp_path)
+    assert run([*map(str, arguments), "--mod", "7"]) == 0
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = gpuwalks(*arguments, "--mod", 11, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    assert (done.returncode, done.stderr) == (1, f"gpuwalks: {tmp_path}/prime-11.npz: File too large\n")
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("arguments", ["--help", "count king"])
+def test_a_full_standard_output_is_named(arguments):
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*COMMAND, *arguments.split()], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (1, "gpuwalks: cannot write standard output: No space left on device\n")
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_a_long_count(tmp_path, stop):
     """This count takes hours. The benchmark measures how soon it stops."""

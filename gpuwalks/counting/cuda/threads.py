@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from functools import partial
 
 from gpuwalks.counting.backend import Job, Watch
@@ -32,6 +33,7 @@ def count_on_cards(used: Sequence[Card], jobs: Sequence[Job], watch: Watch) -> I
     def report() -> None:
         watch.progress((done + sum(begun.values())) / len(jobs))
 
-    for result in crew.run(feed, used, len(used), report):
-        done += 1
-        yield result
+    with closing(crew):
+        for result in crew.run(feed, used, len(used), report):
+            done += 1
+            yield result
