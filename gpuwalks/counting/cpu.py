@@ -105,7 +105,7 @@ class CpuBackend:
                 yield from runs[job].count(alone, 1, None)
             return
         room = room_for(counts, self.threads, watch)
-        if can_grow(jobs, room):
+        if can_grow(jobs, room.spare):
             runs[jobs[0]].plan.require_addressable(jobs[0].modulus)
             for job, residues in GrowingCount(jobs, room, watch).residues():
                 del runs[job]

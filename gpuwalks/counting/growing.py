@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain, pairwise
-from math import log2, sqrt
+from math import inf, log2, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -71,14 +71,14 @@ def _peak_cells(plan: Plan) -> int:
     return int(_PEAK * plan.counted_cells)
 
 
-def can_grow(jobs: Sequence[Job], room: Room) -> bool:
+def can_grow(jobs: Sequence[Job], spare_bytes: float = inf) -> bool:
     """Whether the jobs differ only in a large prime, their cells are whole numbers, and their grids should fit."""
     if not _FEWEST_PRIMES <= len(jobs) <= _MOST_PRIMES or len({(job.model, job.terms) for job in jobs}) > 1:
         return False
     model, plan = jobs[0].model, make_plan(jobs[0].model, jobs[0].terms)
     if model.length or model.denominator > 1 or plan.tallies or plan.cells * plan.terms < _FEWEST_CELLS:
         return False
-    if not plan.axes[0].moves or 4 * _peak_cells(plan) * len(jobs) > min(2 * _MOST_BYTES, room.spare):
+    if not plan.axes[0].moves or 4 * _peak_cells(plan) * len(jobs) > min(2 * _MOST_BYTES, spare_bytes):
         return False
     return cell_bound(jobs[0]).rate <= _MOST_RATE and are_base_primes([job.modulus for job in jobs])
 
