@@ -14,7 +14,7 @@ from gpuwalks.counting.exact import usable_primes
 from gpuwalks.counting.series import WalkSeries
 from gpuwalks.errors import InputError, require_integer
 from gpuwalks.guessing.equations import find_equations, nothing_but_exclusions
-from gpuwalks.guessing.outcomes import Equations, NoEquation
+from gpuwalks.guessing.outcomes import Equations, NoEquation, Obstacle
 from gpuwalks.guessing.series import MAX_GIVEN, GivenSeries, check_modulus
 from gpuwalks.models import parse
 from gpuwalks.models.arrival import arrival_note
@@ -38,6 +38,10 @@ from gpuwalks.theory.group import walk_group
 _FRESH_PRIME_BITS = 29  # the guesser's primes have 31, so this one had no part in the guess
 _CONTACTS_OUTLASTED = 2  # the fresh count goes on for so many times the length of the latest
 _MOST_LATER_TERMS = 50
+
+
+class _Rejected(NotFound):
+    """An equation fails on a term that it was not guessed from."""
 
 
 def pipeline(
@@ -97,7 +101,8 @@ def classify_walks(series: WalkSeries, budget: float = DEFAULT_BUDGET) -> Result
         try:
             return of_model(_confirmed(series, found, seconds_for_evidence(budget)), series.model)
         except NotFound as reason:
-            found = nothing_but_exclusions(series, str(reason))
+            obstacle = Obstacle.REJECTED if isinstance(reason, _Rejected) else Obstacle.WITHHELD
+            found = nothing_but_exclusions(series, str(reason), obstacle)
     result = without_equation(series.exact(SHOWN_TERMS), 0, found)
     if series.length < series.horizon:
         needed = f"{series.horizon:,} {series.unit}"
@@ -126,7 +131,7 @@ def _confirmed(series: WalkSeries, found: Equations, seconds: float) -> Result:
         raise NotFound(_too_far(series, count)) from None
     assert fresh is not None
     if (place := first_failure(found.differential, found.recurrence, fresh, prime)) is not None:
-        raise NotFound(f"An equation was rejected: it fails at a({place}), counted afresh. Search more terms.")
+        raise _Rejected(f"An equation was rejected: it fails at a({place}), counted afresh. Search more terms.")
     nature = decide_nature(found, seconds, {prime: fresh})
     match = match_fresh_count(found.guessed_from, count, prime, series.horizon)
     return with_equations(series, found, nature, match, seconds)
@@ -139,7 +144,7 @@ def _require_last_term(series: WalkSeries, last: int) -> None:
     except Undecided:
         raise NotFound(_withheld(series, f"it is not proved that the terms from a({last + 1}) on are all 0")) from None
     if later is not None:
-        raise NotFound(f"An equation was rejected: it fails at a({later}), where a walk arrives. Search more terms.")
+        raise _Rejected(f"An equation was rejected: it fails at a({later}), where a walk arrives. Search more terms.")
 
 
 def _too_far(series: WalkSeries, count: int) -> str:

@@ -11,10 +11,12 @@ SieveName = Literal["size", "match", "singularities", "p_curvature"]
 SeriesNature = Literal["rational", "algebraic", "d-finite", "not-d-finite"]
 FullNature = Literal["rational", "algebraic", "d-finite", "d-algebraic", "d-transcendental"]
 LawStanding = Literal["follows", "guessed"]  # from the equations; or with a zero or a fit that they do not prove
-Analysis = Literal["asymptotics", "factors", "hypergeometric", "closed_form", "curve", "estimate", "growth", "proof"]
+Analysis = Literal[
+    "equations", "asymptotics", "factors", "hypergeometric", "closed_form", "curve", "estimate", "growth", "proof"
+]
 Missing = dict[Analysis, str]  # why an analysis has no answer
 
-OWN_STAGES = ("growth", "proof")  # a survey makes these apart from the other analyses
+OWN_STAGES = ("equations", "growth", "proof")  # a survey makes these apart from the other analyses
 
 
 class FarCheck(TypedDict):

@@ -53,6 +53,8 @@ def _polynomial_name(result: Result) -> str:
 def headline(result: Result) -> str:
     if result.verdict == NO_EQUATION:
         text = f"no equation found in {result.searched_terms:,} terms{modulo(result)}"
+        if obstacle := result.missing.get("equations"):
+            return f"{text}: {obstacle}"
         return f"{text}; {existence_clause(result.theory)}" if result.theory else text
     if result.modulus:
         return f"equations{modulo(result)} (conjectured); no claim about the nature of the series"

@@ -56,6 +56,7 @@ def without_equation(first_terms: list[Any], offset: int, found: NoEquation) -> 
         offset,
         excluded=found.excluded,
         excluded_from=found.excluded_from,
+        missing={"equations": found.obstacle.value} if found.obstacle else {},
         notes=(found.note,) if found.note else (),
     )
 

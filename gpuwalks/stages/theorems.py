@@ -6,6 +6,7 @@ from fractions import Fraction
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.asymptotics.digits import last_place
 from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.guessing.outcomes import Obstacle
 from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_EQUATION, TRANSCENDENTAL, Result
 from gpuwalks.result_parts import Asymptotics, Growth, Missing
 from gpuwalks.stages.growth import TRIANGLE_DIGITS, growth_of
@@ -92,6 +93,7 @@ def agree(growth: Growth, asymptotics: Asymptotics) -> bool:
 
 def without_equations(result: Result, cause: str) -> Result:
     """No shape counts as ruled out, since one did fit."""
+    kept: Missing = {name: reason for name, reason in result.missing.items() if name == "growth"}
     return Result(
         NO_EQUATION,
         result.terms,
@@ -101,6 +103,6 @@ def without_equations(result: Result, cause: str) -> Result:
         effective_dimension=result.effective_dimension,
         theory=result.theory,
         growth=result.growth,
-        missing={name: reason for name, reason in result.missing.items() if name == "growth"},
+        missing={**kept, "equations": Obstacle.REJECTED.value},
         notes=(f"An equation fits the terms, but is dropped: {cause}. Search more terms.",),
     )

@@ -16,6 +16,8 @@ import gpuwalks
 from gpuwalks import Recurrence
 from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.radicals import in_radicals
+from gpuwalks.guessing.outcomes import Obstacle
+from gpuwalks.reports.phrases import headline
 from gpuwalks.reports.terminal import report
 from gpuwalks.result import solution_of
 
@@ -113,6 +115,7 @@ def test_the_search_goes_as_far_as_the_wall_needs():
 def test_an_equation_is_withheld_where_the_count_cannot_reach_the_wall():
     result = gpuwalks.pipeline("(1,0) (-1,0) (0,1) (0,-1) (-9000,0) (0,-9000)", 200, budget=0)
     assert result.verdict == "no-equation" and "withheld" in result.notes[0]
+    assert headline(result).endswith(Obstacle.WITHHELD.value)
 
 
 @pytest.mark.long
@@ -196,3 +199,11 @@ def test_a_few_reflections_in_a_wide_strip_give_no_equation():
     result = gpuwalks.pipeline("simple", region="x>=0,0<=y<=165", budget=10)
     assert result.verdict == "no-equation"
     assert result.estimate["rho"] == f"{float(2 + 2 * mpmath.cos(mpmath.pi / 167)):.12f}"
+
+
+def test_the_headline_says_what_stopped_an_equation(monkeypatch):
+    monkeypatch.setattr("gpuwalks.classify.first_failure", lambda *_: 70)
+    assert headline(gpuwalks.pipeline("simple", 60, budget=0)).endswith(Obstacle.REJECTED.value)
+    monkeypatch.setattr("gpuwalks.guessing.shapes.ShapeSearch.low_order", lambda *_: None)
+    stored = gpuwalks.Result.from_dict(gpuwalks.pipeline("simple", 60, budget=0).to_dict())
+    assert headline(stored) == f"no equation found in 60 terms: {Obstacle.TOO_LARGE.value}"
