@@ -59,7 +59,10 @@ def asymptotic_laws(
     if doubt > ONE_PASS_BITS and not fraction and (laws := from_summands()) and laws.later_terms >= later:
         return laws
     try:
-        laws = _general_laws(solution, deadline, fraction, minimal, doubt, later, radius or arb(0))
+        try:
+            laws = singular_laws(solution, deadline, fraction, minimal, doubt, later, radius or arb(0))
+        except OtherForm as other:
+            laws = _other_form(solution, doubt, later, deadline, str(other))
     except NotFound:
         if laws := from_summands():
             return laws
@@ -70,19 +73,7 @@ def asymptotic_laws(
     return laws
 
 
-def _general_laws(
-    solution: Solution,
-    deadline: Deadline,
-    fraction: AlgebraicEquation | None,
-    minimal: bool,
-    doubt: int,
-    later: int,
-    radius: arb,
-) -> Laws:
-    try:
-        return singular_laws(solution, deadline, fraction, minimal, doubt, later, radius)
-    except OtherForm as other:
-        reason = str(other)
+def _other_form(solution: Solution, doubt: int, later: int, deadline: Deadline, reason: str) -> Laws:
     try:
         form = fitted_form(solution, later, doubt, deadline)
     except OutOfTime:

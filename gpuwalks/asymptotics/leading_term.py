@@ -49,27 +49,27 @@ def singular_laws(
     with ctx.workprec(2 * BITS):
         continuation = continuation_of(solution, fraction, deadline)
     finder = DominantPart(continuation, minimal, doubt, radius)
-    if doubt > MAX_DOUBT and not fraction:  # only digits that rest on no zero are within reach
-        laws = _at_precision(finder, BITS, later, as_waves)
-        if finder.took_as_zero:
-            raise NotFound(ZERO_OR_TINY)
-        return laws
-    if doubt <= ONE_PASS_BITS or fraction or later or as_waves:
+    if doubt <= ONE_PASS_BITS or fraction or ((later or as_waves) and doubt <= MAX_DOUBT):
         return _at_precision(finder, max(BITS, doubt), later, as_waves)
-    return _in_two_passes(finder, doubt)
+    return _in_passes(finder, later, as_waves)
 
 
-def _in_two_passes(finder: DominantPart, doubt: int) -> Laws:
+def _in_passes(finder: DominantPart, later: int, as_waves: bool) -> Laws:
     """Only zeros and formulas need `doubt` bits. If time runs out, digits that rest on no zero stand without them."""
-    laws = _at_precision(finder, BITS)
+    bits, doubt = BITS, finder.doubt
+    laws = _at_precision(finder, bits, later, as_waves)
+    while 0 < finder.took_as_zero < doubt and bits < doubt:  # a tiny constant may show well before
+        bits = 2 * bits if 4 * bits <= doubt else doubt
+        if bits > MAX_DOUBT:
+            raise NotFound(ZERO_OR_TINY)
+        laws = _at_precision(finder, bits, later, as_waves)
     rough = laws.asymptotics
-    if rough and not finder.took_as_zero and not any(rough["kappa_exact"]):
+    if bits == doubt or doubt > MAX_DOUBT or (rough and not any(rough["kappa_exact"])):
         return laws
-    certain = not finder.took_as_zero
     try:
         return _at_precision(finder, doubt)
     except OutOfTime:
-        if not rough or not certain or "0" in rough["kappa"]:
+        if not rough or "0" in rough["kappa"]:
             raise
     return Laws(rough | {"kappa_exact": [None] * len(rough["kappa"])})
 
