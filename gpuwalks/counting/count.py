@@ -23,7 +23,7 @@ from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.models import parse
-from gpuwalks.models.arrival import why_no_arrival
+from gpuwalks.models.arrival import arrival_note, why_no_arrival
 from gpuwalks.models.loops import LengthRange
 from gpuwalks.models.model import Model, Weight
 from gpuwalks.models.point_sets import EVERYWHERE, PointSet, contains
@@ -94,7 +94,7 @@ def check_model(model: Model, terms: int, modulus: int | None) -> None:
                 f"{weight}, the weight of {format_point(step)}; give another, or count exactly"
             )
     frame_of(model, int(terms))
-    if reason := why_no_arrival(model):
+    if reason := arrival_note(model):
         _log.warning("%s", reason[0].lower() + reason[1:-1])
 
 

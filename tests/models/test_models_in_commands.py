@@ -67,3 +67,12 @@ def test_survey_lists(tmp_path, caplog):
     path.write_text("sep=,\n-1,#N/A,2\n")
     with pytest.raises(InputError, match="line 2: #N/A"):
         read_models(path)
+
+
+@pytest.mark.parametrize(("end", "avoid"), [("origin", "origin"), ("y=0", "y=0"), ("x=y", "x>=y")])
+def test_count_says_that_the_end_is_avoided(end, avoid, capsys, caplog):
+    assert (
+        run(["count", "simple", "--region", "none", "--avoid", avoid, "--end", end, "-n", "5", "--format", "list"]) == 0
+    )
+    assert capsys.readouterr().out.strip() == "1, 0, 0, 0, 0"
+    assert "the end is among the points to avoid" in caplog.text
