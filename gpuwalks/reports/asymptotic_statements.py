@@ -42,11 +42,9 @@ def method_text(law: Asymptotics | AsymptoticForm) -> str:
         checked = "this" if law["method"] == EXACT_METHOD else "the whole expansion"
         text += f"; {checked} gives a({check['n']}) to {check['digits']} digit{'s' * (check['digits'] > 1)}"
     if digits := law.get("zero_to_digits"):
-        text += f"; constants that are zero to {digits:,} digits are taken as zero"
-    if "terms" in law:
-        return text + "; formulas for constants are guessed from their digits"
-    if law["method"] != EXACT_METHOD and set(law["kappa_exact"]) - {None, "0"}:
-        text += "; a formula for kappa is guessed from its digits"
+        text += f"; constants zero to {digits:,} digits are taken as zero"
+    if "terms" in law or (law["method"] != EXACT_METHOD and set(law["kappa_exact"]) - {None, "0"}):
+        text += "; formulas are guessed from digits"
     return text
 
 
