@@ -6,7 +6,7 @@ The names in `__all__` are the public API. They load on first use, which keeps `
 from importlib import import_module
 from typing import Any
 
-from gpuwalks import display, moved
+from gpuwalks import display
 
 _HOMES = {
     "AlgebraicEquation": "algebra.algebraic",
@@ -18,7 +18,7 @@ _HOMES = {
     "Result": "result",
     "count": "counting.count",
     "guess": "classify",
-    "model": "models.parse",
+    "model": "parsing.models.build",
     "pipeline": "classify",
     "sieve": "stages.evidence",
 }
@@ -46,4 +46,3 @@ def _result_html(result: Any) -> Any:
 
 
 display.register(_result_html)
-moved.register()

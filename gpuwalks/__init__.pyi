@@ -5,7 +5,7 @@ from gpuwalks.classify import guess, pipeline
 from gpuwalks.counting.count import count
 from gpuwalks.errors import GpuwalksError, InputError
 from gpuwalks.models.model import Model
-from gpuwalks.models.parse import model
+from gpuwalks.parsing.models.build import model
 from gpuwalks.result import Result
 from gpuwalks.stages.evidence import sieve
 

@@ -12,16 +12,16 @@ from gpuwalks.counting.count import MAX_TERMS
 from gpuwalks.counting.devices import Device, pick_backend
 from gpuwalks.counting.exact import usable_primes
 from gpuwalks.counting.series import WalkSeries
-from gpuwalks.errors import InputError, require_integer
+from gpuwalks.errors import MAX_GIVEN, InputError, require_integer
 from gpuwalks.guessing.equations import find_equations, nothing_but_exclusions
 from gpuwalks.guessing.outcomes import Equations, NoEquation, Obstacle
-from gpuwalks.guessing.series import MAX_GIVEN, GivenSeries, check_modulus
-from gpuwalks.models import parse
+from gpuwalks.guessing.series import GivenSeries, check_modulus
 from gpuwalks.models.arrival import arrival_note
 from gpuwalks.models.contacts import contacts, later_term
 from gpuwalks.models.effort import Undecided
 from gpuwalks.models.model import Model
 from gpuwalks.models.simplify import effective_dimension
+from gpuwalks.parsing.models import build
 from gpuwalks.result import NO_EQUATION, SHOWN_TERMS, Result
 from gpuwalks.result_parts import Estimate
 from gpuwalks.sieves.match import first_failure, match_fresh_count, match_held_back
@@ -45,13 +45,13 @@ class _Rejected(NotFound):
 
 
 def pipeline(
-    model: parse.Steps = "kreweras",
+    model: build.Steps = "kreweras",
     terms: int | None = None,
     *,
-    start: parse.Start = None,
-    end: parse.End = None,
-    region: parse.Region = None,
-    avoid: parse.Avoid = None,
+    start: build.Start = None,
+    end: build.End = None,
+    region: build.Region = None,
+    avoid: build.Avoid = None,
     length: str | None = None,
     every: int | None = None,
     device: Device = "auto",
@@ -68,7 +68,7 @@ def pipeline(
     """
     check_budget(budget)
     expansion = check_expansion(expansion)
-    walks = parse.model(model, start=start, end=end, region=region, avoid=avoid, length=length, every=every)
+    walks = build.model(model, start=start, end=end, region=region, avoid=avoid, length=length, every=every)
     return run_pipeline(WalkSeries(walks, terms, pick_backend(device, threads)), budget, expansion)
 
 

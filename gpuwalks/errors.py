@@ -1,5 +1,7 @@
 """The errors that users are meant to see. Each message is one line that names the cause."""
 
+MAX_GIVEN = 200_000  # terms of a sequence; each is checked exactly
+
 
 class GpuwalksError(Exception):
     """Something went wrong that is not the input's fault."""
@@ -29,3 +31,10 @@ def require_integer(value: object, name: str, least: int, most: int | None = Non
     if most is not None and number > most:
         raise InputError(f"{name} must be at most {most:,}")
     return number
+
+
+def check_term_count(count: int) -> None:
+    if count == 0:
+        raise InputError("there are no terms")
+    if count > MAX_GIVEN:
+        raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms")

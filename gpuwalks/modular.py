@@ -75,3 +75,8 @@ def decimal(number: int) -> str:
 def from_decimal(digits: str) -> int:
     """`int(digits)`, without that limit."""
     return int(fmpz(digits.lstrip("+")))
+
+
+def is_word_prime(number: int) -> bool:
+    """Whether the kernels can guess modulo it."""
+    return 1 < number < 2**31 and bool(fmpz(number).is_prime())

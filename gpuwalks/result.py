@@ -17,7 +17,7 @@ from gpuwalks.errors import InputError, require_integer
 from gpuwalks.guessing.modular_equations import unroll
 from gpuwalks.guessing.search import Excluded
 from gpuwalks.models.model import Model
-from gpuwalks.models.parse import model_from_dict
+from gpuwalks.parsing.models.build import model_from_dict
 from gpuwalks.result_parts import (
     AsymptoticForm,
     Asymptotics,
@@ -189,9 +189,6 @@ class Result:
             pfq=stored.get("pfq"),
             modulus=stored.get("modulus"),
         )
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, verdict=stored_verdict(state))
 
     def __repr__(self) -> str:
         if self.modulus:

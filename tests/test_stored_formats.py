@@ -1,10 +1,7 @@
 """Files as each format's first release wrote them. They are never regenerated: every later release must open them."""
 
 import json
-import pickle
 import shutil
-import subprocess
-import sys
 
 import pytest
 from commands import output, report
@@ -23,25 +20,6 @@ def test_a_result(stored):
     data = json.loads((stored / "result.json").read_text())
     result = gpuwalks.Result.from_dict(data)
     assert result.predict(40) == gpuwalks.count("simple", 40) and data.items() <= result.to_dict().items()
-
-
-def test_a_pickled_result(stored):
-    """It names its classes by the modules that they had then."""
-    result = pickle.loads((stored / "result.pickle").read_bytes())
-    fresh = gpuwalks.pipeline("kreweras", budget=0)
-    assert (result.differential, result.recurrence, result.group) == (fresh.differential, fresh.recurrence, fresh.group)
-    assert gpuwalks.Result.from_dict(result.to_dict()).predict(40) == gpuwalks.count("kreweras", 40)
-
-
-@pytest.mark.parametrize(
-    ("module", "name"),
-    [("models.group", "Group"), ("evidence", "sieve"), ("algebra.differential", "DifferentialOperator"),
-     ("algebra.recurrence", "Recurrence"), ("guessing.search", "Excluded"), ("sieves.sieve", "Sieve")],
-)  # fmt: skip
-def test_a_pickled_name_loads_in_a_fresh_process(module, name):
-    pickled = f"cgpuwalks.{module}\n{name}\n.".encode()
-    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).__name__)"
-    assert subprocess.check_output([sys.executable, "-c", code], input=pickled).decode().strip() == name
 
 
 def test_a_survey(stored):

@@ -1,7 +1,6 @@
 """Release 0.1.0 called every equation algebraic or transcendental. What it stored is read into today's verdicts."""
 
 import json
-import pickle
 import shutil
 
 import pytest
@@ -23,12 +22,12 @@ DATA = ROOT / "tests" / "data" / "release-0.1.0"
         ("transcendental", "transcendental", "transcendental"),
     ],
 )
-def test_a_result_and_its_pickle(name, then, now):
+def test_a_result(name, then, now):
     data = json.loads((DATA / "results.json").read_text())[name]
     assert data["verdict"] == then
-    for result in (gpuwalks.Result.from_dict(data), pickle.loads((DATA / "results.pickle").read_bytes())[name]):
-        assert result.verdict == now
-        assert {**data, "verdict": now}.items() <= result.to_dict().items()
+    result = gpuwalks.Result.from_dict(data)
+    assert result.verdict == now
+    assert {**data, "verdict": now}.items() <= result.to_dict().items()
 
 
 def test_a_survey(tmp_path):

@@ -66,7 +66,7 @@ def _note_split_model(parts: list[str]) -> None:
     """In -1 1 --end 0 2 the last word becomes a step, but may be meant for the option."""
     if len(parts) < 2:
         return
-    from gpuwalks.models.steps import read_steps
+    from gpuwalks.parsing.models.steps import read_steps
 
     stray = excerpt(" ".join(parts[1:]).replace(_MINUS, "-"))
     doubt = f"{stray} stands behind an option and is read as part of the model; put a value with spaces in quotes"

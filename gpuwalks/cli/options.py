@@ -9,7 +9,7 @@ from gpuwalks.cli.output import note
 
 if TYPE_CHECKING:
     from gpuwalks.models.model import Model
-    from gpuwalks.models.parse import TypedOptions
+    from gpuwalks.parsing.models.build import TypedOptions
 
 DEFAULT_MODEL = "kreweras"
 
@@ -59,14 +59,14 @@ def typed_options(
     length: str | None,
     every: int | None,
 ) -> "TypedOptions":
-    from gpuwalks.models.parse import TypedOptions
+    from gpuwalks.parsing.models.build import TypedOptions
 
     return TypedOptions(start or (), end or (), region or (), avoid or (), length, every)
 
 
 def chosen_model(steps: list[str] | None, typed: "TypedOptions") -> "Model":
-    from gpuwalks.models.parse import model_from_options
-    from gpuwalks.models.steps import log_notes
+    from gpuwalks.parsing.models.build import model_from_options
+    from gpuwalks.parsing.models.steps import log_notes
 
     notes: list[str] = []
     model = model_from_options(" ".join(steps) if steps else DEFAULT_MODEL, typed, notes)

@@ -20,9 +20,9 @@ from gpuwalks.counting.growing import can_grow
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.threads import useful_threads
 from gpuwalks.errors import GpuwalksError, InputError
-from gpuwalks.models import parse
 from gpuwalks.models.model import Model
 from gpuwalks.modular import Residues
+from gpuwalks.parsing.models import build
 
 _TRIAL_STEPS, _TRIAL_TERMS = [(-1, 0, 1), (0, -1, 1), (0, 1, -1), (1, 0, 1), (1, 1, 0), (-1, -1, -1)], 200
 _USUAL_CORE = 1.4e10  # additions a second, as a plan counts them: for a count too short to repay a trial
@@ -54,7 +54,7 @@ def _give_up(error: GpuwalksError) -> None:
 @cache
 def thread_rate(threads: int) -> float:
     """The additions a second of each thread while so many are busy, so with the cores and caches that they share."""
-    model = parse.model(_TRIAL_STEPS)
+    model = build.model(_TRIAL_STEPS)
     jobs = [Job(model, _TRIAL_TERMS, MAX_MODULUS - k) for k in range(threads)]  # no primes, so none is spared
     additions, seconds = make_plan(model, _TRIAL_TERMS).all_additions, inf
     for _ in range(2):  # the first run pays for fresh pages

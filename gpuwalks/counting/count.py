@@ -22,13 +22,13 @@ from gpuwalks.counting.hadamard.splits import quicker_split
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, excerpt, require_integer
-from gpuwalks.models import parse
 from gpuwalks.models.arrival import arrival_note, why_no_arrival
 from gpuwalks.models.loops import LengthRange
 from gpuwalks.models.model import Model, Weight
-from gpuwalks.models.point_sets import EVERYWHERE, PointSet, contains
+from gpuwalks.models.point_sets import EVERYWHERE, PointSet, all_of, compared, contains
 from gpuwalks.models.space import Point, format_point
 from gpuwalks.modular import Residues, decimal, residue_of
+from gpuwalks.parsing.models import build
 
 DEFAULT_TERMS = 30
 MAX_TERMS = 10**7
@@ -39,13 +39,13 @@ _log = logging.getLogger("gpuwalks")
 
 
 def count(
-    model: parse.Steps = "kreweras",
+    model: build.Steps = "kreweras",
     terms: int = DEFAULT_TERMS,
     *,
-    start: parse.Start = None,
-    end: parse.End = None,
-    region: parse.Region = None,
-    avoid: parse.Avoid = None,
+    start: build.Start = None,
+    end: build.End = None,
+    region: build.Region = None,
+    avoid: build.Avoid = None,
     length: str | None = None,
     every: int | None = None,
     modulus: int | None = None,
@@ -67,7 +67,7 @@ def count(
     >>> count("1/2*(1) 1/2*(-1)", terms=3, end="origin", every=2)
     [1, Fraction(1, 4), Fraction(1, 8)]
     """
-    walks = parse.model(model, start=start, end=end, region=region, avoid=avoid, length=length, every=every)
+    walks = build.model(model, start=start, end=end, region=region, avoid=avoid, length=length, every=every)
     check_options(terms, modulus, endpoints, checkpoint)
     backend = pick_backend(device, threads)
     check_model(walks, terms, modulus)
@@ -205,7 +205,7 @@ def _require_room_for_all(model: Model, terms: int, moduli: Sequence[int]) -> No
 
 def _untested_end(model: Model) -> PointSet:
     """A back end's grids need only keep to the fixed coordinates of the end."""
-    return replace(model, end=(None,) * model.dimension).end_points
+    return all_of([model.finish, *(compared(tie, "=") for tie in model.ties)])
 
 
 def _by_length(model: Model, terms: int, lifting: Lifting, grids: Iterator[Grid]) -> list[dict[Point, Weight]]:

@@ -21,7 +21,8 @@ _LIFTED_BYTES = 80  # of a residue, on its way through Python and FLINT
 
 def usable_primes(model: Model, bits: int = 31) -> Iterator[int]:
     """Those that divide no weight's numerator or denominator."""
-    parts = {part for _, weight in model.weights for part in (weight.numerator, weight.denominator)}
+    weights = () if model.has_colours else model.weights
+    parts = {part for _, weight in weights for part in (weight.numerator, weight.denominator)}
     return (prime for prime in primes(bits) if all(part % prime for part in parts))
 
 

@@ -32,8 +32,8 @@ def _ends(model: Model, most_steps: int, modulus: int) -> Iterator[tuple[_Ints, 
     """
     steps = np.array(list(model.weighted_steps))
     weights = [residue_of(weight, modulus) for weight in model.weighted_steps.values()]
-    has_wall = np.array([wall in model.region for wall in orthant(model.dimension)])
-    landings, ends = model.landing_points, model.end_points
+    has_wall = np.array([wall in model.walls for wall in orthant(model.dimension)])
+    landings, ends = model.landing_points, model.end
     corner, box = np.array(model.start), np.ones((1,) * model.dimension, dtype=np.int64)
     for n in range(most_steps + 1):
         if n:
@@ -81,7 +81,7 @@ def _require_room(model: Model, most_steps: int, cell_bytes: float, more: float 
     sides = []
     for moves, start, wall in zip(zip(*model.steps), model.start, orthant(model.dimension)):
         side = most_steps * (max(moves) - min(moves))
-        if wall in model.region:
+        if wall in model.walls:
             side = min(side, start + most_steps * max(0, *moves) - min(0, *moves))
         sides.append(side + 1)
     require_memory((8 * _WORKING_BOXES + cell_bytes) * prod(sides) + more)

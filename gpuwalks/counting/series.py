@@ -113,15 +113,18 @@ class WalkSeries:
     def screen(self, attempt: int) -> tuple[int, Residues]:
         """Weights can add up to a multiple of the prime, so the zeros are compared with those of the bare steps."""
         supply = islice(usable_primes(self.model), attempt * _MOST_SKIPPED, None)
-        for prime in islice(supply, _MOST_SKIPPED) if self.model.weights else islice(primes(), attempt, attempt + 1):
+        for prime in (
+            islice(primes(), attempt, attempt + 1) if self.model.has_colours else islice(supply, _MOST_SKIPPED)
+        ):
             [residues] = self._counted(self.model, [prime], self.length)
-            if not self.model.weights or residues.all() or np.array_equal(residues != 0, self._support):
+            if self.model.has_colours or residues.all() or np.array_equal(residues != 0, self._support):
                 break
         return prime, residues
 
     @cached_property
     def _support(self) -> NDArray[np.bool_]:
-        [residues] = self._counted(replace(self.model, weights=()), [next(primes())], self.length)
+        bare = replace(self.model, weights=tuple((step, 1) for step in self.model.steps))
+        [residues] = self._counted(bare, [next(primes())], self.length)
         return residues != 0
 
     def residues(self, moduli: Sequence[int], count: int) -> list[Residues | None]:

@@ -66,10 +66,10 @@ def bits_bound(model: Model, terms: int) -> float:
     if model.length:
         return _bits_by_ticks({step: whole[step] for step in steps}, model.denominator, clock)
     bits = length * log2(max(1, sum(whole[step] for step in steps)))
-    if bits > _FEW_BITS and model.region:
-        moves = np.array([[wall.along(step) for wall in model.region] for step in steps], dtype=float)
+    if bits > _FEW_BITS and model.walls:
+        moves = np.array([[wall.along(step) for wall in model.walls] for step in steps], dtype=float)
         sizes = np.array([log2(whole[step]) for step in steps])
-        start = np.array([wall.height(model.start) for wall in model.region], dtype=float)
+        start = np.array([wall.height(model.start) for wall in model.walls], dtype=float)
         bits = min(bits, chernoff_bound(sizes, moves, start, length).bits(length))
     return bits + 1
 

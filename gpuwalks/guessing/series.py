@@ -6,10 +6,9 @@ from typing import Any, Protocol
 import numpy as np
 from flint import fmpz
 
-from gpuwalks.errors import InputError, require_integer
-from gpuwalks.modular import Residues, primes
+from gpuwalks.errors import InputError, check_term_count, require_integer
+from gpuwalks.modular import Residues, is_word_prime, primes
 
-MAX_GIVEN = 200_000  # terms; each is checked exactly
 MAX_SEARCHED = 2000  # terms that an equation is guessed from; more only check it
 
 
@@ -28,18 +27,6 @@ class Series(Protocol):
 
     def exact(self, at_least: int) -> list[Any]:
         """Exact terms: all that there are, or where they must be computed, at least so many."""
-
-
-def check_term_count(count: int) -> None:
-    if count == 0:
-        raise InputError("there are no terms")
-    if count > MAX_GIVEN:
-        raise InputError(f"there are more than the limit of {MAX_GIVEN:,} terms")
-
-
-def is_word_prime(number: int) -> bool:
-    """Whether the kernels can guess modulo it."""
-    return 1 < number < 2**31 and bool(fmpz(number).is_prime())
 
 
 def check_modulus(modulus: int) -> int:

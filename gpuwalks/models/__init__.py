@@ -1,7 +1,6 @@
-"""What a walk model is, how it is read, and what follows from its steps and walls before anything is counted.
+"""What a walk model is, and what follows from its steps and walls before anything is counted.
 
 space, point_sets, ends, model   the types
-parse, steps, notation/          a checked model from what users give
 walls, simplify                  the steps, walls and conditions that matter
 arrival                          whether no walk reaches the end
 clock, loops                     how long a count must run, or why a term is infinite

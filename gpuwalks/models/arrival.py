@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from gpuwalks.models.model import Model
+from gpuwalks.models.model import Feature, Model
 from gpuwalks.models.point_sets import EVERYWHERE, Comparison, all_of, contains, convex_cover, walls_of
 from gpuwalks.models.space import Point, is_whole_combination, orthant
 from gpuwalks.models.walls import greatest_gain, usable_steps
 
 _Piece = tuple[Comparison, ...]
+_COVERED = frozenset(
+    {Feature.WEIGHTS, Feature.HOLES, Feature.END_PLANES, Feature.END_SET, Feature.LENGTH, Feature.EVERY}
+)
 
 
 def why_no_arrival(model: Model) -> str | None:
@@ -17,10 +20,10 @@ def why_no_arrival(model: Model) -> str | None:
     >>> why_no_arrival(model("diagonal", end="x=y+1"))
     'No walk reaches the end, so all terms are 0: no sum of steps leads there from the start.'
     """
-    if (model.end_points == EVERYWHERE and not model.length) or _counts_the_empty_walk(model):
+    if not model.has_only(_COVERED) or (model.end == EVERYWHERE and not model.length) or _counts_the_empty_walk(model):
         return None
     steps = sorted(set(usable_steps(model)))
-    ends = convex_cover(model.end_points)
+    ends = convex_cover(model.end)
     if _is_end_avoided(model):
         cause = "it is among the points to avoid"
     elif not any(meets_lattice(model, steps, piece, every=1) for piece in ends):
@@ -43,7 +46,7 @@ def arrival_note(model: Model) -> str | None:
     >>> arrival_note(model("simple", region="none", avoid="y=0", end="y=0"))
     'The end is among the points to avoid, so only the empty walk is counted.'
     """
-    if _counts_the_empty_walk(model) and _is_end_avoided(model):
+    if model.has_only(_COVERED) and _counts_the_empty_walk(model) and _is_end_avoided(model):
         return "The end is among the points to avoid, so only the empty walk is counted."
     return why_no_arrival(model)
 
@@ -51,22 +54,22 @@ def arrival_note(model: Model) -> str | None:
 def _is_end_avoided(model: Model) -> bool:
     if model.open_points == EVERYWHERE:
         return False
-    if None not in model.end:
-        return not contains(model.open_points, tuple(value or 0 for value in model.end))
+    if None not in model.fixed_end:
+        return not contains(model.open_points, tuple(value or 0 for value in model.fixed_end))
     anywhere = [side.normal for axis in orthant(model.dimension) for side in (axis, -axis)]
     return all(
         greatest_gain(model.start, anywhere, walls_of(piece), [0] * len(anywhere)) is None
-        for piece in convex_cover(all_of([model.end_points, model.open_points]))
+        for piece in convex_cover(all_of([model.end, model.open_points]))
     )
 
 
 def _counts_the_empty_walk(model: Model) -> bool:
     length = model.length.height(model.start) if model.length else 0
-    return contains(model.end_points, model.start) and length >= 0 and length % model.every == 0
+    return contains(model.end, model.start) and length >= 0 and length % model.every == 0
 
 
 def last_landings(model: Model) -> list[_Piece]:
-    return convex_cover(all_of([model.end_points, model.landing_points]))
+    return convex_cover(all_of([model.end, model.landing_points]))
 
 
 def _is_in_reach(model: Model, steps: list[Point], piece: _Piece) -> bool:

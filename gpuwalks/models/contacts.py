@@ -50,7 +50,7 @@ def later_term(model: Model, least: int) -> int | None:
 
 def _questions(model: Model) -> Iterator[tuple[str, Convex, tuple[Comparison, ...]]]:
     """A place to pass and a part of the end to reach, with their name."""
-    for part in convex_cover(model.end_points):
+    for part in convex_cover(model.end):
         yield f"the end {all_of(part)}" if part else "the end", (), part
     for edges, place in meeting_places(model):
         if any(wall.height(model.start) < 0 for wall in place):  # else every walk meets it
@@ -72,7 +72,7 @@ class _Walks:
 
     def term_through(self, place: Convex, part: tuple[Comparison, ...], least: int = 0) -> int | None:
         """That of a counted walk, or None if there is none. The cheap ways come first."""
-        points, end = all_of(map(compared, place)), all_of(part) if part else self.model.end_points
+        points, end = all_of(map(compared, place)), all_of(part) if part else self.model.end
         search = Search(self.terrain, points, end, least, None)
         if search.advance(range(1 + _FIRST_MOVES // max(1, len(self.terrain.moves)))):
             return search.term  # so the empty walk is dealt with, which no route stands for

@@ -11,35 +11,44 @@ from gpuwalks.models.space import MAX_COORDINATE, Wall, axis_names, combination,
 
 
 class End(NamedTuple):
-    """A model's `end`, `ties` and `finish`."""
-
-    coordinates: tuple[int | None, ...]
-    ties: tuple[Wall, ...] = ()
-    finish: PointSet = EVERYWHERE
+    coordinates: tuple[int | None, ...]  # None where it is free
+    ties: tuple[Wall, ...]  # the equations in several coordinates
+    finish: PointSet  # all other conditions
 
 
-def split_end(points: PointSet, dimension: int, role: str) -> End:
-    """The equations that all hold are brought to echelon form. Raises InputError if no lattice point satisfies them.
-
-    >>> x_is_y, z_is_2 = compared(Wall((-1, 1, 0)), "="), compared(Wall((0, 0, 3), -6), "=")
-    >>> split_end(all_of([x_is_y, z_is_2]), 3, "the end")[:2]
-    ((None, None, 2), (Wall(normal=(1, -1, 0), offset=0),))
-    """
-    equations = [part for part in factors(points) if isinstance(part, Comparison) and part.relation == "="]
-    finish = all_of(part for part in factors(points) if part not in equations)
+def split_end(points: PointSet, dimension: int) -> End:
+    """The parts of a `normal_end`."""
     coordinates: list[int | None] = [None] * dimension
+    planes, finish = _equations_and_rest(points)
     ties = []
-    for plane in _echelon_form([equation.form for equation in equations], role):
+    for plane in planes:
         axes = [k for k, factor in enumerate(plane.normal) if factor]
         if len(axes) == 1:
             coordinates[axes[0]] = -plane.offset
         else:
             ties.append(plane)
-    if None not in coordinates and finish != EVERYWHERE:
-        finish = EVERYWHERE if contains(finish, tuple(value or 0 for value in coordinates)) else NOWHERE
+    return End(tuple(coordinates), tuple(ties), finish)
+
+
+def normal_end(points: PointSet, dimension: int, role: str = "the end") -> PointSet:
+    """The equations that all hold are brought to echelon form. Raises InputError if no lattice point satisfies them.
+
+    >>> x_is_y, y_is_2 = compared(Wall((-1, 1)), "="), compared(Wall((0, 3), -6), "=")
+    >>> print(normal_end(all_of([x_is_y, y_is_2]), 2))
+    x=2 and y=2
+    """
+    planes, finish = _equations_and_rest(points)
+    planes = _echelon_form(planes, role)
+    if len(planes) == dimension:
+        finish = EVERYWHERE if contains(finish, tuple(-plane.offset for plane in planes)) else NOWHERE
     if finish == NOWHERE:
         raise InputError(f"no point satisfies all conditions of {role}")
-    return End(tuple(coordinates), tuple(ties), finish)
+    return all_of([*(compared(plane, "=") for plane in planes), finish])
+
+
+def _equations_and_rest(points: PointSet) -> tuple[list[Wall], PointSet]:
+    equations = [part for part in factors(points) if isinstance(part, Comparison) and part.relation == "="]
+    return [part.form for part in equations], all_of(part for part in factors(points) if part not in equations)
 
 
 def _echelon_form(planes: Sequence[Wall], role: str) -> list[Wall]:

@@ -16,8 +16,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuwalks.models.space import Point
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import Point, unit_steps
 
 Masks = NDArray[np.int64]
 

@@ -104,7 +104,8 @@ def _tour_and_cycles(model: Model) -> tuple[int, int]:
     if length is None:
         return 0, 0
     fixed = [Wall(plane.normal) for plane in model.end_planes]
-    axes = list(dict.fromkeys([*met, *fixed, *directions(model)]))  # those in which the counts can feel a move
+    # The directions in which the counts can feel a move.
+    axes = list(dict.fromkeys([*met, *fixed, *directions(model.open_points, model.finish)]))
     # Between several walls a long step may find no room, or only once, though fractions of it always do.
     short_steps = [step for step in steps if all(wall.along(step) >= -1 for wall in walls)]
     if len(walls) > 1 and len(short_steps) < len(steps):
@@ -129,7 +130,7 @@ def _longest_tour(model: Model, steps: Sequence[Point], walls: Sequence[Wall]) -
     single = {wall: _shortest_tour(model, steps, [[-wall]]) for wall in walls}
     met = {wall: length for wall, length in single.items() if length is not None}
     lengths = [direct, sum(met.values(), Fraction(0))]
-    starts_in_corner = all(wall.height(model.start) == 0 for wall in model.region)
+    starts_in_corner = all(wall.height(model.start) == 0 for wall in model.walls)
     if not starts_in_corner and len(met) <= _MOST_PAIRED_WALLS:
         for first, second in permutations(met, 2):
             both = _shortest_tour(model, steps, [[-first], [-second]])
@@ -141,7 +142,7 @@ def _longest_tour(model: Model, steps: Sequence[Point], walls: Sequence[Wall]) -
 def _shortest_tour(model: Model, steps: Sequence[Point], stops: Sequence[_Stop]) -> Fraction | None:
     """From the start to each stop in turn and on to the end, within the walls. None if there is none."""
     end = [side for plane in model.end_planes for side in (plane, -plane)]
-    return shortest_route(model.start, [Leg(steps, [*model.region, *stop]) for stop in (*stops, end)])
+    return shortest_route(model.start, [Leg(steps, [*model.walls, *stop]) for stop in (*stops, end)])
 
 
 def _round_trip(steps: Sequence[Point], first: Wall, second: Wall) -> Fraction:
@@ -179,7 +180,7 @@ def _crawl(model: Model, steps: Sequence[Point], walls: Sequence[Wall], axes: Se
 
 def _distance(model: Model, steps: Sequence[Point], walls: Sequence[Wall], axes: Sequence[Wall]) -> int:
     """How far a walk must go along all axes together. On each, the unit is the greatest common divisor of the moves."""
-    target = tuple(here if there is None else there for here, there in zip(model.start, model.end))
+    target = tuple(here if there is None else there for here, there in zip(model.start, model.fixed_end))
     distance = 0
     for axis in axes:
         here, there = axis.height(model.start), height_at_end(axis, model.end_planes)

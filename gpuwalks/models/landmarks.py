@@ -55,7 +55,7 @@ def meeting_places(model: Model) -> Iterator[tuple[list[str], Landmark]]:
     steps = sorted(set(usable_steps(model)))
     walls = all_of(map(compared, needed_walls(model, steps)))
     near: dict[frozenset[Wall], tuple[Comparison, Landmark]] = {}
-    for factor in (*factors(walls), *factors(model.open_points), *factors(model.end_points)):
+    for factor in (*factors(walls), *factors(model.open_points), *factors(model.end)):
         for condition, edge in _edges(factor, ()):
             place = tuple(wall.raised(max([0, *map(wall.along, steps)])) for wall in edge)
             near.setdefault(frozenset(place), (condition, place))
@@ -71,9 +71,9 @@ def _are_apart(one: Landmark, other: Landmark) -> bool:
     return any(a.offset + b.offset < 0 and not any(map(add, a.normal, b.normal)) for a in one for b in other)
 
 
-def directions(model: Model) -> list[Wall]:
-    """The forms that the conditions beside the walls read, each once."""
-    forms = (part.form for points in (model.open_points, model.finish) for part in comparisons(points))
+def directions(*conditions: PointSet) -> list[Wall]:
+    """The forms that these read, each once."""
+    forms = (part.form for points in conditions for part in comparisons(points))
     return [Wall(normal) for normal in dict.fromkeys(max(form.normal, (-form).normal) for form in forms)]
 
 

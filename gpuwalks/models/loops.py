@@ -102,7 +102,7 @@ def _shortfall(points: PointSet, point: Point) -> int:
 class _Search:
     def __init__(self, model: Model, steps: Sequence[Point], lengths: LengthRange) -> None:
         self.model, self.steps, self.lengths = model, steps, lengths
-        self.landings, self.ends = model.landing_points, model.end_points
+        self.landings, self.ends = model.landing_points, model.end
         self.cost = 2 + sum(1 for points in (self.landings, self.ends) for _ in comparisons(points))  # of a point
         self.work = 0
         # A height that no step raises, and that is not negative at the end, never is.
@@ -116,7 +116,7 @@ class _Search:
         for size in (1, 2) if len(self.steps) <= _MOST_PAIRED_STEPS else (1,):
             for chosen in combinations_with_replacement(self.steps, size):
                 shift = _shift(loop := dict(Counter(chosen)))
-                keeps_walls = all(wall.along(shift) >= 0 for wall in self.model.region)
+                keeps_walls = all(wall.along(shift) >= 0 for wall in self.model.walls)
                 if len(loop) == size and keeps_walls and not any(form.along(shift) for form in still):
                     yield loop
 

@@ -23,7 +23,7 @@ class Terrain:
     """
 
     def __init__(self, model: Model, steps: Sequence[Point], effort: Effort) -> None:
-        landing = [*model.region, *(part.form for part in comparisons(model.open_points))]
+        landing = [*model.walls, *(part.form for part in comparisons(model.open_points))]
         forms = [*landing, *model.end_planes, *(part.form for part in comparisons(model.finish))]
         self.model, self.steps, self.effort = model, steps, effort
         self.normals = list(dict.fromkeys(max(form.normal, (-form).normal) for form in forms))
@@ -35,7 +35,7 @@ class Terrain:
             effort.spend(len(landing))
             return not to_region(point)
 
-        self.is_open, self.to_end = is_open, self.distance_to(model.end_points)
+        self.is_open, self.to_end = is_open, self.distance_to(model.end)
 
     def of(self, point: Point) -> Point:
         return tuple(Wall(normal).along(point) for normal in self.normals)

@@ -4,13 +4,14 @@ A set is a tree of unions and intersections, with comparisons as its leaves. It 
 work on it is polynomial in its size.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from math import gcd
 from typing import Literal
 
-from gpuwalks.models.space import Point, Wall, sum_text
+from gpuwalks.models.space import Point, Wall, orthant, sum_text
 
 Relation = Literal[">=", "=", "!="]
 
@@ -84,6 +85,17 @@ def all_of(parts: Iterable[PointSet]) -> PointSet:
 
 def any_of(parts: Iterable[PointSet]) -> PointSet:
     return _joined(Union, parts, EVERYWHERE)
+
+
+@lru_cache(maxsize=256)
+def within(walls: tuple[Wall, ...]) -> PointSet:
+    return all_of(map(compared, walls))
+
+
+def with_coordinates(values: Sequence[int | None]) -> PointSet:
+    """None leaves a coordinate free."""
+    fixed = zip(orthant(len(values)), values)
+    return all_of(compared(axis.raised(-value), "=") for axis, value in fixed if value is not None)
 
 
 def _joined(kind: type[Intersection] | type[Union], parts: Iterable[PointSet], absorbing: PointSet) -> PointSet:

@@ -62,7 +62,7 @@ class Routes:
 
     @classmethod
     def between_walls(cls, model: Model, effort: Effort) -> "Routes":
-        routes = cls(model, sorted(set(usable_steps(model))), [model.region], last_landings(model), effort)
+        routes = cls(model, sorted(set(usable_steps(model))), [model.walls], last_landings(model), effort)
         return replace(routes, ends=[end for end in routes.ends if routes._exists(Leg(routes.steps, walls_of(end)))])
 
     def may_pass(self, place: Convex) -> bool:

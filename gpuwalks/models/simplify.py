@@ -6,28 +6,34 @@ from itertools import groupby
 from math import floor, inf
 
 from gpuwalks.errors import InputError
-from gpuwalks.models.ends import split_end
-from gpuwalks.models.model import Model
+from gpuwalks.models.ends import normal_end
+from gpuwalks.models.model import Feature, Model
 from gpuwalks.models.point_sets import (
     EVERYWHERE,
     NOWHERE,
     Comparison,
     PointSet,
     all_of,
+    compared,
     comparisons,
+    complement,
     factors,
     holds,
     rewritten,
+    within,
 )
 from gpuwalks.models.space import Point, Wall, rank
 from gpuwalks.models.walls import greatest_gain, needed_walls, usable_steps
 
+_COVERED = frozenset(
+    {Feature.WEIGHTS, Feature.HOLES, Feature.END_PLANES, Feature.END_SET, Feature.LENGTH, Feature.EVERY}
+)
 _MOST_WALLS = 8  # each costs the kernels an axis; beyond these, their table of holes is the better place
 
 
 @lru_cache(maxsize=256)
 def simplified(model: Model, most_steps: int | None = None) -> Model:
-    """Its walks of up to `most_steps` steps are the same. What is avoided joins the shape, so that may lack the start.
+    """Its walks of up to `most_steps` steps are the same. Its region has only walls; all else is avoided.
 
     >>> from gpuwalks import model
     >>> print(simplified(model("E,N", region="none", avoid="y=x+1")))      # no step jumps over that line
@@ -35,16 +41,12 @@ def simplified(model: Model, most_steps: int | None = None) -> Model:
     >>> print(simplified(model("simple", avoid=(40, 40)), most_steps=30))
     steps (-1,0) (0,-1) (0,1) (1,0); start (0,0); end any; x>=0, y>=0
     """
-    if model.is_convex:
+    if model.is_convex or not model.has_only(_COVERED):
         return model
-    model = replace(model, shape=model.open_points, avoid=NOWHERE)
+    model = replace(model, region=within(model.walls), avoid=complement(model.open_points))
     while (simpler := _with_more_walls(_without_constants(model, most_steps))) != model:
         model = simpler
-    try:
-        coordinates, ties, finish = split_end(model.end_points, model.dimension, "the end")
-    except InputError:  # no walk finishes, or the equations are too large to combine
-        return model
-    return replace(model, end=coordinates, ties=ties, finish=finish)
+    return model
 
 
 def _without_constants(model: Model, most_steps: int | None) -> Model:
@@ -53,7 +55,7 @@ def _without_constants(model: Model, most_steps: int | None) -> Model:
 
     @cache
     def gain(normal: Point) -> float:
-        most = greatest_gain(model.start, steps, model.region, [*map(Wall(normal).along, steps)], most_steps)
+        most = greatest_gain(model.start, steps, model.walls, [*map(Wall(normal).along, steps)], most_steps)
         return inf if most is None or most.value is None else floor(most.value)
 
     def decided(comparison: Comparison) -> PointSet:
@@ -67,19 +69,24 @@ def _without_constants(model: Model, most_steps: int | None) -> Model:
             return comparison
         return EVERYWHERE if comparison.accepts(here) else NOWHERE
 
-    return replace(model, shape=rewritten(model.shape, decided), finish=rewritten(model.finish, decided))
+    end = all_of([*(compared(plane, "=") for plane in model.end_planes), rewritten(model.finish, decided)])
+    try:
+        end = end if end == NOWHERE else normal_end(end, model.dimension)
+    except InputError:  # its equations contradict each other, or are too large to combine
+        end = model.end
+    return replace(model, avoid=complement(rewritten(model.open_points, decided)), end=end)
 
 
 def _with_more_walls(model: Model) -> Model:
     """The conditions that these make needless stay, for `_without_constants` to drop."""
     by_normal: dict[Point, list[PointSet]] = {}
-    for part in factors(model.shape):
+    for part in factors(model.open_points):
         normals = {max(leaf.form.normal, (-leaf.form).normal) for leaf in comparisons(part)}
         if len(normals) == 1:
             by_normal.setdefault(normals.pop(), []).append(part)
     found = (_barrier(model, side, all_of(parts)) for n, parts in by_normal.items() for side in (Wall(n), -Wall(n)))
-    walls = [wall for wall in found if wall and wall not in model.region][: max(0, _MOST_WALLS - len(model.region))]
-    return replace(model, region=tuple(sorted((*model.region, *walls), reverse=True))) if walls else model
+    walls = [wall for wall in found if wall and wall not in model.walls][: max(0, _MOST_WALLS - len(model.walls))]
+    return replace(model, region=within((*model.walls, *walls))) if walls else model
 
 
 def _barrier(model: Model, form: Wall, points: PointSet) -> Wall | None:
@@ -110,5 +117,5 @@ def effective_dimension(model: Model) -> int:
     """
     model = simplified(model)
     walls = [wall.normal for wall in needed_walls(model, usable_steps(model))]
-    holes = [part.form.normal for part in comparisons(model.shape)]
+    holes = [part.form.normal for part in comparisons(model.open_points)]
     return len(walls) + (rank([*walls, *holes]) - rank(walls) if holes else 0)

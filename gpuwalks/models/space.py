@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from operator import mul
 
 from flint import fmpz_mat
@@ -48,6 +49,15 @@ def axis_names(dimension: int) -> list[str]:
 def orthant(dimension: int) -> tuple[Wall, ...]:
     """The walls x >= 0, y >= 0, ... Their heights are the coordinates, so they also serve as the axes."""
     return tuple(Wall(tuple(int(i == k) for i in range(dimension))) for k in range(dimension))
+
+
+def unit_steps(dimension: int) -> list[Point]:
+    """The steps over -1, 0, 1 but the zero step, in the order of the bit strings: x runs fastest.
+
+    >>> unit_steps(2)
+    [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)]
+    """
+    return [step[::-1] for step in product((-1, 0, 1), repeat=dimension) if any(step)]
 
 
 def sum_text(normal: Point, constant: int = 0) -> str:

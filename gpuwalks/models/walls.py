@@ -23,8 +23,8 @@ def usable_steps(model: Model) -> tuple[Point, ...]:
     >>> usable_steps(model("E,NW,S"))     # E makes room for NW, and NW for S
     ((-1, 1), (0, -1), (1, 0))
     """
-    moves = {step: [wall.along(step) for wall in model.region] for step in model.steps}
-    left_walls = {k for k, wall in enumerate(model.region) if wall.height(model.start) > 0}
+    moves = {step: [wall.along(step) for wall in model.walls] for step in model.steps}
+    left_walls = {k for k, wall in enumerate(model.walls) if wall.height(model.start) > 0}
     while True:
         usable = [s for s in model.steps if all(move >= 0 or k in left_walls for k, move in enumerate(moves[s]))]
         left_by_steps = {k for step in usable for k, move in enumerate(moves[step]) if move > 0}
@@ -44,9 +44,9 @@ def needed_walls(model: Model, steps: Sequence[Point]) -> list[Wall]:
     >>> [str(wall) for wall in needed_walls(walks, walks.steps)]
     ['y>=0']
     """
-    gains = {wall: [wall.height(model.start), *map(wall.along, set(steps))] for wall in model.region}
-    needed = list(model.region)
-    for wall in reversed(model.region):
+    gains = {wall: [wall.height(model.start), *map(wall.along, set(steps))] for wall in model.walls}
+    needed = list(model.walls)
+    for wall in reversed(model.walls):
         # The unknowns are the shares of the other walls in the mix. The start and each step give one inequality.
         others = [gains[other] for other in needed if other != wall]
         rows = [[other[k] for other in others] for k in range(len(gains[wall]))]

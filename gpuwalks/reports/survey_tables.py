@@ -6,8 +6,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypedDict
 
-from gpuwalks.models.space import format_steps
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import format_steps, unit_steps
 from gpuwalks.reports import phrases, theory_phrases
 from gpuwalks.reports.streams import joined, open_object
 from gpuwalks.result import NO_EQUATION

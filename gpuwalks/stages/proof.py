@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.models.model import Feature
 from gpuwalks.proofs.checker.refusal import Refuted
 from gpuwalks.proofs.provers.prove import prove
 from gpuwalks.result import NO_EQUATION, Result, solution_of
 from gpuwalks.result_parts import Missing
 from gpuwalks.stages.nature import IF_RIGHT
 from gpuwalks.stages.theorems import without_equations
+
+_COVERED = frozenset({Feature.WEIGHTS, Feature.END_PLANES, Feature.EVERY})
 
 
 def with_proof(result: Result, budget: float) -> Result:
@@ -19,7 +22,7 @@ def with_proof(result: Result, budget: float) -> Result:
     deadline = Deadline(budget, "proof")
     try:
         deadline.check()
-        if result.model and (result.model.length or not result.model.is_convex):
+        if result.model and not result.model.has_only(_COVERED):
             raise NotFound("no method covers holes, unions, or a length other than the number of steps")
         proof = prove(result.to_dict(), solution_of(result), deadline)
     except Refuted as reason:

@@ -5,7 +5,7 @@ from typing import Any
 
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.guessing.known import known_equations
-from gpuwalks.models.parse import model_from_dict
+from gpuwalks.parsing.models.build import model_from_dict
 from gpuwalks.proofs.checker.refusal import require
 from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_POLYNOMIAL, UNDECIDED, Result, solution_of, stored_verdict
 from gpuwalks.stages.nature import Nature, decide_nature

@@ -11,14 +11,15 @@ from typing import Any
 from gpuwalks.counting.series import check_search_length, default_search_length
 from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.files import read_text
-from gpuwalks.models import parse
 from gpuwalks.models.clock import clock_of
-from gpuwalks.models.ends import End
-from gpuwalks.models.model import Model
-from gpuwalks.models.notation.points import common_end
-from gpuwalks.models.parse import TypedOptions
-from gpuwalks.models.space import Point, format_point, orthant
-from gpuwalks.models.steps import log_notes
+from gpuwalks.models.ends import split_end
+from gpuwalks.models.model import Model, in_corner
+from gpuwalks.models.point_sets import with_coordinates
+from gpuwalks.models.space import Point, format_point
+from gpuwalks.parsing.models import build
+from gpuwalks.parsing.models.build import TypedOptions
+from gpuwalks.parsing.models.points import common_end
+from gpuwalks.parsing.models.steps import log_notes
 
 Steps = tuple[Point, ...]
 Subject = Steps | Model  # bare steps start at the corner of the orthant, and have the end of the survey
@@ -62,7 +63,7 @@ class Options:
 
 
 def _in_corner(steps: Steps, dimension: int, ends: Sequence[str]) -> Model:
-    return Model(steps, (0,) * dimension, common_end(ends, dimension).coordinates, orthant(dimension))
+    return in_corner(steps, dimension, with_coordinates(split_end(common_end(ends, dimension), dimension).coordinates))
 
 
 def read_models(path: Path, typed: TypedOptions = _NO_OPTIONS) -> list[Listed]:
@@ -110,7 +111,7 @@ def _read_line(line: str, typed: TypedOptions, doubts: list[str]) -> Listed | No
     own = typed
     for name, value in zip(pairs[::2], pairs[1::2]):
         own = _with_option(own, name, value.strip(_AROUND_A_VALUE))
-    model = parse.model_from_options(steps.strip(_AROUND_A_VALUE) if pairs else steps, own, doubts)
+    model = build.model_from_options(steps.strip(_AROUND_A_VALUE) if pairs else steps, own, doubts)
     clock_of(model, _FIRST_TERMS)
     is_bare = model == _in_corner(model.steps, model.dimension, typed.end)
     return model.steps if is_bare and not _is_general(typed.end, model.dimension) else model, label.strip()
@@ -130,14 +131,13 @@ def _with_option(typed: TypedOptions, name: str, value: str) -> TypedOptions:
 
 def _is_general(ends: Sequence[str], dimension: int) -> bool:
     """Whether they do more than fix coordinates."""
-    end = common_end(ends, dimension)
-    return end != End(end.coordinates)
+    return common_end(ends, dimension) != _in_corner((), dimension, ends).end
 
 
 def as_line(model: Model) -> str:
     """As `read_models` takes it.
 
-    >>> as_line(parse.model("E,N", end="x=y", length="x"))
+    >>> as_line(build.model("E,N", end="x=y", length="x"))
     '(0,1) (1,0) --end "x-y=0" --length "x"'
     """
     data, usual = model.to_dict(), _in_corner(model.steps, model.dimension, ()).to_dict()
@@ -154,7 +154,7 @@ def stored_form(subject: Subject) -> str:
 
 def subject_from(data: list[list[int]] | Mapping[str, Any]) -> Subject:
     """From the JSON of `stored_form`."""
-    return tuple(map(tuple, data)) if isinstance(data, list) else parse.model_from_dict(data)
+    return tuple(map(tuple, data)) if isinstance(data, list) else build.model_from_dict(data)
 
 
 def steps_of(subject: Subject) -> Steps:
@@ -200,7 +200,7 @@ def make_options(
             "the end of a family fixes coordinates, as in x=0; for other ends, list the models in --models"
         )
     region = ["none"] if listed else []  # the listed models are checked one by one
-    end_text = parse.model_from_options(format_point((1,) * dim), TypedOptions(end=ends, region=region), []).end_text
+    end_text = build.model_from_options(format_point((1,) * dim), TypedOptions(end=ends, region=region), []).end_text
     return Options(dim, max_steps, digest, terms, end_text)
 
 

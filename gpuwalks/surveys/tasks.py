@@ -91,7 +91,7 @@ def _key_length(model: Model) -> int:
 def _key(model: Model) -> _Key:
     """A digest of the first terms, or of the steps if so few terms would not tell the model from others."""
     length = _key_length(model)
-    if (_reach(model) > 1 or any(model.end)) and horizon(model) > length:
+    if (_reach(model) > 1 or any(model.fixed_end)) and horizon(model) > length:
         return _Key(_own_digest(model.steps), trivial=False)
     [(_, residues)] = CpuBackend(1).residues([Job(model, length, _KEY_MODULUS)])
     trivial = bool(residues[0] == 1 and not residues[1:].any())
@@ -126,7 +126,7 @@ def _member(options: Options, steps: Steps, step_sets: int, label: str = "") -> 
 
 
 def enumerate_family(options: Options, chunk: int) -> list[Member]:
-    found = families.representatives(chunk, options.max_steps or 0, options.model(()).end)
+    found = families.representatives(chunk, options.max_steps or 0, options.model(()).fixed_end)
     return [_member(options, steps, step_sets) for steps, step_sets in found]
 
 

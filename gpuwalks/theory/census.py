@@ -15,7 +15,7 @@ import numpy as np
 
 from gpuwalks.models import families
 from gpuwalks.models.families import Masks
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 from gpuwalks.theory.nature.hadamard import splits
 from gpuwalks.theory.orbit import MOST_ROTATION, finite_group, orbit_sum_is_zero
 from gpuwalks.theory.projection import Projection

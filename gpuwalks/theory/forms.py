@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
 
@@ -10,11 +10,13 @@ from flint import fmpz_mat
 
 from gpuwalks.models.ends import height_at_end
 from gpuwalks.models.inequalities import solve_inequalities
-from gpuwalks.models.model import Model
+from gpuwalks.models.model import Feature, Model, summed_weights
+from gpuwalks.models.point_sets import within
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.space import Point, Wall, is_whole_combination, rank
 from gpuwalks.models.walls import needed_walls, usable_steps
 
+CLASSICAL = frozenset({Feature.WEIGHTS, Feature.END_PLANES, Feature.EVERY})
 MOST_STEPS = 400  # different ones; a pivot of the simplex method costs their square
 
 Check = Callable[[], None]  # called in loops; it raises when time is up
@@ -105,13 +107,13 @@ def usable_forms(model: Model, check: Check) -> Forms:
             if not unusable:
                 return forms
             steps = tuple(step for step in steps if step not in unusable)
-        model = replace(model, steps=steps)
+        model = model.with_steps(steps)
 
 
 def classical(model: Model) -> Model | None:
     """The same walks between walls, to an end of planes, by their number of steps. No theorem here covers others."""
     model = simplified(model)
-    return model if model.is_convex and not model.length else None
+    return model if model.has_only(CLASSICAL) else None
 
 
 def meets_lattice(forms: Forms, every: int = 1) -> bool:
@@ -148,9 +150,10 @@ def _usable_both_ways(model: Model) -> tuple[Point, ...]:
     Backwards, only those walls count whose height the end determines.
     """
     steps, planes = usable_steps(model), model.end_planes
-    known = [Wall(wall.normal, height) for wall in model.region if (height := height_at_end(wall, planes)) is not None]
+    known = [Wall(wall.normal, height) for wall in model.walls if (height := height_at_end(wall, planes)) is not None]
     back = tuple(tuple(-value for value in step) for step in steps)
-    kept = set(usable_steps(Model(back, (0,) * model.dimension, (None,) * model.dimension, tuple(known))))
+    backwards = Model(summed_weights((step, 1) for step in set(back)), (0,) * model.dimension, within(tuple(known)))
+    kept = set(usable_steps(backwards))
     return tuple(step for step, opposite in zip(steps, back) if opposite in kept)
 
 

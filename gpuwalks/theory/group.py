@@ -6,18 +6,18 @@ maps, which are told apart by their values at one random point modulo a large pr
 
 import random
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from math import factorial, prod
 
-from gpuwalks.models.model import Model
-from gpuwalks.models.point_sets import EVERYWHERE
+from gpuwalks.models.model import Feature, Model
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.space import Point, orthant
 from gpuwalks.models.walls import usable_steps
 from gpuwalks.modular import prime_unrelated_to
 from gpuwalks.theory.orbit import reflect
 
+_COVERED = frozenset({Feature.WEIGHTS, Feature.END_PLANES, Feature.END_SET, Feature.LENGTH, Feature.EVERY})
 _MAX_ROTATION = 30  # the order of a product of two generators; 6 is the most that is known for unit weights
 _LEAST_ORBIT_LIMIT = 400  # in any dimension; a higher limit costs time only where the group is taken as infinite
 
@@ -38,7 +38,7 @@ def is_group_computed(model: Model) -> bool:
 def _is_covered(model: Model) -> bool:
     steps = usable_steps(model)
     is_small = all({step[k] for step in steps} - {0} == {-1, 1} for k in range(model.dimension))
-    return is_small and model.region == orthant(model.dimension) and model.shape == EVERYWHERE
+    return is_small and model.walls == orthant(model.dimension) and model.has_only(_COVERED)
 
 
 def walk_group(model: Model) -> Group:
@@ -54,7 +54,7 @@ def walk_group(model: Model) -> Group:
     model = simplified(model)
     if not _is_covered(model):
         return Group()
-    steps, dimension = replace(model, steps=usable_steps(model)).whole_weights, model.dimension
+    steps, dimension = model.with_steps(usable_steps(model)).whole_weights, model.dimension
 
     # The prime is so large that different maps agree at a random point with negligible probability.
     generator, prime = random.Random(0), prime_unrelated_to(steps.values())

@@ -13,7 +13,7 @@ from gpuwalks.counting.backend import Job
 from gpuwalks.counting.cuda import threads
 from gpuwalks.counting.devices import pick_backend
 from gpuwalks.counting.planning.plan import make_plan
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 from gpuwalks.modular import primes
 
 MEASURED_RATE = auto.thread_rate

@@ -14,7 +14,7 @@ from gpuwalks.counting.count import count_terms
 from gpuwalks.counting.cpu import CpuBackend
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.sizes import bits_bound
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 
 TERMS = {1: 30, 2: 18, 3: 11, 4: 7, 5: 6, 6: 5}
 

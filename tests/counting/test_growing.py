@@ -14,7 +14,7 @@ import gpuwalks
 from gpuwalks import _native, simd
 from gpuwalks.counting import cpu, growing
 from gpuwalks.counting.checkpoint import Checkpoint
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 from gpuwalks.modular import primes
 
 
@@ -52,7 +52,7 @@ def heavy_model(seed):
     walks, terms = symmetric_model(seed, weighted=False) if seed % 2 else (random_model(seed, (3,)), 20)
     rng, common = random.Random(seed), random.Random(seed).choice([1, 50, 10**4])
     weights = {step: common * (1 if seed % 2 else rng.randint(1, 99)) for step in walks.steps}
-    return gpuwalks.model(weights, start=walks.start, end=walks.end, region=walks.region_text), terms
+    return gpuwalks.model(weights, start=walks.start, end=walks.fixed_end, region=walks.region_text), terms
 
 
 def with_holes(seed):

@@ -13,7 +13,7 @@ from gpuwalks.counting import footprint, growing
 from gpuwalks.counting.checkpoint import Checkpoint
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.threads import DEPTH, useful_threads
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 
 # Raises `ulimit -v` in steps of 3 MB until the count is no longer refused. Prints the room that it then had.
 AT_THE_LIMIT = """

@@ -12,7 +12,7 @@ from gpuwalks.counting.planning.bundles import Bundle, additions
 from gpuwalks.counting.planning.cuts import Cut, find_cuts
 from gpuwalks.counting.planning.packing import pack
 from gpuwalks.counting.planning.plan import make_plan
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 
 SQUARE = tuple(product((-1, 0, 1), repeat=2))
 

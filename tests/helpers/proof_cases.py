@@ -10,9 +10,9 @@ from functools import cache
 from walks import brute_force
 
 import gpuwalks
-from gpuwalks.models.model import Model, split_region
-from gpuwalks.models.notation.points import read_end
-from gpuwalks.models.notation.regions import read_region
+from gpuwalks.models.model import Model
+from gpuwalks.parsing.models.points import read_end
+from gpuwalks.parsing.models.regions import read_region
 from gpuwalks.stages.proof import with_proof
 
 BY_METHOD = [
@@ -88,15 +88,12 @@ def spoiled(data, seed):
 def is_true(data):
     """Whether all that a proof covers holds on terms from brute force."""
     stored, size = data["model"], data["model"]["dimension"]
-    region, _ = split_region(read_region(stored["region"] or "none", size, []))
-    end, ties, _ = read_end(stored["end"] or "any", size)
+    region, end = read_region(stored["region"] or "none", size, []), read_end(stored["end"] or "any", size)
     steps = [*map(tuple, stored["steps"])]
     weights = Counter()
     for step, weight in zip(steps, stored.get("weights", [1] * len(steps))):
         weights[step] += Fraction(weight)
-    model = Model(
-        steps, tuple(stored["start"]), end, region, tuple(weights.items()), ties=ties, every=stored.get("every", 1)
-    )
+    model = Model(tuple(weights.items()), tuple(stored["start"]), region, end, every=stored.get("every", 1))
     terms = [sum(ends.values()) for ends in brute_force(model, _JUDGED_TERMS[size])]
     recurrence = gpuwalks.Recurrence.from_dict(data["recurrence"])
     padded = [0] * recurrence.order + terms

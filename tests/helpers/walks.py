@@ -12,8 +12,8 @@ from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.packing import pack
 from gpuwalks.counting.planning.plan import allow_sinks, make_plan
 from gpuwalks.errors import InputError
-from gpuwalks.models.parse import model
 from gpuwalks.models.space import axis_names
+from gpuwalks.parsing.models.build import model
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT.parent / "shared" / "data"
@@ -44,7 +44,7 @@ def brute_force(walks, terms):
         for point, count in positions.items():
             for step, weight in walks.weighted_steps.items():
                 moved = tuple(a + b for a, b in zip(point, step))
-                if all(sum(a * b for a, b in zip(wall.normal, moved)) + wall.offset >= 0 for wall in walks.region):
+                if all(sum(a * b for a, b in zip(wall.normal, moved)) + wall.offset >= 0 for wall in walks.walls):
                     following[moved] += count * weight
         positions = following
     return found[:: walks.every]

@@ -11,10 +11,10 @@ import pytest
 from gpuwalks import InputError, model
 from gpuwalks.models import families
 from gpuwalks.models.inequalities import solve_inequalities
-from gpuwalks.models.parse import model_from_dict
 from gpuwalks.models.simplify import effective_dimension
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 from gpuwalks.models.walls import usable_steps
+from gpuwalks.parsing.models.build import model_from_dict
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_bad_models(options, cause):
 
 def test_regions_and_ends():
     wedge = model("simple", region="0 ≤ x and 2*y < 2x + 1", end={"y": 2}, start=(3, 1))
-    assert (wedge.region_text, wedge.end) == ("x>=0, x-y>=0", (None, 2))
+    assert (wedge.region_text, wedge.fixed_end) == ("x>=0, x-y>=0", (None, 2))
     assert model_from_dict(wedge.to_dict()) == wedge
     assert model("simple", region="y>=0; x>=0", end="x=y=0") == model("simple", end="origin")
 

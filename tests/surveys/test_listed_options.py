@@ -4,7 +4,7 @@ import pytest
 from commands import gpuwalks, output, report
 
 from gpuwalks import InputError, Result, count, model
-from gpuwalks.models.parse import TypedOptions
+from gpuwalks.parsing.models.build import TypedOptions
 from gpuwalks.surveys.options import as_line, read_models
 
 LINES = """

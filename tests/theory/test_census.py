@@ -9,7 +9,7 @@ from commands import gpuwalks, output
 
 from gpuwalks import model
 from gpuwalks.models.simplify import effective_dimension
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 from gpuwalks.models.walls import usable_steps
 from gpuwalks.surveys.options import read_models
 from gpuwalks.theory.census import census, needed_wall_counts

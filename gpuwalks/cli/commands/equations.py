@@ -100,7 +100,7 @@ def guess(
     """Guess the equations of any sequence of integers or fractions."""
     from gpuwalks import classify
     from gpuwalks.guessing.series import check_modulus
-    from gpuwalks.readers.sequences import read_sequence
+    from gpuwalks.parsing.sequences.sequences import read_sequence
 
     _check_outputs(as_json, html, export, budget)
     classify.check_expansion(expansion)

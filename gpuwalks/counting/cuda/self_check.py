@@ -17,8 +17,8 @@ from gpuwalks.counting.cuda.threads import count_on_cards
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.planning.unpacking import unpack
 from gpuwalks.errors import GpuwalksError
-from gpuwalks.models import parse
 from gpuwalks.modular import Residues, primes
+from gpuwalks.parsing.models import build
 
 _Counted = Iterator[tuple[Job, Residues]]
 
@@ -36,21 +36,21 @@ def self_check(card: Card) -> None:
 def _plain_jobs() -> list[Job]:
     """The models take each path: chunks of both sizes, every shift, windows, sinks, cosets, mirrors and rules."""
     steps = [(-1, 0, 1), (0, -1, 0), (1, 1, -1), (1, 1, 1), (-1, -1, 0), (0, 0, 1)]
-    ruled = parse.model("9^9*E, 1/7*N, NE", avoid=(2, 1), end="x=y or y=0", length="x")
+    ruled = build.model("9^9*E, 1/7*N, NE", avoid=(2, 1), end="x=y or y=0", length="x")
     return [
-        *(Job(parse.model(steps), 12, p) for p in islice(primes(), 4)),
-        *(Job(parse.model(steps[1:], end=end), 18, 101) for end in ("any", "z=1")),
-        Job(parse.model("kreweras-3d"), 20, 101),
-        *(Job(parse.model("gessel"), 40, p) for p in islice(primes(), 16)),
-        *(Job(parse.model([(-down,), (0,), (1,)]), 100, 2**31) for down in (1, 2, 3)),
-        *(Job(parse.model("king", region=f"0<=x<={width}, y>=0"), 40, 2**31 - 1) for width in (2, 5)),
+        *(Job(build.model(steps), 12, p) for p in islice(primes(), 4)),
+        *(Job(build.model(steps[1:], end=end), 18, 101) for end in ("any", "z=1")),
+        Job(build.model("kreweras-3d"), 20, 101),
+        *(Job(build.model("gessel"), 40, p) for p in islice(primes(), 16)),
+        *(Job(build.model([(-down,), (0,), (1,)]), 100, 2**31) for down in (1, 2, 3)),
+        *(Job(build.model("king", region=f"0<=x<={width}, y>=0"), 40, 2**31 - 1) for width in (2, 5)),
         *(Job(ruled, 12, p) for p in (101, 2**31)),
     ]
 
 
 def _widened(card: Card) -> _Counted:
     """From 8 lanes to 16 and 32, which only a large count does by itself. The cells have up to 1.6 bits a step."""
-    model, terms, moduli = parse.model("motzkin"), 16 * GRAPH_STEPS, list(islice(primes(), 32))
+    model, terms, moduli = build.model("motzkin"), 16 * GRAPH_STEPS, list(islice(primes(), 32))
     plan = dense_plan(model, terms)
     assert plan
     geometry = unpack(plan.packed)
@@ -62,7 +62,7 @@ def _widened(card: Card) -> _Counted:
 
 def _resumed(card: Card) -> _Counted:
     """Packed rows that go on from a snapshot, as they do from a checkpoint."""
-    job = Job(parse.model("king", region="0<=x<=3, y>=0"), 36, 2**31 - 1)
+    job = Job(build.model("king", region="0<=x<=3, y>=0"), 36, 2**31 - 1)
     plan = make_plan(job.model, job.terms)
     count = [plan.packed], [[job.modulus]], [[plan.factors(job.modulus)]]
     with card.held():

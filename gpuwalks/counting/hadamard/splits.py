@@ -13,11 +13,13 @@ from gpuwalks.counting.planning.frame import Frame, frame_of
 from gpuwalks.counting.planning.marks import MarkedModel
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError
-from gpuwalks.models import parse
-from gpuwalks.models.model import Model
+from gpuwalks.models.model import Feature, Model
+from gpuwalks.models.point_sets import with_coordinates, within
 from gpuwalks.models.space import MAX_DIMENSION, Point, combination, orthant
+from gpuwalks.parsing.models import build
 from gpuwalks.theory.nature.hadamard import hadamard_parts
 
+_COVERED = frozenset({Feature.WEIGHTS, Feature.END_PLANES, Feature.EVERY})
 _FEWEST_TICKS = 80  # a shorter count of the whole model is as quick
 
 # What it costs to put the parts together, in cell updates for each pair of lengths and each prime.
@@ -50,7 +52,7 @@ def split_of(model: Model, terms: int) -> LineSplit | PlaneSplit | None:
     >>> split.moves, split.inner.steps
     (((0, 1), (0, 0), (1, 0)), ((-1, 0), (0, -1), (1, 1)))
     """
-    if model.length or not model.is_convex:
+    if not model.has_only(_COVERED):
         return None
     frame = frame_of(model, terms)
     if frame.rules.has_tables or frame.ticks < _FEWEST_TICKS or not 3 <= len(frame.axes) <= MAX_DIMENSION + 1:
@@ -88,7 +90,7 @@ def _with_inner_line(model: Model, frame: Frame, steps: _Steps, k: int, others: 
     if combination([int(step in v) for step in outer], [[1] * len(outer), *zip(*outer)]) is None:
         return None
     plain = _model_on([frame.axes[j] for j in others], outer)
-    marked = MarkedModel(plain.steps, plain.start, plain.end, plain.region, plain.weights, marked=frozenset(v))
+    marked = MarkedModel(plain.weights, plain.start, plain.region, plain.end, marked=frozenset(v))
     return PlaneSplit(model, marked, _model_on([frame.axes[k]], t), frame.ticks)
 
 
@@ -96,4 +98,4 @@ def _model_on(axes: Sequence[Axis], weights: _Steps) -> Model:
     """The limit of an axis follows from the walls, so it is not needed."""
     walls = tuple(wall for wall, axis in zip(orthant(len(axes)), axes) if axis.lowest is not None)
     start, end = tuple(axis.start for axis in axes), tuple(axis.end for axis in axes)
-    return replace(parse.model(weights), start=start, end=end, region=walls)
+    return replace(build.model(weights), start=start, end=with_coordinates(end), region=within(walls))

@@ -60,7 +60,7 @@ def orthant_axes(model: Model, terms: int, with_endpoints: bool = False) -> tupl
     elif planes:
         # Walls pin the end where they can: a further axis would be tied to them, and leave rows of one cell.
         pinned = [wall.normal for wall, axis in chosen.items() if axis.end is not None]
-        for wall in (*model.region, *coordinates, *model.ties):
+        for wall in (*model.walls, *coordinates, *model.ties):
             if height_at_end(wall, planes) is not None and rank([*pinned, wall.normal]) > rank(pinned):
                 chosen[wall] = axis_over(model, steps, wall)
                 pinned.append(wall.normal)
@@ -73,8 +73,8 @@ def axis_over(model: Model, steps: Sequence[Point], form: Wall, with_endpoints: 
         moves=tuple(map(form.along, steps)),
         start=form.height(model.start),
         end=height_at_end(form, model.end_planes),
-        lowest=0 if form in model.region else None,
-        limit=None if model.region in (coordinates, ()) else greatest_height(form, model.region),
+        lowest=0 if form in model.walls else None,
+        limit=None if model.walls in (coordinates, ()) else greatest_height(form, model.walls),
         coordinate=coordinates.index(form) if with_endpoints and form in coordinates else None,
         form=form,
     )

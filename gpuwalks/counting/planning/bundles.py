@@ -75,7 +75,7 @@ def bundle_steps(steps: tuple[Point, ...], stride_y: int, shear: int, stride_z: 
 
     Offsets lie in the lattice of (stride_y, shear) and (0, stride_z), since a plane has no cells off it.
 
-    >>> from gpuwalks.models.steps import unit_steps
+    >>> from gpuwalks.models.space import unit_steps
     >>> bundle, rest = bundle_steps(tuple(sorted([*unit_steps(3), (0, 0, 0)])), 1, 0, 1)
     >>> len(bundle.corners), bundle.pattern, rest.corners
     (9, ((0, 0), (0, -1), (0, -2)), ())

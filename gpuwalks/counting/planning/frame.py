@@ -9,9 +9,10 @@ from math import floor, lcm
 from gpuwalks.counting.planning.axes import Axis, axis_over, orthant_axes
 from gpuwalks.counting.planning.marks import MarkedModel
 from gpuwalks.counting.planning.rules import Rules, Tally
+from gpuwalks.errors import InputError
 from gpuwalks.models.clock import Clock, clock_of
 from gpuwalks.models.landmarks import directions
-from gpuwalks.models.model import Model, Weight
+from gpuwalks.models.model import Feature, Model, Weight
 from gpuwalks.models.point_sets import (
     EVERYWHERE,
     Comparison,
@@ -21,10 +22,15 @@ from gpuwalks.models.point_sets import (
     convex_cover,
     rewritten,
     walls_of,
+    with_coordinates,
 )
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.space import Point, Wall, combination, orthant, rank
 from gpuwalks.models.walls import greatest_gain, usable_steps
+
+_COVERED = {
+    Feature.WEIGHTS, Feature.HOLES, Feature.END_PLANES, Feature.END_SET, Feature.LENGTH, Feature.EVERY, "marked",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -56,24 +62,25 @@ def frame_of(model: Model, terms: int, with_endpoints: bool = False) -> Frame:
 
 @lru_cache(maxsize=256)  # apart from `frame_of`, where a default and the same value given would be two keys
 def _frame_of(model: Model, terms: int, with_endpoints: bool) -> Frame:
+    if uncovered := model.features - _COVERED:
+        raise InputError(f"a model with {min(uncovered)} cannot be counted")
     clock = clock_of(model, terms)
     model = simplified(model, clock.last)  # not most_steps, which may rest on a hole that this would leave out
     if clock.pace:
-        model = replace(model, steps=tuple(step for step in model.steps if clock.ticks(step) <= clock.last))
+        model = model.with_steps(step for step in model.steps if clock.ticks(step) <= clock.last)
     steps = usable_steps(model)
     axes, _ = orthant_axes(model, clock.last + 1, with_endpoints)
+    finish = EVERYWHERE if with_endpoints else model.finish  # what a table has to test at the end
     if model.ties and not with_endpoints and len(axes) > rank([axis.moves for axis in axes]):
         # An axis for a tie would follow from the walls, and leave rows of one cell. A table finds the end instead.
-        ends = all_of([model.finish, *(compared(tie, "=") for tie in model.ties)])
-        if len(fewer := orthant_axes(replace(model, ties=()), clock.last + 1)[0]) < len(axes):
-            model, axes = replace(model, ties=(), finish=ends), fewer
-    weights = tuple(map(dict(model.weights).__getitem__, steps)) if model.weights else (1,) * len(steps)
-    rules = Rules(weights)
-    if with_endpoints:
-        model = replace(model, finish=EVERYWHERE)
+        untied = replace(model, end=with_coordinates(model.fixed_end))
+        if len(fewer := orthant_axes(untied, clock.last + 1)[0]) < len(axes):
+            model, axes, finish = untied, fewer, all_of([finish, *(compared(tie, "=") for tie in model.ties)])
+    weights = (1,) * len(steps) if model.has_colours else tuple(map(model.weighted_steps.__getitem__, steps))
+    rules = Rules(weights, open_points=model.open_points, finish=finish)
     if isinstance(model, MarkedModel):
         axes, rules = _with_marks(model, steps, axes, rules, terms)
-    elif not model.is_convex or model.length:
+    elif rules.has_tables or model.length:
         axes, rules = _with_tables(model, steps, axes, rules, clock, None if with_endpoints else terms)
     waits = tuple(1 - clock.ticks(step) for step in steps)
     if not any(waits):
@@ -87,7 +94,7 @@ def _with_tables(
     model: Model, steps: Sequence[Point], axes: list[Axis], rules: Rules, clock: Clock, terms: int | None
 ) -> tuple[list[Axis], Rules]:
     """The rules read every axis by its place in the list. Those that they use are marked, and so not folded."""
-    axes = _spanning(model, steps, axes, directions(model))
+    axes = _spanning(model, steps, axes, directions(rules.open_points, rules.finish))
     ticks = [clock.ticks(step) for step in steps]
     if model.length and terms and _shares(model.length, steps, axes, ticks) is None:
         highest = (terms - 1) * model.every if min(map(model.length.along, steps)) >= 0 else None
@@ -113,7 +120,9 @@ def _with_tables(
     def translated(part: Comparison) -> PointSet:
         return compared(on_axes(part.form)[0], part.relation)
 
-    rules = replace(rules, open_points=rewritten(model.shape, translated), finish=rewritten(model.finish, translated))
+    rules = replace(
+        rules, open_points=rewritten(rules.open_points, translated), finish=rewritten(rules.finish, translated)
+    )
     if terms and model.length:
         form, rate, unit = on_axes(model.length, with_time=True)
         rules = replace(rules, tally=Tally(form, rate, unit * model.every, terms))

@@ -1,6 +1,5 @@
 """The guessed equations of the inner walks of a Hadamard split."""
 
-from fractions import Fraction
 from math import lcm
 
 from gpuwalks import progress
@@ -12,9 +11,9 @@ from gpuwalks.counting.series import WalkSeries
 from gpuwalks.errors import InputError
 from gpuwalks.guessing.equations import find_equations
 from gpuwalks.guessing.outcomes import Equations
-from gpuwalks.models.model import Model
+from gpuwalks.models.model import Model, summed_weights
+from gpuwalks.models.point_sets import with_coordinates, within
 from gpuwalks.models.space import Wall
-from gpuwalks.models.steps import step_set
 from gpuwalks.proofs.checker.walks import Height, Walks, shares_of
 from gpuwalks.theory.forms import Form, independent
 
@@ -29,9 +28,9 @@ def _as_model(walks: Walks) -> Model:
         scale = lcm(*(int(share.q) for share in shares))
         normal = tuple(int((share * scale).p) for share in shares)
         region.append(Wall(normal, scale * wall.start - sum(a * axis.start for a, axis in zip(normal, basis))))
-    steps, weights = step_set([*zip(zip(*(axis.moves for axis in basis)), map(Fraction, walks.weights))])
-    end = (0,) * fixed + (None,) * (len(basis) - fixed)
-    return Model(steps, tuple(axis.start for axis in basis), end, tuple(sorted(region)), weights)
+    weights = summed_weights(zip(zip(*(axis.moves for axis in basis)), walks.weights))
+    end = with_coordinates((0,) * fixed + (None,) * (len(basis) - fixed))
+    return Model(weights, tuple(axis.start for axis in basis), within(tuple(region)), end)
 
 
 class InnerGuess:

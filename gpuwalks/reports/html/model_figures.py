@@ -105,10 +105,8 @@ def _view_box(panels: int) -> str:
 def endpoints_figure(model: Model) -> str | None:
     """A heat map of the walks with a free end. None if they cannot be counted, or if there are none."""
     length = _heat_length(model)
-    whole = tuple(model.whole_weights.items()) if model.weights else ()  # they give the same shares
-    free_end = replace(
-        model, end=(None,) * model.dimension, ties=(), finish=EVERYWHERE, length=None, every=1, weights=whole
-    )
+    whole = tuple(model.whole_weights.items())  # they give the same shares
+    free_end = replace(model, weights=whole, end=EVERYWHERE, length=None, every=1)
     try:
         counted = count_endpoints(free_end, length + 1, None, CpuBackend(1))
         polynomials = [{point: int(count) for point, count in counts.items()} for counts in counted]

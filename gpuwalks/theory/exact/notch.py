@@ -12,8 +12,8 @@ from operator import mul
 from flint import arb, ctx
 
 from gpuwalks.budget import Deadline
-from gpuwalks.models.model import Model
-from gpuwalks.models.point_sets import EVERYWHERE, Union, compared, contains, walls_of
+from gpuwalks.models.model import Feature, Model
+from gpuwalks.models.point_sets import NOWHERE, Union, compared, contains, walls_of
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.space import Wall, rank
 from gpuwalks.theory.exact.angles import correlation, rational_angle
@@ -23,6 +23,8 @@ from gpuwalks.theory.forms import Form, NoTheory
 from gpuwalks.theory.growth import TiltedWalk, tilted_walk
 
 _SOURCE = "Denisov and Wachtel, arXiv:1110.1254"
+
+_COVERED = frozenset({Feature.WEIGHTS, Feature.HOLES, Feature.END_PLANES, Feature.EVERY})
 
 
 @dataclass(frozen=True)
@@ -62,15 +64,15 @@ def notch_of(given: Model, deadline: Deadline) -> Notch | None:
     Fraction(-1, 3)
     """
     model = simplified(given)
-    if model.dimension != 2 or model.region or model.length or model.finish != EVERYWHERE:
+    if model.dimension != 2 or model.walls or not model.has_only(_COVERED):
         return None
-    parts = model.shape.parts if isinstance(model.shape, Union) else ()
+    parts = model.open_points.parts if isinstance(model.open_points, Union) else ()
     walls = walls_of(parts)
     if tuple(map(compared, walls)) != parts or len(walls) != 2 or rank([wall.normal for wall in walls]) != 2:
         return None
-    is_fixed = None not in model.end
-    points = [model.start, *([tuple(value or 0 for value in model.end)] if is_fixed else [])]
-    if not all(contains(model.shape, point) for point in points) or (model.end_planes and not is_fixed):
+    is_fixed = None not in model.fixed_end
+    points = [model.start, *([tuple(value or 0 for value in model.fixed_end)] if is_fixed else [])]
+    if not all(contains(model.open_points, point) for point in points) or (model.end_planes and not is_fixed):
         raise NoTheory("round a wedge, the law needs a start in the region, and an end that is free or one point there")
     weights = model.whole_weights
     first, second = (Form(tuple(map(wall.along, weights)), wall.height(model.start)) for wall in walls)
@@ -78,7 +80,7 @@ def notch_of(given: Model, deadline: Deadline) -> Notch | None:
         raise NoTheory("round a wedge, the law needs steps that lie in no half-plane")
     if not is_fixed and any(sum(map(mul, weights.values(), side.moves)) for side in (first, second)):
         raise NoTheory("round a wedge, the law is known for a free end only if the steps have no drift")
-    walk = tilted_walk(replace(model, shape=EVERYWHERE), deadline)
+    walk = tilted_walk(replace(model, avoid=NOWHERE), deadline)
     return Notch(walk, exact_minimum(walk, deadline.check).point, (first, second), is_fixed)
 
 

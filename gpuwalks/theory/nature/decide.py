@@ -63,7 +63,7 @@ def theory_of(given: Model) -> Theory:
             "hadamard": False,
             "reasons": reasons,
         }
-    forms = all_forms(replace(model, steps=usable_steps(model)))
+    forms = all_forms(model.with_steps(usable_steps(model)))
     if not forms.weights:
         reasons = ["The series and the full series are rational, because no walk can take a step."]
         return {"series": "rational", "full_series": "rational", "hadamard": False, "reasons": reasons}

@@ -21,7 +21,7 @@ from gpuwalks.counting.cuda.dense.choice import dense_plan
 from gpuwalks.counting.devices import pick_backend
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.planning.unpacking import unpack
-from gpuwalks.models.steps import unit_steps
+from gpuwalks.models.space import unit_steps
 from gpuwalks.modular import primes
 
 A151053 = gpuwalks.model([(-1, -1, 0), (0, 0, -1), (0, 0, 1), (0, 1, 0), (1, 0, 0)])

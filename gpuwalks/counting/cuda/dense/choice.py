@@ -51,7 +51,7 @@ def dense_plan(model: Model, terms: int, for_checkpoints: bool = False) -> Plan 
     """
     frame = frame_of(model, terms)
     axes, step_count, terms = list(frame.axes), frame.step_count, frame.ticks
-    if model.weights or frame.rules.has_tables or frame.delay:
+    if not model.has_colours or frame.rules.has_tables or frame.delay:
         return None
     if not 1 <= len(axes) <= 3 or not step_count or not allow_sinks(axes):
         return None

@@ -1,0 +1,166 @@
+"""Builds a checked model from the options as users give them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from gpuwalks.errors import InputError, excerpt
+from gpuwalks.models.ends import height_at_end
+from gpuwalks.models.model import Model, Weights
+from gpuwalks.models.point_sets import PointSet, all_of, compared, complement, contains, factors, within
+from gpuwalks.models.space import format_point, orthant
+from gpuwalks.parsing.models.lengths import read_every, read_length
+from gpuwalks.parsing.models.limits import MAX_CHARACTERS, MAX_CONDITION_CHARACTERS
+from gpuwalks.parsing.models.points import common_end, read_avoid, read_end, read_start
+from gpuwalks.parsing.models.regions import read_region
+from gpuwalks.parsing.models.steps import log_notes, read_steps
+
+Steps = Model | str | Iterable[Any]
+Start = str | int | Sequence[int] | Mapping[str, int] | None
+End = str | Sequence[int | None] | Sequence[str] | Mapping[str, int] | None
+Region = str | Sequence[str] | None
+Avoid = str | Sequence[Any] | None
+
+_SHOWN_CONDITION = 80  # characters; a longer one is not suggested in a message
+
+
+@dataclass(frozen=True)
+class TypedOptions:
+    """As a command line has them. All ends and regions hold, all sets are avoided, and all starts must agree."""
+
+    start: Sequence[str] = ()
+    end: Sequence[str] = ()
+    region: Sequence[str] = ()
+    avoid: Sequence[str] = ()
+    length: str | None = None
+    every: int | None = None
+
+
+def model(
+    steps: Steps = "kreweras",
+    *,
+    start: Start = None,
+    end: End = None,
+    region: Region = None,
+    avoid: Avoid = None,
+    length: str | None = None,
+    every: int | None = None,
+) -> Model:
+    """A model from any form of step set. A `Model` keeps its own value of each option that is not given.
+
+    Where the input could also mean another model, the logger "gpuwalks" gets a warning that says how it is read.
+
+    >>> print(model("xy + 1/x + 1/y", end="y=0"))
+    steps (-1,0) (0,-1) (1,1); start (0,0); end y=0; x>=0, y>=0
+    >>> print(model("E,N,NE", end="x=y", avoid="y>x", length="x"))
+    steps (0,1) (1,0) (1,1); start (0,0); end x-y=0; x>=0, y>=0; avoid x<=y-1; length x
+    """
+    notes: list[str] = []
+    base = steps if isinstance(steps, Model) else in_orthant(read_steps(steps, notes))
+    options = {"start": start, "end": end, "region": region, "avoid": avoid, "length": length, "every": every}
+    built = _checked(base, options, notes)
+    log_notes(notes)
+    return built
+
+
+def model_from_options(steps: str, typed: TypedOptions, notes: list[str]) -> Model:
+    """`notes` gets what `model` would log."""
+    base = in_orthant(read_steps(steps, notes))
+    points = sorted({read_start(start, base.dimension) for start in typed.start})
+    if len(points) > 1:
+        raise InputError(f"--start is given as both {format_point(points[0])} and {format_point(points[1])}; give one")
+    end = common_end(typed.end, base.dimension)
+    base = replace(base, start=(*points, base.start)[0], end=end)
+    options = {"region": typed.region or None, "avoid": typed.avoid, "length": typed.length, "every": typed.every}
+    return _checked(base, options, notes)
+
+
+def model_from_dict(data: Mapping[str, Any]) -> Model:
+    """The inverse of `Model.to_dict`. What is stored is checked like any other input."""
+    steps = data["steps"]
+    if "weights" in data:
+        try:
+            steps = dict(zip(map(tuple, steps), map(_stored_weight, data["weights"]), strict=True))
+        except (TypeError, ValueError, ZeroDivisionError):
+            raise InputError("the stored model does not have a whole number or a fraction for each step") from None
+    # Stored steps are rows, so there is nothing to note. A stored condition has its absolute values written out.
+    return _checked(in_orthant(read_steps(steps, [])), data, [], MAX_CHARACTERS)
+
+
+def _stored_weight(text: str) -> Fraction:
+    top, _, bottom = str(text).partition("/")
+    return Fraction(int(top), int(bottom or 1))
+
+
+def in_orthant(weights: Weights) -> Model:
+    dimension = len(weights[0][0])
+    return Model(weights, (0,) * dimension, within(orthant(dimension)))
+
+
+def _checked(base: Model, options: Mapping[str, Any], notes: list[str], limit: int = MAX_CONDITION_CHARACTERS) -> Model:
+    """The last note is added to a refusal."""
+    try:
+        built = _with_options(base, {name: value for name, value in options.items() if value is not None}, notes, limit)
+        _check_start(built)
+        _check_end(built)
+    except InputError as error:
+        if not notes:
+            raise
+        raise InputError(f"{error} ({notes[-1]})") from None  # the reading may be the real cause
+    return built
+
+
+def _with_options(built: Model, given: Mapping[str, Any], notes: list[str], limit: int) -> Model:
+    dimension = built.dimension
+    if "start" in given:
+        built = replace(built, start=read_start(given["start"], dimension))
+    if "end" in given:
+        built = replace(built, end=read_end(given["end"], dimension, limit))
+    if "region" in given:
+        built = replace(built, region=read_region(given["region"], dimension, notes, limit))
+    if "avoid" in given:
+        built = replace(built, avoid=read_avoid(given["avoid"], dimension, notes, limit))
+    if "every" in given:
+        built = replace(built, every=read_every(given["every"]))
+    if "length" in given:
+        length, unit = read_length(given["length"], dimension)
+        built = replace(built, length=length, every=read_every(built.every * unit))
+    return built
+
+
+def _check_start(built: Model) -> None:
+    conditions = [*map(compared, built.walls), *factors(built.shape)]
+    broken = [condition for condition in conditions if not contains(condition, built.start)]
+    if not broken:
+        return
+    needed = next((wall for wall in built.walls if wall.height(built.start) < 0), broken[0])
+    raise InputError(
+        f"the start {format_point(built.start)} is outside the region: it needs {_shortened(needed)}. "
+        f"Give --start, or test only the later points with {_as_avoiding(conditions, broken)}"
+    )
+
+
+def _as_avoiding(conditions: Sequence[PointSet], broken: Sequence[PointSet]) -> str:
+    """The options for the same region, with the start exempt."""
+    kept = ", ".join(str(condition) for condition in conditions if condition not in broken)
+    region = f'"{kept}"' if kept else "none"
+    options = f'--region {region} --avoid "{complement(all_of(broken))}"'
+    return options if len(options) <= _SHOWN_CONDITION else "--avoid"
+
+
+def _check_end(built: Model) -> None:
+    """The end is tested only against conditions on which its free coordinates have no effect."""
+    planes = built.end_planes
+    needed: list[object] = [wall for wall in built.walls if (height_at_end(wall, planes) or 0) < 0]
+    if None not in built.fixed_end:
+        point = tuple(value or 0 for value in built.fixed_end)
+        needed += [part for part in factors(built.shape) if not contains(part, point)]
+    if needed:
+        raise InputError(
+            f"the end {_shortened(built.end_text)} is outside the region: it needs {_shortened(needed[0])}"
+        )
+
+
+def _shortened(condition: object) -> str:
+    return excerpt(condition, _SHOWN_CONDITION)[1:-1]
