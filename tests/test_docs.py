@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import json
 import re
 import shlex
 
@@ -40,10 +41,20 @@ def test_command_examples(page, tmp_path):
         )
 
 
+def test_the_notebook_runs_and_agrees_with_the_paper():
+    """Its cells assert the published values."""
+    cells = json.loads((ROOT / "docs" / "kreweras.ipynb").read_text())["cells"]
+    scope = {}
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), scope)
+    assert "algebraic (proved)" in scope["result"]._repr_html_()
+
+
 def test_links_lead_somewhere():
     links = [
         (page, link)
         for page in PAGES
-        for link in re.findall(r"\]\((?!http)([^)#\s]+\.(?:md|png|svg|cff))", page.read_text())
+        for link in re.findall(r"\]\((?!http)([^)#\s]+\.(?:md|png|svg|cff|ipynb))", page.read_text())
     ]
     assert links and not [link for page, link in links if not (page.parent / link).exists()]
