@@ -1,4 +1,8 @@
-"""Limits on the CPU time of each stage, and the way a stage gives up."""
+"""Limits on the CPU time of each stage, and the causes for which a stage has no answer.
+
+A cause is raised where there is no answer, and returned beside an answer that is incomplete. Code goes by its type.
+Its message is a detail that is only ever displayed.
+"""
 
 import time
 
@@ -6,7 +10,7 @@ from gpuwalks import progress
 from gpuwalks.errors import InputError
 
 DEFAULT_BUDGET = 60.0
-SKIPPED = "skipped"  # the reason of every analysis under a budget of 0
+SKIPPED = "skipped"  # what a result's `missing` has for `Skipped`
 
 _LEAST_FOR_EVIDENCE = 10.0  # enough for every test on the operators of the paper
 _LEAST_FOR_EQUATIONS = 300.0  # nothing else stands without them
@@ -14,11 +18,23 @@ _CLOCK_INTERVAL = 0.1
 
 
 class NotFound(Exception):
-    """A stage has no answer. The message says why, for the report."""
+    """The general cause, for which a larger budget changes nothing."""
+
+
+class NotCovered(NotFound):
+    """The method does not apply to this input."""
+
+
+class PastLimit(NotFound):
+    """The method applies, but the input is larger than a fixed limit of it."""
 
 
 class OutOfTime(NotFound):
-    """With a larger budget it might have one."""
+    """With a larger budget there might be an answer. A survey that is given one tries again."""
+
+
+class Skipped(OutOfTime):
+    """The budget is 0."""
 
 
 def check_budget(seconds: float) -> None:
@@ -51,7 +67,7 @@ class Deadline:
             return
         used = time.thread_time() - self._begun
         if used >= self.seconds:
-            raise OutOfTime(f"the budget of {self.seconds:g} s ran out" if self.seconds else SKIPPED)
+            raise OutOfTime(f"the budget of {self.seconds:g} s ran out") if self.seconds else Skipped(SKIPPED)
         self._next_reading = now + min(_CLOCK_INTERVAL, self.seconds - used)
         if self.stage:
             progress.report(self.stage, used / self.seconds)

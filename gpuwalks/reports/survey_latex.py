@@ -12,7 +12,7 @@ from gpuwalks.reports.survey_tables import (
     theory_summary_text,
 )
 from gpuwalks.result_parts import Asymptotics, Growth
-from gpuwalks.surveys.records import EntryJson, SummaryJson
+from gpuwalks.survey_parts import EntryJson, SummaryJson
 
 # What is shown of a long value, so that a row fits its line.
 _SHOWN_TERMS = 7

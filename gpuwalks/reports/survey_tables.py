@@ -11,7 +11,7 @@ from gpuwalks.reports import phrases, theory_phrases
 from gpuwalks.reports.streams import joined, open_object
 from gpuwalks.result import NO_EQUATION
 from gpuwalks.result_parts import Asymptotics, EquationJson
-from gpuwalks.surveys.records import EntryJson, FailureJson, SummaryJson
+from gpuwalks.survey_parts import EntryJson, FailureJson, SummaryJson
 
 FORMAT = 1
 GROUP_LEGEND = "its order; blank where it was not computed, or was not found to be finite."

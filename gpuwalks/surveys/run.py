@@ -14,12 +14,12 @@ from gpuwalks.errors import GpuwalksError
 from gpuwalks.models import families
 from gpuwalks.result import NO_EQUATION
 from gpuwalks.result_parts import OWN_STAGES, ResultJson
+from gpuwalks.survey_parts import SummaryJson
 from gpuwalks.surveys import store, tasks
 from gpuwalks.surveys.cluster import DaskWorkers
 from gpuwalks.surveys.dispatch import Dispatch, Stage
 from gpuwalks.surveys.feeding import Counted, CountedAhead
 from gpuwalks.surveys.options import Listed, Options
-from gpuwalks.surveys.records import SummaryJson
 from gpuwalks.surveys.workers import LocalWorkers, Workers
 
 Progress = Callable[[str, int, int, int], None]  # stage, done, total, hits

@@ -16,11 +16,11 @@ from gpuwalks.models.model import Model
 from gpuwalks.models.space import format_steps
 from gpuwalks.result import NO_EQUATION, stored_verdict
 from gpuwalks.result_parts import ResultJson
+from gpuwalks.survey_parts import EntryJson, FailureJson, SummaryJson
 from gpuwalks.surveys.checksums import ENUMERATED, OUTCOME, PAGE, checksum, damaged_rows, result_columns
 from gpuwalks.surveys.filters import IS_PROVED, VERDICT, Filters
 from gpuwalks.surveys.locks import no_locks, require_locks, sole_writer
 from gpuwalks.surveys.options import Options, Subject, as_line, steps_of, stored_form, subject_from
-from gpuwalks.surveys.records import EntryJson, FailureJson, SummaryJson
 from gpuwalks.surveys.tasks import Member
 
 FORMAT = 3  # 2 added whole models to the column `steps`, and 3 the checksums

@@ -12,7 +12,7 @@ from gpuwalks.reports.streams import joined
 from gpuwalks.reports.survey_tables import GROUP_LEGEND, cells, marked_verdict, summary_text, theory_summary_text
 from gpuwalks.result import D_FINITE, NO_EQUATION, Result
 from gpuwalks.result_parts import FullNature, SeriesNature
-from gpuwalks.surveys.records import EntryJson, SummaryJson
+from gpuwalks.survey_parts import EntryJson, SummaryJson
 
 _ROWS_GO_HERE = "\0"  # no file name, and so no title, can hold it
 
