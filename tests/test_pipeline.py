@@ -77,7 +77,7 @@ def test_noise_leaves_no_equation(terms):
 
 @pytest.mark.parametrize("name", ["A151275", "A149576", "A149279", "A150471", "A005817", "A148790", "A149847"])
 def test_a_sample_of_the_tables(name):
-    """The survey test has all of Table 1, and scripts/check-tables all 71 rows."""
+    """The survey test has all of Table 1, and tests/thorough all 71 rows."""
     row = published()[name]
     result = gpuwalks.pipeline(row["steps"], budget=0)
     for kind in ("recurrence", "differential", "algebraic"):

@@ -169,7 +169,7 @@ def _crawl(model: Model, steps: Sequence[Point], walls: Sequence[Wall], axes: Se
     >>> from gpuwalks import model
     >>> from gpuwalks.models.space import orthant
     >>> walks = model("(1,0) (10,2) (10,-2)", region="0<=y<=1", end="x=100")
-    >>> _crawl(walks, walks.steps, walks.region, orthant(2))
+    >>> _crawl(walks, walks.steps, walks.walls, orthant(2))
     Fraction(300, 1)
     """
     distance = _distance(model, steps, walls, axes)

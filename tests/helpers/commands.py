@@ -8,8 +8,8 @@ import time
 COMMAND = [sys.executable, "-m", "gpuwalks"]
 
 
-def gpuwalks(*arguments, **options):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+def gpuwalks(*arguments, timeout=300, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=timeout, **options)
 
 
 def output(*arguments, **options):

@@ -1,27 +1,19 @@
-#!/usr/bin/env python3
 """A second opinion on factorizations: the algebra that the monodromy of each factor generates, in ball arithmetic.
 
 Matrices of size r that keep a subspace span at most r^2 - r + 1 dimensions. So a higher dimension shows an operator
 of order r irreducible, even over C(t), by a method that shares nothing with the search for factors. Balls make each
-dimension a lower bound. Exits with 1 if one falls short.
+dimension a lower bound.
 """
 
-import argparse
 import cmath
-import json
-import sys
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from flint import acb, acb_mat, arb, ctx
 
-import gpuwalks
 from gpuwalks import DifferentialOperator
 from gpuwalks.algebra.logarithms import is_removable
 from gpuwalks.asymptotics.local_solutions import local_basis
 from gpuwalks.budget import Deadline
-from gpuwalks.closed_forms.factors import factorize
 
 BASE = 0.031 + 0.057j
 RATIO = 1 / 3  # of a step to the distance from the nearest singular point that is not removable
@@ -105,42 +97,3 @@ def untwisted(factors: Sequence[DifferentialOperator]) -> list[DifferentialOpera
         quotients.append(joined.right_divide(divisor)[1].normalized())
         divisor = joined.normalized()
     return quotients[::-1]
-
-
-def results(source: str) -> list[gpuwalks.Result]:
-    if source.endswith(".json"):
-        return [gpuwalks.Result.from_dict(entry) for entry in json.loads(Path(source).read_text())["sequences"]]
-    return [gpuwalks.pipeline(source, budget=0)]
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", help="a model, or a file from `gpuwalks report --format json`")
-    parser.add_argument("--bits", type=int, default=400, help="of each step; more may show a higher dimension")
-    options = parser.parse_args()
-    patterns: Counter[tuple[int, ...]] = Counter()
-    failed = 0
-    for result in results(options.source):
-        if result.differential is None or result.algebraic:
-            continue
-        found = factorize(result.differential, Deadline())
-        larger = [factor for factor in untwisted(found.factors) if factor.order > 1]
-        dimensions = [monodromy_dimension(factor, options.bits) for factor in larger]
-        confirmed = all(found.irreducible) and all(
-            map(shows_irreducible, dimensions, (factor.order for factor in larger))
-        )
-        failed += not confirmed
-        patterns[tuple(sorted((factor.order for factor in larger), reverse=True))] += 1
-        orders = [factor.order for factor in found.factors]
-        print(
-            f"{'ok' if confirmed else 'OPEN'} {result.model}: orders {orders}, dimensions at least {dimensions}",
-            flush=True,
-        )
-    for pattern, count in sorted(patterns.items()):
-        print(f"{count:6} with the orders {pattern} above 1")
-    print(f"{failed} not confirmed")
-    return int(failed > 0)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
