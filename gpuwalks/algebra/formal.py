@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import acb, acb_poly, arb, ctx, fmpq_poly, fmpz_poly
+from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
 from gpuwalks.algebra.algebraic import from_bivariate, to_bivariate
-from gpuwalks.algebra.local import SingularPoint
-from gpuwalks.algebra.logarithms import local_rows
+from gpuwalks.algebra.local import LocalOperator, SingularPoint, lower_edges
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X, valuation
 from gpuwalks.algebra.precision import own_precision
@@ -49,16 +48,16 @@ def formal_solutions(operator: DifferentialOperator, point: SingularPoint) -> Fo
     with own_precision(), ctx.workprec(_BITS + 2 * operator.bits):
         if point.indicial is not None:
             return FormalSolutions(sorted(_real_parts(fmpq_poly(list(point.indicial)))), level)
+        local = LocalOperator(operator.polynomials, point.factor)
         if point.regular:
-            return FormalSolutions([min(_real_parts(_indicial_norm(operator, point)))] * operator.order, level)
-        rows = _in_euler_form(operator, point)
+            return FormalSolutions([min(_real_parts(_indicial_norm(local)))] * operator.order, level)
+        by_power = zip(*map(local.in_powers, local.table(local.length)))
+        rows = [fmpq_poly([entry[0] for entry in column]) for column in by_power]
         try:
             exponents = sorted(_exponents(rows, None))
         except _RepeatedIrrational:
             return None
-    slopes: list[Fraction] = []
-    for slope, first, last in reversed(_edges(rows)):
-        slopes += [slope] * (last - first)
+    slopes = [slope for slope, first, last in reversed(_edges(rows)) for _ in range(first, last)]
     return FormalSolutions(exponents, slopes + level[len(slopes) :])
 
 
@@ -76,26 +75,11 @@ def _real_parts(polynomial: fmpq_poly) -> Iterator[Fraction]:
             yield from [_rounded_down(root.real) for root, _ in factor.complex_roots()] * count
 
 
-def _indicial_norm(operator: DifferentialOperator, point: SingularPoint) -> fmpq_poly:
+def _indicial_norm(local: LocalOperator) -> fmpq_poly:
     """A polynomial over Q whose roots are the exponents at all the conjugate points."""
-    [lowest], basis = local_rows(operator.polynomials, point, 1)
-    by_power = [
-        sum((entry.numer() * product[k] for entry, product in zip(lowest, basis)), fmpz_poly())
-        for k in range(len(basis))
-    ]
-    norm = to_bivariate(by_power).resultant(to_bivariate([point.factor]), "t")
+    by_power = [entry.numer() for entry in local.in_powers(local.table(1)[0])]
+    norm = to_bivariate(by_power).resultant(to_bivariate([local.factor]), "t")
     return fmpq_poly([row[0] for row in from_bivariate(norm)])
-
-
-def _in_euler_form(operator: DifferentialOperator, point: SingularPoint) -> _Rows:
-    """The operator in xD, where x is 1/t at infinity, and otherwise a multiple of the distance from the point."""
-    if point.polynomial is None:
-        theta = [row(-X) for row in reversed(operator.theta_form())]
-    else:
-        constant, linear = point.polynomial
-        moved = [fmpq_poly(row)(fmpq_poly([-constant, linear]) / linear) for row in operator.polynomials]
-        theta = DifferentialOperator([(row * linear**operator.degree).numer() for row in moved]).theta_form()
-    return [fmpq_poly([row[i] for row in theta]) for i in range(operator.order + 1)]
 
 
 def _edges(rows: _Rows) -> list[tuple[Fraction, int, int]]:
@@ -105,15 +89,7 @@ def _edges(rows: _Rows) -> list[tuple[Fraction, int, int]]:
     [(Fraction(3, 2), 0, 2)]
     """
     heights = {i: valuation(row) for i, row in enumerate(rows) if row != 0}
-    corner = max(heights, key=lambda i: (-heights[i], i))  # the last of the lowest points
-    edges = []
-    while later := [i for i in heights if i > corner]:
-        slopes = {i: Fraction(heights[i] - heights[corner], i - corner) for i in later}
-        least = min(slopes.values())
-        end = max(i for i in later if slopes[i] == least)
-        edges.append((least, corner, end))
-        corner = end
-    return edges
+    return [(slope, edge[0], edge[-1]) for slope, edge in lower_edges(heights) if slope > 0]
 
 
 def _divided(rows: _Rows, factor: Any, pole: int) -> _Rows:

@@ -1,4 +1,4 @@
-"""Whether the solutions at a regular singular point have logarithms, decided exactly by Frobenius' method.
+"""Frobenius' method in exact arithmetic, and whether the solutions at a regular singular point have logarithms.
 
 A logarithm can only arise where an exponent lies a whole number above another, so the terms up to the last such
 exponent decide it. They are computed in Q[t] modulo the polynomial of the point, with no root approximated and no
@@ -12,9 +12,8 @@ from typing import Any
 
 from flint import fmpq_poly, fmpz_poly
 
-from gpuwalks.algebra.local import SingularPoint, exponent_classes
+from gpuwalks.algebra.local import LocalOperator, SingularPoint, exponent_classes
 from gpuwalks.algebra.numbers import Rational, to_flint
-from gpuwalks.algebra.polynomials import X, falling_factorials, split_off
 
 _MAX_WORK = 10**11  # bits that products may hold in all: some ten seconds
 _PRODUCT_OVERHEAD = 10**5  # what Python adds to each, in the same unit
@@ -23,61 +22,35 @@ Tick = Callable[[], None]  # is called now and then, and may stop the work by ra
 LogTerm = list[fmpq_poly]  # entry k belongs to log(x)^k / k!
 
 
-def local_rows(
-    rows: Sequence[fmpz_poly], point: SingularPoint, count: int
-) -> tuple[list[list[fmpq_poly]], list[fmpz_poly]]:
-    """At a regular point, the operator is a power of x times the sum of table[j][i] x^j basis[i](xD).
-
-    Gives the table for j below `count`, and the basis. The entries are polynomials in the point, not yet reduced.
-    """
-    order, falling = len(rows) - 1, falling_factorials(len(rows))
-    if point.polynomial is None:
-        top = rows[-1].degree() - order
-        count = min(count, top + order + 1)
-        table = [[fmpq_poly([row[top + i - j]]) for i, row in enumerate(rows)] for j in range(count)]
-        return table, [product(-X) for product in falling]
-    height = split_off(rows[-1], point.factor)[0]
-    count = min(count, max(row.degree() + order - i for i, row in enumerate(rows)) - height + 1)
-    table = [[fmpq_poly()] * len(rows) for _ in range(count)]
-    for i, row in enumerate(rows):
-        for k, coefficient in enumerate(_taylor(row, point.factor, count + height - order + i)):
-            j = k - height + order - i
-            if j >= 0:
-                table[j][i] = coefficient
-    return table, falling
-
-
-def _taylor(row: fmpz_poly, factor: fmpz_poly, count: int) -> Iterator[fmpq_poly]:
-    if factor.degree() == 1:
-        moved = fmpq_poly(row)(fmpq_poly([-factor[0], factor[1]]) / factor[1])
-        yield from (fmpq_poly([moved[k]]) for k in range(count))
-        return
-    for k in range(count):
-        yield fmpq_poly(row)
-        row = row.derivative() // (k + 1)
-
-
-def cancelling_term(unit: fmpq_poly, owed: LogTerm) -> LogTerm:
-    """Solves unit(S) term = -owed, where S moves each entry down by one, and unit(0) is not 0."""
-    solved: LogTerm = []
+def cancelling_term(unit: Any, owed: Sequence[Any]) -> list[Any]:
+    """Solves unit(S) term = -owed, exactly or in balls. S moves each entry down by one, and unit(0) is not 0."""
+    solved: list[Any] = []
     for debt in reversed(owed):
         solved.insert(0, -sum((unit[d] * value for d, value in enumerate(solved, 1)), debt) / unit[0])
     return solved
 
 
-class _Frobenius:
-    """The recurrence for the series of one class of exponents. On a term, xD acts as its power plus a shift S."""
+class Frobenius:
+    """The series of one class of rational exponents, given rising. On a term, xD acts as its power plus a shift S.
 
-    def __init__(self, rows: Sequence[fmpz_poly], point: SingularPoint, same: Sequence[Rational]) -> None:
+    Unless it `divides`, each term comes with its own constant factor, which spares an inverse in the number field.
+
+    >>> local = LocalOperator([fmpz_poly([1]), fmpz_poly(), fmpz_poly([0, 1])], fmpz_poly([0, 1]))      # t F'' + F
+    >>> list(Frobenius(local, [0, 1], divides=True).solution(0, lambda: None))      # 1 - t log t + ...
+    [[1], [0, (-1)]]
+    """
+
+    def __init__(self, local: LocalOperator, same: Sequence[Rational], divides: bool = False) -> None:
+        assert local.indicial is not None
         self.lowest, self.gap = to_flint(same[0]), int(same[-1] - same[0])
         self.free = Counter(int(exponent - same[0]) for exponent in same)  # multiplicity, by height in the class
-        self.modulus = fmpq_poly(point.factor if point.polynomial else X)
+        self.modulus, self.basis, self.indicial = local.modulus, local.basis, local.indicial
         # Reducing inflates the numbers by the degree of the point, which pays only over a longer run than that.
-        self.reduces = self.modulus.degree() <= self.gap
-        table, self.basis = local_rows(rows, point, self.gap + 1)
-        self.table = [[self._reduced(entry) for entry in row] for row in table]
-        self.leading = self.table[0][-1] * self.basis[-1].leading_coefficient()
-        self.indicial = fmpq_poly(list(point.indicial or ())) / (point.indicial or (1,))[-1]
+        self.reduces = divides or self.modulus.degree() <= self.gap
+        top = self.indicial.degree()
+        inverse = local.leading[top].xgcd(self.modulus)[1] if divides else 1
+        self.table = [[self._reduced(entry * inverse) for entry in row] for row in local.table(self.gap + 1)]
+        self.leading = self.table[0][top] * self.basis[top].leading_coefficient()
         self.work = 0
         self._basis_near = cache(self._shifted_basis)
 
@@ -120,36 +93,47 @@ class _Frobenius:
         unit = self.indicial(fmpq_poly([self.lowest + n, 1])).right_shift(self.free[n])
         if self.leading.degree() == 0:
             unit *= self.leading
-        else:  # scaling the solution spares an inverse in the number field
+        else:
             for term in terms.values():
                 term[:] = [self._reduced(self._times(value, self.leading)) for value in term]
         terms[n] = [fmpq_poly()] * self.free[n] + cancelling_term(unit, owed)
 
-    def powers(self, enough: int, tick: Tick) -> int | None:
-        """How many powers of the logarithm occur, or `enough` once so many do. None if it is too much work."""
-        most = max(self.free.values())
-        for first, multiplicity in self.free.items():
-            terms = {first: [fmpq_poly()] * (multiplicity - 1) + [fmpq_poly([1])]}
-            for n in range(first + 1, self.gap + 1):
-                if most >= enough:
-                    return enough
-                if self.work > _MAX_WORK:
-                    return None
-                if not terms:
-                    break
-                tick()
-                self._extend(terms, n)
-                most = max(most, len(terms.get(n, ())))
-        return min(most, enough)
+    def solution(self, first: int, tick: Tick) -> Iterator[LogTerm]:
+        """The terms from that height to the last exponent, or to the end of a polynomial.
+
+        It starts with the most logarithms that it can, so these solutions generate all under S.
+        """
+        terms = {first: [fmpq_poly()] * (self.free[first] - 1) + [fmpq_poly([1])]}
+        yield terms[first]
+        for n in range(first + 1, self.gap + 1):
+            if not terms:
+                return
+            tick()
+            self._extend(terms, n)
+            yield terms.get(n, [])
+
+
+def _powers(
+    rows: Sequence[fmpz_poly], point: SingularPoint, same: list[Rational], enough: int, tick: Tick
+) -> int | None:
+    """How many powers of the logarithm occur in a class, or `enough` once so many do. None if it is too much work."""
+    if len(same) == 1:
+        return 1
+    frobenius = Frobenius(LocalOperator(rows, point.factor), same)
+    most = max(frobenius.free.values())
+    for first in frobenius.free:
+        for term in frobenius.solution(first, tick):
+            if (most := max(most, len(term))) >= enough:
+                return enough
+            if frobenius.work > _MAX_WORK:
+                return None
+    return most
 
 
 def logarithm_powers(rows: Sequence[fmpz_poly], point: SingularPoint, tick: Tick = lambda: None) -> list[int]:
     """For each class of exponents, how many powers of the logarithm suffice for its solutions; 1 means none."""
-    found = []
-    for same in exponent_classes(point.exponents):
-        powers = _Frobenius(rows, point, same).powers(len(same), tick) if len(same) > 1 else 1
-        found.append(len(same) if powers is None else powers)  # there are never more than exponents
-    return found
+    # There are never more than exponents.
+    return [_powers(rows, point, same, len(same), tick) or len(same) for same in exponent_classes(point.exponents)]
 
 
 def has_logarithm(rows: Sequence[fmpz_poly], point: SingularPoint, tick: Tick = lambda: None) -> bool | None:
@@ -162,8 +146,7 @@ def has_logarithm(rows: Sequence[fmpz_poly], point: SingularPoint, tick: Tick = 
     """
     if len(set(point.exponents)) < len(point.exponents):
         return True
-    classes = [same for same in exponent_classes(point.exponents) if len(same) > 1]
-    found = [_Frobenius(rows, point, same).powers(2, tick) for same in classes]
+    found = [_powers(rows, point, same, 2, tick) for same in exponent_classes(point.exponents)]
     if 2 in found:
         return True
     return None if None in found else False

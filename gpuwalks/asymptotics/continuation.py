@@ -17,7 +17,7 @@ from math import ceil, log, log2, sqrt
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpz_poly
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
-from gpuwalks.algebra.local import SingularPoint
+from gpuwalks.algebra.local import SingularPoint, taylor_coefficients
 from gpuwalks.algebra.logarithms import is_apparent
 from gpuwalks.algebra.numbers import Rational
 from gpuwalks.algebra.polynomials import X, valuation
@@ -215,11 +215,7 @@ class PartialFractions(Continuation):
 
 def _taylor_at(polynomial: fmpz_poly, centre: acb, count: int) -> list[acb]:
     """The first coefficients in x = 1 - t / centre."""
-    found = []
-    for k in range(count):
-        found.append(acb_poly(polynomial)(centre) * (-centre) ** k)
-        polynomial = polynomial.derivative() // (k + 1)
-    return found
+    return [acb_poly(row)(centre) * (-centre) ** k for k, row in enumerate(taylor_coefficients(polynomial, count))]
 
 
 def continuation_of(solution: Solution, fraction: AlgebraicEquation | None, deadline: Deadline) -> Continuation:

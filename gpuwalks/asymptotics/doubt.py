@@ -5,7 +5,7 @@ from math import ceil
 
 from flint import acb_poly, arb, ctx, fmpz_poly
 
-from gpuwalks.algebra.local import SingularPoint, leading_rows
+from gpuwalks.algebra.local import LocalOperator, SingularPoint
 from gpuwalks.algebra.numbers import height_bits, to_flint
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X
@@ -56,9 +56,9 @@ def exponent_bits(operator: DifferentialOperator) -> int:
 def _large_exponents(operator: DifferentialOperator, point: SingularPoint, small: int) -> int:
     if point.indicial:
         return _large_roots(fmpz_poly(list(point.indicial)), small)
-    leading = leading_rows(operator.polynomials, point.factor)
-    if leading is None:  # at an irregular point, no constant that changes the growth is taken as zero
+    if not point.regular:  # there, no constant that changes the growth is taken as zero
         return 0
+    leading = LocalOperator(operator.polynomials, point.factor).leading
     # The indicial polynomial is not over Q. Its roots are about as large as these roots of its coefficients.
     order, rows = operator.order, {i: acb_poly(row) for i, row in leading.items()}
     with ctx.workprec(64 + 2 * max(row.numer().height_bits() for row in leading.values())):

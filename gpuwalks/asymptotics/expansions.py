@@ -8,7 +8,6 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx, fmpz_poly
 
-from gpuwalks.algebra.local import euler_rows
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.polynomials import falling_factorials
 from gpuwalks.asymptotics.digits import error_ball
@@ -58,9 +57,10 @@ class Chart:
         line = acb_poly([centre, scale])
         moved = [acb_poly(row)(line) * scale**-i for i, row in enumerate(rows)]
         self.order = len(rows) - 1
-        self.q = euler_rows(moved, height)
         # The same operator as the sum of p_i(x) x^i D^i. Most exponents are 0, 1, 2, ..., which keeps these small.
         self._p = [row.left_shift(self.order - i).right_shift(height) for i, row in enumerate(moved)]
+        falling = falling_factorials(len(rows))
+        self.q = [sum((p * f[k] for p, f in zip(self._p[k:], falling[k:])), acb_poly()) for k in range(len(rows))]
         self.scale = scale
         self.x = (point - centre) / scale
         self.width = max(q.length() for q in self.q)

@@ -16,10 +16,11 @@ from operator import add
 
 from flint import acb, acb_poly, acb_series, arb, ctx, fmpz_poly
 
+from gpuwalks.algebra.local import lower_edges
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.polynomials import falling_factorials
 from gpuwalks.asymptotics.digits import error_ball
-from gpuwalks.asymptotics.frobenius import GrowingSeries
+from gpuwalks.asymptotics.frobenius import GrowingSeries, extend_basis
 from gpuwalks.budget import Deadline, NotFound
 
 MAX_LENGTH = 400  # of a series in z
@@ -81,16 +82,10 @@ def formal_solutions(rows: Sequence[fmpz_poly], orders: int, deadline: Deadline)
 
 def bases(rows: Sequence[fmpz_poly]) -> Iterator[tuple[Branch, int]]:
     """With their multiplicities, along the edges of the polygon of the points (i, degree of row i)."""
-    degrees = {i: row.degree() for i, row in enumerate(rows) if row}
-    last = len(rows) - 1
-    while last:
-        slopes = {i: Fraction(degree - degrees[last], last - i) for i, degree in degrees.items() if i < last}
-        slope = max(slopes.values())
-        edge = [i for i in range(last + 1) if i == last or slopes.get(i) == slope]
-        polynomial = fmpz_poly([rows[i].leading_coefficient() if i in edge else 0 for i in range(edge[0], last + 1)])
-        for factor, multiplicity in polynomial.factor()[1]:
+    for slope, edge in reversed(list(lower_edges({i: -row.degree() for i, row in enumerate(rows) if row}))):
+        leading = [rows[i].leading_coefficient() if i in edge else 0 for i in range(edge[0], edge[-1] + 1)]
+        for factor, multiplicity in fmpz_poly(leading).factor()[1]:
             yield from ((Branch(slope, factor, root), multiplicity) for root, _ in factor.complex_roots())
-        last = edge[0]
 
 
 def _binomial(i: int, power: Fraction | acb, q: int, length: int) -> acb_series:
@@ -221,11 +216,6 @@ def _solutions(
             if d:
                 powers = [row * logarithm / d for row, logarithm in zip(powers, logarithms)]
             action.append(acb_poly(reduce(add, powers).coeffs()[valuation:]))
-        unit = acb_poly([row[0] for row in action[new:]])
-        for solution in solutions:
-            solution.append(j, ([acb(0)] * new + solution.solve(unit))[:logs], action)
-        for k in range(new):
-            solutions.append(GrowingSeries())
-            solutions[-1].append(j, [acb(0)] * k + [acb(1)], action)
+        extend_basis(solutions, j, new, logs, acb_poly([row[0] for row in action[new:]]), action)
         moved = [acb_series(row.coeffs(), prec=size - j) * step for row, step in zip(moved, steps)]
     return [FormalSolution(branch, top, solution.parts) for solution in solutions]

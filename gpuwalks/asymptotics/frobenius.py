@@ -22,6 +22,7 @@ from typing import Any
 from flint import acb, acb_mat, acb_poly, arb, ctx
 
 from gpuwalks.algebra.local import exponent_classes
+from gpuwalks.algebra.logarithms import cancelling_term
 from gpuwalks.algebra.numbers import Rational, to_flint
 from gpuwalks.budget import Deadline
 
@@ -55,11 +56,8 @@ class GrowingSeries:
     residual: arb = field(default_factory=arb)
 
     def solve(self, unit: acb_poly) -> list[acb]:
-        """The vector that unit(S) takes to minus what is owed to the next equation, from its last entry down."""
-        solved: list[acb] = []
-        for debt in reversed(self.owed):
-            solved.insert(0, -sum((unit[d] * y for d, y in enumerate(solved, 1)), debt[0]) / unit[0])
-        return solved
+        """The vector that unit(S) takes to minus what is owed to the next equation."""
+        return cancelling_term(unit, [debt[0] for debt in self.owed])
 
     def append(self, n: int, term: Sequence[acb], action: Sequence[acb_poly]) -> None:
         """Takes term n, on which the operator acts as the sum of action[d](x) S^d."""
@@ -94,38 +92,32 @@ def frobenius_basis(
     >>> [[float(c.real) for c in part] for part in with_log.parts]
     [[0.0, -2.0, -0.75], [1.0, 1.0, 0.25]]
     """
-    basis = []
+    basis, table = [], _table(q)
     for same_class, most_logs in zip(exponent_classes(exponents), logs):
-        basis += _solutions_of_class(q, exponents, same_class, most_logs, length, deadline, rounding)
+        lowest = same_class[0]
+        multiplicities = Counter(int(exponent - lowest) for exponent in same_class)
+        count = length + max(multiplicities)
+        first = max(max(multiplicities) + 1, ceil(rounding.least_power - lowest)) if rounding else count
+        solutions: list[GrowingSeries] = []
+        for n, action in _actions(table, lowest, range(min(first, count)), most_logs, deadline):
+            unit = _indicial_unit(q[-1][0], exponents, lowest + n)
+            extend_basis(solutions, n, multiplicities[n], most_logs, unit, action)
+        if rounding:
+            _append_midpoints(solutions, table, lowest, range(first, count), most_logs, rounding, deadline)
+        basis += [LogSeries(lowest, solution.parts, count, first, solution.residual) for solution in solutions]
     return basis
 
 
-def _solutions_of_class(
-    q: Sequence[acb_poly],
-    exponents: Sequence[Rational],
-    same_class: Sequence[Rational],
-    logs: int,
-    length: int,
-    deadline: Deadline,
-    rounding: Rounding | None,
-) -> list[LogSeries]:
-    lowest = same_class[0]
-    multiplicities = Counter(int(exponent - lowest) for exponent in same_class)
-    length += max(multiplicities)
-    solutions: list[GrowingSeries] = []
-    first = max(max(multiplicities) + 1, ceil(rounding.least_power - lowest)) if rounding else length
-    table = _table(q)
-    for n, action in _actions(table, lowest, range(min(first, length)), logs, deadline):
-        unit = _indicial_unit(q[-1][0], exponents, lowest + n)
-        for solution in solutions:
-            term = [acb(0)] * multiplicities[n] + solution.solve(unit)
-            solution.append(n, term[:logs], action)  # the entries beyond are known to be zero
-        for k in range(multiplicities[n]):
-            solutions.append(GrowingSeries())
-            solutions[-1].append(n, [acb(0)] * k + [acb(1)], action)
-    if rounding:
-        _append_midpoints(solutions, table, lowest, range(first, length), logs, rounding, deadline)
-    return [LogSeries(lowest, solution.parts, length, first, solution.residual) for solution in solutions]
+def extend_basis(
+    solutions: list[GrowingSeries], n: int, new: int, logs: int, unit: acb_poly, action: Sequence[acb_poly]
+) -> None:
+    """Gives each solution its term n, and starts `new` ones there. The indicial polynomial is S^new unit(S)."""
+    for solution in solutions:
+        term = [acb(0)] * new + solution.solve(unit)
+        solution.append(n, term[:logs], action)  # the entries beyond are known to be zero
+    for k in range(new):
+        solutions.append(GrowingSeries())
+        solutions[-1].append(n, [acb(0)] * k + [acb(1)], action)
 
 
 def taylor_series(
