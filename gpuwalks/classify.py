@@ -22,6 +22,7 @@ from gpuwalks.models.effort import Undecided
 from gpuwalks.models.model import Model
 from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.parsing.models import build
+from gpuwalks.reports.fields import with_printed_formulas
 from gpuwalks.result import NO_EQUATION, SHOWN_TERMS, Result
 from gpuwalks.result_parts import Estimate
 from gpuwalks.sieves.match import first_failure, match_fresh_count, match_held_back
@@ -32,7 +33,7 @@ from gpuwalks.stages.given_estimate import estimate_given
 from gpuwalks.stages.nature import decide_nature
 from gpuwalks.stages.proof import with_proof
 from gpuwalks.stages.residues import classify_residues, reduction_hint
-from gpuwalks.stages.theorems import with_growth, with_theory
+from gpuwalks.stages.theorems import reconciled, with_growth, with_theory
 from gpuwalks.theory.group import walk_group
 
 _FRESH_PRIME_BITS = 29  # the guesser's primes have 31, so this one had no part in the guess
@@ -78,9 +79,14 @@ def check_expansion(expansion: int) -> int:
 
 def run_pipeline(series: WalkSeries, budget: float, expansion: int) -> Result:
     """An equation goes on to its proof and its analyses. Without one, the growth is compared with the terms."""
-    result = analysed(with_proof(with_growth(classify_walks(series, budget), budget), budget), budget, expansion)
+    result = settled(with_growth(classify_walks(series, budget), budget))
+    result = settled(analysed(with_proof(result, budget), budget, expansion))
     estimator = partial(estimate_walks, series.model, series.exact, series.affordable, growth=result.growth)
     return _with_estimate(result, budget, estimator)
+
+
+def settled(result: Result) -> Result:
+    return reconciled(with_printed_formulas(result))
 
 
 def _with_estimate(result: Result, budget: float, estimator: Callable[[Deadline], Estimate]) -> Result:
@@ -195,7 +201,8 @@ def guess(
         result = _with_hint(without_equation(series.terms, offset, found), series)
         return _with_estimate(result, budget, partial(estimate_given, series.terms, offset))
     seconds, match = seconds_for_evidence(budget), match_held_back(found.guessed_from, series.length, found.conditions)
-    return analysed(with_equations(series, found, decide_nature(found, seconds, {}), match, seconds), budget, expansion)
+    result = with_equations(series, found, decide_nature(found, seconds, {}), match, seconds)
+    return settled(analysed(result, budget, expansion))
 
 
 def _with_hint(result: Result, series: GivenSeries) -> Result:

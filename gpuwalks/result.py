@@ -19,6 +19,7 @@ from gpuwalks.guessing.search import Excluded
 from gpuwalks.models.model import Model
 from gpuwalks.parsing.models.build import model_from_dict
 from gpuwalks.result_parts import (
+    AnyFormula,
     AsymptoticForm,
     Asymptotics,
     Curve,
@@ -77,7 +78,7 @@ class Result:
     factors: tuple[DifferentialOperator, ...] | None = None
     factors_irreducible: tuple[bool | None, ...] | None = None
     hypergeometric: Hypergeometric | None = None
-    closed_form: str | None = None
+    closed_form: AnyFormula | None = None
     curve: Curve | None = None
     estimate: Estimate | None = None
     group: Group | None = None
@@ -92,7 +93,7 @@ class Result:
     asymptotic_form: AsymptoticForm | None = None
     linear_recurrence: LinearRecurrence | None = None
     term_formula: TermFormula | None = None
-    pfq: str | None = None
+    pfq: AnyFormula | None = None
     modulus: int | None = None
 
     def predict(self, count: int) -> list[Rational]:

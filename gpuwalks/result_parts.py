@@ -4,7 +4,7 @@ They are plain dicts at run time. Exact numbers and formulas are text, so that n
 A key that is `NotRequired`, with no remark, is absent from what an earlier release stored.
 """
 
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 Verdict = Literal["algebraic", "transcendental", "undecided", "modular", "no-equation"]
 SieveName = Literal["size", "match", "singularities", "p_curvature"]
@@ -14,6 +14,7 @@ LawStanding = Literal["follows", "guessed"]  # from the equations; or with a zer
 Analysis = Literal[
     "equations", "asymptotics", "factors", "hypergeometric", "closed_form", "curve", "estimate", "growth", "proof"
 ]
+AnyFormula: TypeAlias = Any  # a Formula in the answer of a stage, and its text in a result; reports/fields.py prints it
 Missing = dict[Analysis, str]  # why an analysis has no answer
 
 OWN_STAGES = ("equations", "growth", "proof")  # a survey makes these apart from the other analyses
@@ -29,20 +30,20 @@ class FarCheck(TypedDict):
 class LaterTerm(TypedDict):
     """kappa rho^n n^alpha log(n)^beta, with the rho of the leading term."""
 
-    alpha: str
+    alpha: AnyFormula
     beta: int
     kappa: list[str]
-    kappa_exact: list[str | None]
+    kappa_exact: list[AnyFormula | None]
 
 
 class Asymptotics(TypedDict):
     """a(n) ~ kappa rho^n n^alpha log(n)^beta, with a kappa for each residue of n."""
 
-    rho: str
-    alpha: str
+    rho: AnyFormula
+    alpha: AnyFormula
     beta: int
     kappa: list[str]
-    kappa_exact: list[str | None]
+    kappa_exact: list[AnyFormula | None]
     rho_decimal: str
     method: str
     check: FarCheck
@@ -53,7 +54,7 @@ class Asymptotics(TypedDict):
 
 class Constant(TypedDict):
     decimal: str
-    exact: str | None
+    exact: AnyFormula | None
 
 
 class Wave(TypedDict):
@@ -62,13 +63,13 @@ class Wave(TypedDict):
     amplitude: Constant
     frequency: Constant
     phase: Constant
-    drift: str  # a formula in n
+    drift: AnyFormula  # a formula in n
 
 
 class FormTerm(TypedDict):
     """n^alpha log(n)^beta times a sum of waves."""
 
-    alpha: str
+    alpha: AnyFormula
     beta: int
     waves: list[Wave]
 
@@ -76,10 +77,10 @@ class FormTerm(TypedDict):
 class AsymptoticForm(TypedDict):
     """What does not fit `Asymptotics`: a(n) is about n!^factorial rho^n exp(exponential) times the first term."""
 
-    factorial: str
-    rho: str | None
+    factorial: AnyFormula
+    rho: AnyFormula | None
     rho_decimal: str
-    exponential: str
+    exponential: AnyFormula
     terms: list[FormTerm]
     digits: Literal["bounded", "stable"]
     method: str
@@ -98,7 +99,7 @@ class LinearRecurrence(TypedDict):
 class TermFormula(TypedDict):
     """a(n) as a formula in n, for n >= valid_from."""
 
-    formula: str
+    formula: AnyFormula
     valid_from: int
 
 
@@ -125,9 +126,9 @@ class Theory(TypedDict):
 class Growth(TypedDict):
     """a(n) ~ kappa rho^n n^alpha along residue classes, from the steps alone."""
 
-    rho: str | None
+    rho: AnyFormula | None
     rho_decimal: str
-    alpha: str | None
+    alpha: AnyFormula | None
     alpha_decimal: str | None
     status: Literal["theorem", "expected"]
     reason: str
@@ -143,22 +144,22 @@ class Proof(TypedDict):
 class Hypergeometric(TypedDict):
     """2F1(a, b; c; argument)."""
 
-    a: str
-    b: str
-    c: str
-    argument: str
+    a: AnyFormula
+    b: AnyFormula
+    c: AnyFormula
+    argument: AnyFormula
 
 
 class Parametrization(TypedDict):
     """Rational functions of u."""
 
-    t: str
-    T: str
+    t: AnyFormula
+    T: AnyFormula
 
 
 class Curve(TypedDict):
     genus: int
-    j_invariant: str | None
+    j_invariant: AnyFormula | None
     parametrization: Parametrization | None
 
 

@@ -19,7 +19,6 @@ from gpuwalks.result import NO_EQUATION, Result, solution_of
 from gpuwalks.result_parts import OWN_STAGES
 from gpuwalks.stages.attempts import Attempts
 from gpuwalks.stages.solving import with_formulas
-from gpuwalks.stages.theorems import reconciled
 
 
 def analysed(result: Result, budget: float, expansion: int = 0) -> Result:
@@ -32,9 +31,7 @@ def analysed(result: Result, budget: float, expansion: int = 0) -> Result:
         attempts.missing["asymptotics"] = laws.reason
     solved = with_formulas(replace(result, notes=(*result.notes, *_shortfall(laws, expansion))), solution, attempts)
     attempts.missing |= {name: reason for name, reason in result.missing.items() if name in OWN_STAGES}
-    return reconciled(
-        replace(solved, asymptotics=laws.asymptotics, asymptotic_form=laws.form, missing=attempts.missing)
-    )
+    return replace(solved, asymptotics=laws.asymptotics, asymptotic_form=laws.form, missing=attempts.missing)
 
 
 def _laws(result: Result, solution: Solution, later: int, deadline: Deadline) -> Laws:

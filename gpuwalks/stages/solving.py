@@ -13,6 +13,7 @@ from gpuwalks.closed_forms.terms.sections import sections
 from gpuwalks.closed_forms.terms.term_formula import term_formula
 from gpuwalks.closed_forms.transcendental import assemble, solve_order_two
 from gpuwalks.result import ALGEBRAIC, Result
+from gpuwalks.result_parts import AnyFormula
 from gpuwalks.stages.attempts import Attempts
 
 
@@ -51,7 +52,7 @@ def _with_curve(result: Result, solution: Solution, attempts: Attempts) -> Resul
     return replace(result, curve=curve, closed_form=closed_form)
 
 
-def _in_radicals(equation: AlgebraicEquation | None, solution: Solution, deadline: Deadline) -> str:
+def _in_radicals(equation: AlgebraicEquation | None, solution: Solution, deadline: Deadline) -> AnyFormula:
     """From the polynomial, or else from factors of order 1: a sum of a few roots can have a huge polynomial."""
     from gpuwalks.closed_forms.radicals import MAX_LAYER_DEGREE, in_radicals  # a budget of 0 need not wait for SymPy
 

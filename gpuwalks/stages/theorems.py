@@ -31,16 +31,17 @@ def with_growth(result: Result, budget: float, digits: int = TRIANGLE_DIGITS) ->
     """`missing` says why there is none, or why it is incomplete."""
     assert result.model
     deadline, growth = Deadline(budget, "growth"), None
+    shortfall: object
     try:
         deadline.check()
         with own_precision():
             growth, shortfall = growth_of(result.model, deadline, digits)
     except NotFound as reason:
-        shortfall = str(reason)
+        shortfall = reason
     missing: Missing = {name: reason for name, reason in result.missing.items() if name != "growth"}
     if shortfall:
-        missing["growth"] = shortfall
-    return reconciled(replace(result, growth=growth, missing=missing))
+        missing["growth"] = str(shortfall)
+    return replace(result, growth=growth, missing=missing)
 
 
 def reconciled(result: Result) -> Result:

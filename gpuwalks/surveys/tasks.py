@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from gpuwalks.classify import classify_walks, of_model
+from gpuwalks.classify import classify_walks, of_model, settled
 from gpuwalks.counting.auto import AutoBackend
 from gpuwalks.counting.backend import Job
 from gpuwalks.counting.count import count_terms
@@ -202,7 +202,7 @@ def add_theory(stored: ResultJson, budget: float) -> ResultJson:
     result = Result.from_dict(stored)
     if result.theory is None:
         result = with_theory(result)
-    return (with_growth(result, budget, _TRIANGLE_DIGITS) if budget else result).to_dict()
+    return settled(with_growth(result, budget, _TRIANGLE_DIGITS) if budget else result).to_dict()
 
 
 def add_proof(stored: ResultJson, budget: float) -> ResultJson:
@@ -210,4 +210,4 @@ def add_proof(stored: ResultJson, budget: float) -> ResultJson:
 
 
 def analyse_stored(result: ResultJson, budget: float) -> ResultJson:
-    return analysed(Result.from_dict(result), budget).to_dict()
+    return settled(analysed(Result.from_dict(result), budget)).to_dict()
