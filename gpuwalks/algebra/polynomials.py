@@ -6,10 +6,11 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
+from gpuwalks.formula import ordered_factors
+
 X = fmpz_poly([0, 1])
 
 _INDEX_PRIME = 2**61 - 1  # an integer root of up to 60 bits is its own residue, taken around zero
-_MAX_FACTORED_DEGREE, _MAX_FACTORED_BITS = 200, 5000  # factoring only for display must not keep the user waiting
 
 
 def primitive(polynomials: Sequence[Any]) -> list[fmpz_poly]:
@@ -92,11 +93,9 @@ def factored_text(polynomial: fmpz_poly, variable: str) -> str:
     >>> factored_text(fmpz_poly([0, 2, 0, -2]), "t")
     '-2*t*(t - 1)*(t + 1)'
     """
-    if polynomial.degree() > _MAX_FACTORED_DEGREE or polynomial.height_bits() > _MAX_FACTORED_BITS:
-        return f"({expanded_text(polynomial, variable)})"
-    content, factors = polynomial.factor()
+    content, factors = ordered_factors(polynomial)
     parts = [] if factors and abs(content) == 1 else [str(abs(content))]
-    for factor, power in sorted(factors, key=lambda pair: (pair[0].degree(), pair[0] != X, pair[0].coeffs()[::-1])):
+    for factor, power in factors:
         base = variable if factor == X else f"({expanded_text(factor, variable)})"
         parts.append(base if power == 1 else f"{base}^{power}")
     sign = "-" if content < 0 else ""

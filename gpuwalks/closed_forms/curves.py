@@ -11,9 +11,10 @@ from gpuwalks.algebra.lifting import Lifter
 from gpuwalks.algebra.polynomials import primitive
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.budget import Deadline, NotFound
-from gpuwalks.closed_forms.parametrizations import checked_parametrization, homogeneous
-from gpuwalks.closed_forms.polynomial_text import fraction_text
+from gpuwalks.closed_forms.parametrizations import U, checked_parametrization, homogeneous
+from gpuwalks.closed_forms.polynomial_formulas import fraction
 from gpuwalks.closed_forms.reduced_curve import ReducedCurve
+from gpuwalks.formula import number
 from gpuwalks.modular import primes
 from gpuwalks.result_parts import Curve
 
@@ -28,16 +29,17 @@ def describe_curve(equation: AlgebraicEquation, solution: Solution, deadline: De
     A parametrisation is checked exactly. A genus over 0 rests on two primes, and j on one more than it took to lift.
 
     >>> from gpuwalks import DifferentialOperator
+    >>> from gpuwalks.reports.formulas import text
     >>> operator = DifferentialOperator([[-2], [1, -4]])
     >>> solution = Solution(operator, operator.to_recurrence(), [1])
     >>> curve = describe_curve(AlgebraicEquation([[-1], [], [1, -4]]), solution, Deadline())      # (1 - 4t) T^2 = 1
-    >>> curve["genus"], curve["parametrization"]
-    (0, {'t': '-u*(u - 1)', 'T': '-1/(2*u - 1)'})
+    >>> curve["genus"], *map(text, curve["parametrization"].values())
+    (0, '-u*(u - 1)', '-1/(2*u - 1)')
     """
     curve: Curve = {"genus": 0, "j_invariant": None, "parametrization": None}
     if equation.order == 1:
         top, bottom = equation.polynomials
-        return curve | {"parametrization": {"t": "u", "T": fraction_text(-top, bottom, "u")}}
+        return curve | {"parametrization": {"t": U, "T": fraction(-top, bottom, U)}}
     zeros = next(k for k, term in enumerate(solution.initial) if term)
     lead = solution.offset + zeros
     equation = _without_leading_power(equation, lead)
@@ -57,7 +59,7 @@ def describe_curve(equation: AlgebraicEquation, solution: Solution, deadline: De
         integers = _lift(ReducedCurve.parametrization, usable)
         curve["parametrization"] = checked_parametrization(equation, integers, lead)
     elif genus == 1:
-        curve["j_invariant"] = str(fmpq(*_lift(ReducedCurve.j_invariant, usable)))
+        curve["j_invariant"] = number(fmpq(*_lift(ReducedCurve.j_invariant, usable)))
     return curve
 
 

@@ -1,33 +1,30 @@
-"""The value of a formula's text in ball arithmetic, which checks its brackets and branches."""
+"""The value of a formula in ball arithmetic, which checks its branches."""
 
-import ast
 from math import prod
 from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
-from gpuwalks.closed_forms.series_formulas import Formula
-from gpuwalks.closed_forms.syntax import OPERATORS
+from gpuwalks.closed_forms.puiseux import Puiseux
+from gpuwalks.formula import Call, Formula, Hyper, Integer, Name, Negative, Power, Product, Ratio, Sum, summands
 
-_FUNCTIONS = ("sqrt", "exp", "log", "asin", "atan", "cos")
 _CHECKED_TERMS = 24
 _MARGIN = 40  # bits by which the point lies within the radius that the first terms suggest
 _DOUBLINGS = 6  # of the precision, for the bits that cancel
+_MAX_INTEGER, _MAX_SUMMANDS = 10**4300, 1000  # Python, and so SymPy, may not read a text with more
 
 
-def has_its_series(formula: Formula) -> bool:
-    """Whether a formula without integrals, with principal branches, has the value of its series at a small t > 0.
+def has_its_series(formula: Formula, series: Puiseux) -> bool:
+    """Whether a formula without integrals, with principal branches, has the value of the series at a small t > 0.
 
     A pFq counts with its first terms only, so it may diverge.
 
-    >>> from gpuwalks.closed_forms.puiseux import Puiseux
-    >>> series = Puiseux.exact([1, -1], 30)
-    >>> has_its_series(Formula("sqrt((@ - 1)**2)", series)), has_its_series(Formula("@ - 1", series))
+    >>> series, negative = Puiseux.exact([1, -1], 30), Name("t") - 1
+    >>> has_its_series(Call("sqrt", (negative**2,)), series), has_its_series(negative, series)
     (True, False)
     """
-    series = formula.series
     count = min(series.length, _CHECKED_TERMS)
-    if not series:
+    if not series or _is_unreadable(formula):
         return False
     ratios = [(k, series.body[k] / series.body[0]) for k in range(1, series.length)]
     growth = max([0, *((ratio.p.bit_length() - ratio.q.bit_length()) // k + 1 for k, ratio in ratios if ratio)])
@@ -36,30 +33,31 @@ def has_its_series(formula: Formula) -> bool:
         with ctx.workprec(_MARGIN * (count + 2) << doubling):
             point = acb(2) ** -(growth + _MARGIN)
             wanted = acb_poly(series.body.truncate(count))(point) * point ** acb(series.exponent)
-            if abs(_text_value(formula.text, point) / wanted - 1) < tolerance:
+            if abs(_value(formula, point) / wanted - 1) < tolerance:
                 return True
     return False
 
 
-def has_value(text: str, n: int, wanted: fmpq) -> bool:
+def has_value(formula: Formula, n: int, wanted: fmpq) -> bool:
     """Whether a formula in n has that value, to 100 bits.
 
-    >>> has_value("factorial(2*n)/rf(1/2, n)", 2, fmpq(32))
+    >>> has_value(Call("factorial", (2 * Name("n"),)), 2, fmpq(24))
     True
     """
+    if _is_unreadable(formula):
+        return False
     for doubling in range(_DOUBLINGS):
         with ctx.workprec(256 << 2 * doubling):
-            if abs(_text_value(text, acb(n)) - wanted) < abs(arb(wanted or 1)) * arb(2) ** -100:
+            if abs(_value(formula, acb(n)) - wanted) < abs(arb(wanted or 1)) * arb(2) ** -100:
                 return True
     return False
 
 
-def _text_value(text: str, variable: acb) -> Any:
-    """Not a number if the text has integers or sums that are too long for Python, and so for SymPy, to read."""
-    try:
-        return _value(ast.parse(text, mode="eval").body, variable)
-    except (SyntaxError, RecursionError):
-        return acb("nan")
+def _is_unreadable(formula: Formula) -> bool:
+    return any(
+        part.value >= _MAX_INTEGER if isinstance(part, Integer) else len(summands(part)) > _MAX_SUMMANDS
+        for part in formula.parts()
+    )
 
 
 def _first_terms(upper: list[acb], lower: list[acb], argument: acb) -> acb:
@@ -70,33 +68,36 @@ def _first_terms(upper: list[acb], lower: list[acb], argument: acb) -> acb:
     return total
 
 
-def _value(node: ast.expr, variable: Any) -> Any:
+def _value(formula: Formula, variable: Any) -> Any:
     """In the ring of the variable."""
-    match node:
-        case ast.Constant(value=int(number)):
-            return variable * 0 + number
-        case ast.Name(id="pi"):
+    match formula:
+        case Integer(value):
+            return variable * 0 + value
+        case Name("pi"):
             return acb.pi()
-        case ast.Name(id="I"):
-            return acb(0, 1)
-        case ast.Name():
-            return variable
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return -_value(operand, variable)
-        case ast.BinOp(left=left, op=ast.Pow(), right=ast.Constant(value=int(power))):
-            return _value(left, variable) ** power
-        case ast.BinOp(left=left, op=op, right=right):
-            return OPERATORS[type(op)](_value(left, variable), _value(right, variable))
-        case ast.Call(func=ast.Name(id="CRootOf"), args=[polynomial, ast.Constant(value=int(index))]):
-            # Not in SymPy's order, but the formulas are symmetric in the roots.
-            return _value(polynomial, fmpq_poly([0, 1])).complex_roots()[index][0]
-        case ast.Call(func=ast.Name(id="hyper"), args=[ast.List(elts=upper), ast.List(elts=lower), argument]):
+        case Name(name):
+            return acb(0, 1) if name == "I" else variable
+        case Negative(inner):
+            return -_value(inner, variable)
+        case Sum(terms):
+            return sum(_value(term, variable) for term in terms)
+        case Product(factors):
+            return prod(_value(factor, variable) for factor in factors)
+        case Ratio(top, bottom):
+            return _value(top, variable) / _value(bottom, variable)
+        case Power(base, exponent):
+            power = exponent.value if isinstance(exponent, Integer) else _value(exponent, variable)
+            return _value(base, variable) ** power
+        case Hyper(upper, lower, argument):
             above, below = ([_value(parameter, variable) for parameter in side] for side in (upper, lower))
             return _first_terms(above, below, _value(argument, variable))
-        case ast.Call(func=ast.Name(id="factorial"), args=[argument]):
+        case Call("CRootOf", (polynomial, Integer(index))):
+            # Not in SymPy's order, but the formulas are symmetric in the roots.
+            return _value(polynomial, fmpq_poly([0, 1])).complex_roots()[index][0]
+        case Call("factorial", (argument,)):
             return (_value(argument, variable) + 1).gamma()
-        case ast.Call(func=ast.Name(id="rf"), args=[start, length]):
+        case Call("rf", (start, length)):
             return _value(start, variable).rising(_value(length, variable))
-        case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _FUNCTIONS:
+        case Call(name, (argument,)):
             return getattr(_value(argument, variable), name)()
-    raise SyntaxError
+    raise TypeError(f"{formula!r} has no value here")

@@ -13,7 +13,7 @@ from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.hermite_pade import find_relation
 from gpuwalks.closed_forms.puiseux import Puiseux, hypergeometric_series
 from gpuwalks.closed_forms.pullbacks import Pullback
-from gpuwalks.closed_forms.series_formulas import Formula, Powers
+from gpuwalks.closed_forms.series_formulas import Powers, SeriesFormula
 
 _ORDINARY_EXPONENTS = (0, 1)
 
@@ -26,20 +26,17 @@ class Gauge:
     prefactor: Powers
     exponent: fmpq  # of that solution at 0
 
-    def basis(self, length: int) -> list[Formula]:
+    def basis(self, length: int) -> list[SeriesFormula]:
         """The derivative of 2F1(a, b; c) is written as 2F1(a + 1, b + 1; c + 1), which is c / (a b) times it."""
         w = self.pullback
         argument = Puiseux.exact(w.top, length) / Puiseux.exact(w.bottom, length)
         series = hypergeometric_series((w.a, w.b, w.c), Puiseux(argument.exponent, argument.body, length))
         slope = (series.derivative() / argument.derivative()).times(w.c / (w.a * w.b))
-        prefactor = Formula.product(self.prefactor, length)
-        return [
-            prefactor * Formula.call("hyper", f"[{w.a + k}, {w.b + k}], [{w.c + k}]", w.top, w.bottom, value)
-            for k, value in enumerate((series, slope))
-        ]
+        prefactor = SeriesFormula.product(self.prefactor, length)
+        return [prefactor * SeriesFormula(w.formula(k), value) for k, value in enumerate((series, slope))]
 
 
-def combination(target: Puiseux, basis: Sequence[Formula], deadline: Deadline) -> Formula | None:
+def combination(target: Puiseux, basis: Sequence[SeriesFormula], deadline: Deadline) -> SeriesFormula | None:
     """The target as a sum of the basis with weights in Q(t), checked on all known terms; else None."""
     relation = find_relation([target, *(part.series for part in basis)], deadline)
     if relation is None:
@@ -47,8 +44,8 @@ def combination(target: Puiseux, basis: Sequence[Formula], deadline: Deadline) -
     bottom, *tops = relation
     if bottom == 0 or not any(tops):
         return None
-    first, *rest = (Formula.fraction(-top, bottom, target.length) * part for top, part in zip(tops, basis) if top != 0)
-    total = sum(rest, first)
+    parts = [SeriesFormula.fraction(-top, bottom, target.length) * part for top, part in zip(tops, basis) if top != 0]
+    total = sum(parts[1:], parts[0])
     return total if total.series.agrees_with(target) else None
 
 

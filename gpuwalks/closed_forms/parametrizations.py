@@ -7,8 +7,11 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.polynomials import X, primitive
 from gpuwalks.budget import NotFound
-from gpuwalks.closed_forms.polynomial_text import fraction_text
+from gpuwalks.closed_forms.polynomial_formulas import fraction, written_length
+from gpuwalks.formula import Name
 from gpuwalks.result_parts import Parametrization
+
+U = Name("u")
 
 Quotient = list[fmpz_poly]  # a numerator and a denominator
 
@@ -36,8 +39,8 @@ def checked_parametrization(equation: AlgebraicEquation, integers: list[int], le
     rows = [homogeneous(row, d, *t) for row in equation.polynomials]
     if homogeneous(rows, n, *value) != 0 or max(part.degree() for part in t) != n:
         raise NotFound("the parametrisation that was found does not satisfy the equation")
-    x, y = fraction_text(t[0], t[1], "u"), fraction_text(value[0], value[1], "u")
-    return {"t": x, "T": f"({x})**({lead})*({y})" if lead else y}
+    x, y = fraction(t[0], t[1], U), fraction(value[0], value[1], U)
+    return {"t": x, "T": x**lead * y}
 
 
 def _quotient(coefficients: list[int]) -> Quotient:
@@ -53,7 +56,7 @@ def _shortest(t: Quotient, value: Quotient, n: int, d: int) -> tuple[Quotient, Q
         moved_t = [homogeneous(part, n, fmpq_poly(X), bottom) for part in t]
         moved_value = [homogeneous(part, d, fmpq_poly(X), bottom) for part in value]
         forms += [(_scaled(moved_t, scale), _scaled(moved_value, scale)) for scale in _SCALES]
-    return min(forms, key=lambda form: sum(len(fraction_text(*quotient)) for quotient in form))
+    return min(forms, key=lambda form: sum(written_length(fraction(*quotient)) for quotient in form))
 
 
 def _scaled(parts: list[fmpq_poly], scale: Any) -> Quotient:

@@ -20,7 +20,8 @@ from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import X, irreducible_factors, primitive
 from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.belyi import modular_arguments
-from gpuwalks.closed_forms.polynomial_text import fraction_text
+from gpuwalks.closed_forms.polynomial_formulas import fraction, written_length
+from gpuwalks.formula import Formula, Hyper, number
 from gpuwalks.result_parts import Hypergeometric
 
 MAX_DEGREE = 12  # of w; with k logarithmic points there are about degree^k candidates
@@ -46,15 +47,21 @@ class Pullback:
     bottom: fmpz_poly
 
     def to_dict(self) -> Hypergeometric:
-        return {"a": str(self.a), "b": str(self.b), "c": str(self.c), "argument": fraction_text(self.top, self.bottom)}
+        argument = fraction(self.top, self.bottom)
+        return {"a": number(self.a), "b": number(self.b), "c": number(self.c), "argument": argument}
+
+    def formula(self, shift: int) -> Formula:
+        """With that added to each parameter."""
+        a, b, c = (number(parameter + shift) for parameter in (self.a, self.b, self.c))
+        return Hyper((a, b), (c,), fraction(self.top, self.bottom))
 
 
 def pullbacks(operator: DifferentialOperator, deadline: Deadline) -> Iterator[Pullback]:
     """Those with w(0) = 0, the simplest first. They fit the singular points, but need not solve the operator.
 
     >>> squares = DifferentialOperator([[-4], [1, -32], [0, 1, -16]])      # of the sum of C(2n, n)^2 t^n
-    >>> next(pullbacks(squares, Deadline())).to_dict()
-    {'a': '1/2', 'b': '1/2', 'c': '1', 'argument': '16*t'}
+    >>> next(pullbacks(squares, Deadline()))
+    Pullback(a=1/2, b=1/2, c=1, top=16*x, bottom=1)
     """
     true = [
         point for point in operator.singular_points() if not is_removable(operator.polynomials, point, deadline.check)
@@ -70,7 +77,7 @@ def pullbacks(operator: DifferentialOperator, deadline: Deadline) -> Iterator[Pu
             for top, bottom in _units(cusps, degree):
                 deadline.check()
                 found += _from_unit(top, bottom, differences)
-            yield from sorted(found, key=lambda w: (w.a != w.b, len(w.to_dict()["argument"])))
+            yield from sorted(found, key=lambda w: (w.a != w.b, written_length(fraction(w.top, w.bottom))))
     yield from _three_points(others, {point.polynomial: _difference(point) for point in true})
     if differences[_ORIGIN] == 0:
         points = [(point.factor if point.polynomial else None, differences[point.polynomial]) for point in true]

@@ -15,6 +15,8 @@ from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.closed_forms.elementary.quotients import Quotient
+from gpuwalks.closed_forms.polynomial_formulas import written_length
+from gpuwalks.formula import Formula, from_sympy
 
 _CHECKED_TERMS = 100
 _DIGITS_A_TERM = 7  # 3 at the smallest point, and room for cancellation
@@ -164,15 +166,16 @@ def _value(terms: Sequence[Any], x: Any, deadline: Deadline) -> Any:
         return mpmath.mpf(tuple(map(int, total.mid().man_exp())))
 
 
-def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadline) -> str:
+def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadline) -> Formula:
     """With principal roots, the formula is the series for small t > 0. It is checked to 100 terms or more.
 
     Raises NotFound where the equation is too large or does not decompose, even if its Galois group is solvable.
 
     >>> from gpuwalks import DifferentialOperator
+    >>> from gpuwalks.reports.formulas import text
     >>> operator = DifferentialOperator([[-2], [1, -4]])
     >>> solution = Solution(operator, operator.to_recurrence(), [-1])
-    >>> in_radicals(AlgebraicEquation([[-1], [], [1, -4]]), solution, Deadline())      # (1 - 4t) T^2 = 1
+    >>> text(in_radicals(AlgebraicEquation([[-1], [], [1, -4]]), solution, Deadline()))      # (1 - 4t) T^2 = 1
     '-1/sqrt(1 - 4*t)'
     """
     if equation.degree > _MAX_DEGREE or equation.bits > _MAX_BITS:
@@ -184,13 +187,13 @@ def in_radicals(equation: AlgebraicEquation, solution: Solution, deadline: Deadl
             f"the equation is not a composition of powers and polynomials of degree at most {MAX_LAYER_DEGREE}"
         )
     if equation.order == 1:
-        return str(_tidy(-layers[0].TC()))
+        return from_sympy(_tidy(-layers[0].TC()))
     # Two branches can agree on about as many terms as the equation has degree, and to as many bits as it has.
     checked = max(_CHECKED_TERMS, 2 * equation.degree + equation.bits // _BITS_A_TERM)
     best = _matching_branch(_tower(layers, sympy.S.Zero), solution, checked, deadline)
-    if best is None or len(text := str(best)) > _MAX_LENGTH:
+    if best is None or written_length(formula := from_sympy(best)) > _MAX_LENGTH:
         raise NotFound("no branch of the radicals was confirmed to be the series")
-    return text
+    return formula
 
 
 def _matching_branch(candidates: Iterable[Any], solution: Solution, checked: int, deadline: Deadline) -> Any:

@@ -13,7 +13,8 @@ from gpuwalks.closed_forms.gauge import Gauge, combination, gauges
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
 from gpuwalks.closed_forms.pullbacks import MAX_DEGREE, pullbacks
 from gpuwalks.closed_forms.quadratures import through_first_order, through_second_order
-from gpuwalks.closed_forms.series_formulas import Formula
+from gpuwalks.closed_forms.series_formulas import SeriesFormula
+from gpuwalks.formula import Formula
 
 CHECKED_TERMS = 100
 
@@ -39,8 +40,8 @@ def solve_order_two(operator: DifferentialOperator, deadline: Deadline) -> Gauge
     """The first candidate that fits the series of one solution. Raises NotFound if none does.
 
     >>> squares = DifferentialOperator([[-4], [1, -32], [0, 1, -16]])      # of the sum of C(2n, n)^2 t^n
-    >>> solve_order_two(squares, Deadline()).basis(5)[0].text
-    'hyper([1/2, 1/2], [1], 16*t)'
+    >>> solve_order_two(squares, Deadline()).pullback
+    Pullback(a=1/2, b=1/2, c=1, top=16*x, bottom=1)
     """
     length = _length(operator)
     for w in pullbacks(operator, deadline):
@@ -61,42 +62,43 @@ def _chosen_exponent(operator: DifferentialOperator) -> fmpq:
 
 def assemble(
     solution: Solution, factors: Sequence[DifferentialOperator], gauge: Gauge | None, deadline: Deadline
-) -> str:
+) -> Formula:
     """A formula for the series, confirmed on `CHECKED_TERMS` terms; else raises NotFound.
 
     `gauge` solves the one factor of order 2, if there is one. With the factors A B C, the series B C F is a solution
     of A. Its formula gives one for C F by an integral, and that gives one for F. Those that come before the
     2F1 are done in elementary functions as far as possible.
 
+    >>> from gpuwalks.reports.formulas import text
     >>> factors = [DifferentialOperator([[-1], [1, -1]]), DifferentialOperator([[], [1]])]      # of -log(1 - t)
     >>> operator = factors[0] * factors[1]
-    >>> assemble(Solution(operator, operator.to_recurrence(), [0, 1]), factors, None, Deadline())
+    >>> text(assemble(Solution(operator, operator.to_recurrence(), [0, 1]), factors, None, Deadline()))
     '-log(1 - t)'
     """
     length = len(solution.initial) + max(map(_length, factors)) + _SPARE_TERMS_A_FACTOR * len(factors)
     _require_affordable(solution.differential, length, deadline)
     targets = _targets(solution, factors, length)
-    formula, solved, basis = None, 0, []
+    found, solved, basis = None, 0, []
     if gauge:
         basis = gauge.basis(length)
-        formula, solved = _without_integrals(factors, targets, basis, length, deadline)
+        found, solved = _without_integrals(factors, targets, basis, length, deadline)
     if not solved:
-        formula, solved = elementary_target(factors, targets, length, deadline)
+        found, solved = elementary_target(factors, targets, length, deadline)
     for factor, target in zip(factors[solved:], targets[solved:]):
         deadline.check()
         if factor.order == 1:
-            formula = through_first_order(factor, formula, target, length)
+            found = through_first_order(factor, found, target, length)
         elif gauge and factor.order == 2:
             known = basis[0].series.length
             y = combination(solve_at_zero(factor, gauge.exponent, known), basis, deadline)
             if y is None:
                 raise NotFound("the 2F1 does not fit more terms")
-            formula = through_second_order(factor, y, formula, target, known)
+            found = through_second_order(factor, y, found, target, known)
         else:
             raise NotFound(f"a factor of order {factor.order} was not solved")
-    if formula is None or not _confirmed(formula.series, targets[-1]):
+    if found is None or not _confirmed(found.series, targets[-1]):
         raise NotFound(f"the formula that was assembled could not be confirmed on {CHECKED_TERMS} terms")
-    return formula.text
+    return found.formula
 
 
 def _targets(solution: Solution, factors: Sequence[DifferentialOperator], length: int) -> list[Puiseux]:
@@ -110,16 +112,16 @@ def _targets(solution: Solution, factors: Sequence[DifferentialOperator], length
 def _without_integrals(
     factors: Sequence[DifferentialOperator],
     targets: Sequence[Puiseux],
-    basis: Sequence[Formula],
+    basis: Sequence[SeriesFormula],
     length: int,
     deadline: Deadline,
-) -> tuple[Formula | None, int]:
+) -> tuple[SeriesFormula | None, int]:
     """The last target that is a combination of the 2F1, its derivative and 1, and how many factors that solves."""
-    one = Formula.fraction(fmpz_poly(1), 1, length)
+    one = SeriesFormula.fraction(fmpz_poly(1), 1, length)
     first = [factor.order for factor in factors].index(2)
     for k in reversed(range(first, len(factors))):
-        if formula := combination(targets[k], [one, *basis], deadline):
-            return formula, k + 1
+        if found := combination(targets[k], [one, *basis], deadline):
+            return found, k + 1
     return None, 0
 
 

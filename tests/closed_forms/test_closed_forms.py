@@ -16,6 +16,7 @@ from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.curves import describe_curve
 from gpuwalks.closed_forms.factors import factorize
 from gpuwalks.modular import primes
+from gpuwalks.reports.fields import printed
 from gpuwalks.result import solution_of
 from gpuwalks.stages.attempts import Attempts
 from gpuwalks.stages.solving import with_formulas
@@ -121,7 +122,7 @@ def test_planted_rational_curves(seed):
         inverse = (inverse - x(inverse).truncate(known) + fmpq_poly([0, 1])).truncate(known)
     result = gpuwalks.guess(y(inverse).coeffs()[:78], budget=0)
     assert result.algebraic == equation
-    assert_parametrizes(describe_curve(equation, solution_of(result), Deadline())["parametrization"], equation)
+    assert_parametrizes(printed(describe_curve(equation, solution_of(result), Deadline()))["parametrization"], equation)
 
 
 @pytest.mark.parametrize("degree", [2, 3, 4, 5])
@@ -157,7 +158,7 @@ def test_a_curve_with_bad_reduction_at_the_first_prime(divides):
 def test_j_invariant_in_3d():
     result = gpuwalks.pipeline("00000000001010001000100000", budget=0)
     assert result.terms[:6] == (1, 1, 4, 11, 32, 110)
-    assert describe_curve(result.algebraic, solution_of(result), Deadline())["j_invariant"] == "1728"
+    assert printed(describe_curve(result.algebraic, solution_of(result), Deadline()))["j_invariant"] == "1728"
 
 
 def test_the_rest_stands_when_a_budget_runs_out():
@@ -190,6 +191,6 @@ def binomial(top, n):
 )
 def test_roots_of_any_degree_and_size(term, formula):
     result = gpuwalks.guess([term(n) for n in range(50)], budget=0)
-    found = with_formulas(result, solution_of(result), Attempts(60)).closed_form
+    found = printed(with_formulas(result, solution_of(result), Attempts(60)).closed_form)
     for point in (sympy.Rational(1, 100), sympy.Rational(1, 1000)):
         assert abs((sympy.sympify(found) / sympy.sympify(formula)).evalf(40, subs={"t": point}) - 1) < 1e-30

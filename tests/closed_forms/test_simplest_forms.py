@@ -14,8 +14,8 @@ from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.elementary.integration import Integrator, collected
 from gpuwalks.closed_forms.elementary.kernels import Kernel, with_slope
 from gpuwalks.closed_forms.elementary.quotients import Quotient
+from gpuwalks.reports.fields import with_printed_formulas
 from gpuwalks.reports.form_statements import form_statements
-from gpuwalks.reports.stored_formulas import parse_formula
 from gpuwalks.result import solution_of
 from gpuwalks.stages.attempts import Attempts
 from gpuwalks.stages.solving import with_formulas
@@ -26,7 +26,7 @@ n = sympy.Symbol("n")
 def solved(terms, offset=0):
     """Without the asymptotics."""
     result = gpuwalks.guess(terms, offset, budget=0)
-    return with_formulas(result, solution_of(result), Attempts(60))
+    return with_printed_formulas(with_formulas(result, solution_of(result), Attempts(60)))
 
 
 def said(result):
@@ -86,7 +86,7 @@ def test_products_and_pfq(name):
     term, offset, valid_from = TERMS[name]
     result = solved([term(k) for k in range(offset, offset + 60)], offset)
     assert result.term_formula["valid_from"] == valid_from
-    formula = parse_formula(result.term_formula["formula"])
+    formula = sympy.sympify(result.term_formula["formula"])
     for k in [*range(valid_from, valid_from + 12), 100]:
         assert sympy.expand(formula.subs(n, k)) == term(k)
 
@@ -96,7 +96,7 @@ def test_products_and_pfq(name):
             for j in range(12)
         )
 
-    series = sympy.expand(parse_formula(result.pfq).replace(sympy.hyper, first_terms))
+    series = sympy.expand(sympy.sympify(result.pfq).replace(sympy.hyper, first_terms))
     for k in range(offset, offset + 12):
         assert abs(sympy.N(series.coeff(t, k) - term(k), 30, maxn=30)) < 1e-20
 
@@ -152,7 +152,7 @@ def test_elementary_integrals_are_done(name, monkeypatch):
     terms = terms_of(SERIES[name], monkeypatch)
     text = solved(terms).closed_form
     assert "Integral" not in text
-    formula, point = parse_formula(text), sympy.Rational(1, 50)
+    formula, point = sympy.sympify(text), sympy.Rational(1, 50)
     formula = formula.xreplace({z: z.poly.nroots(50)[z.index] for z in formula.atoms(sympy.CRootOf)})
     assert abs(sympy.N(formula.subs(t, point) - sum(a * point**k for k, a in enumerate(terms)), maxn=60)) < 1e-35
 

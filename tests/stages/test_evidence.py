@@ -17,6 +17,7 @@ from gpuwalks import Recurrence
 from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.radicals import in_radicals
 from gpuwalks.guessing.outcomes import Obstacle
+from gpuwalks.reports.formulas import to_sympy
 from gpuwalks.reports.phrases import headline
 from gpuwalks.reports.terminal import report
 from gpuwalks.result import solution_of
@@ -171,7 +172,7 @@ def test_radicals_take_the_right_one_of_two_close_branches(sign, delay, weight):
     """Powers of the polynomial of the rational part fit all the given terms, too."""
     root = [0] * delay + [sign * comb(2 * n, n) for n in range(170)]
     result = gpuwalks.guess([weight * 5**n + a for n, a in enumerate(root)], budget=0)
-    formula = sympy.sympify(in_radicals(result.algebraic, solution_of(result), Deadline()))
+    formula = to_sympy(in_radicals(result.algebraic, solution_of(result), Deadline()))
     t = sympy.Rational(9, 100)  # where sqrt(1 - 4t) is 4/5
     assert formula.subs("t", t) == weight / (1 - 5 * t) + sign * t**delay * sympy.Rational(5, 4)
 

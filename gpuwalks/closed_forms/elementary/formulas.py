@@ -1,4 +1,4 @@
-"""The text and the series of an elementary function."""
+"""The formula and the series of an elementary function."""
 
 from collections import Counter
 from math import prod
@@ -9,17 +9,16 @@ from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.polynomials import primitive
 from gpuwalks.budget import NotFound
 from gpuwalks.closed_forms.elementary.integration import Elementary, Integrator, Monomial
-from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, at
+from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, at, weighted
 from gpuwalks.closed_forms.elementary.quotients import Quotient
-from gpuwalks.closed_forms.elementary.text import polynomial_text, power_text, product_text, root_text
-from gpuwalks.closed_forms.polynomial_text import sum_text
+from gpuwalks.closed_forms.polynomial_formulas import radical, rising
 from gpuwalks.closed_forms.puiseux import Puiseux, solve_at_zero
-from gpuwalks.closed_forms.series_formulas import Formula
+from gpuwalks.closed_forms.series_formulas import SeriesFormula
+from gpuwalks.formula import Formula, call, total
 
 
-def as_formula(function: Elementary, integrator: Integrator, length: int) -> Formula:
-    texts = _summands(function, integrator)
-    return Formula(sum_text(texts), series_of(function, integrator, length), is_sum=len(texts) > 1)
+def as_formula(function: Elementary, integrator: Integrator, length: int) -> SeriesFormula:
+    return SeriesFormula(_sum(function, integrator), series_of(function, integrator, length))
 
 
 def series_of(function: Elementary, integrator: Integrator, length: int) -> Puiseux:
@@ -44,24 +43,24 @@ def _term_series(kernel: Kernel, weight: Quotient, length: int) -> Puiseux:
     return series.times(weight.top) / Puiseux.exact(weight.bottom, length)
 
 
-def _summands(function: Elementary, integrator: Integrator) -> list[str]:
+def _sum(function: Elementary, integrator: Integrator) -> Formula:
     ordered = sorted(function.items(), key=lambda term: (len(term[0][0]), term[0][0], len(term[0][1].roots)))
-    return [_term_text(monomial, kernel, weight, integrator) for (monomial, kernel), weight in ordered]
+    return total(_term(monomial, kernel, weight, integrator) for (monomial, kernel), weight in ordered)
 
 
-def _term_text(monomial: Monomial, kernel: Kernel, weight: Quotient, integrator: Integrator) -> str:
+def _term(monomial: Monomial, kernel: Kernel, weight: Quotient, integrator: Integrator) -> Formula:
     weight, above, below = _with_roots(kernel, weight)
     if kernel.rate:
-        above.append(f"exp({_exponent_text(kernel.rate, integrator)})")
+        above.append(call("exp", _exponent(kernel.rate, integrator)))
     for number, power in Counter(monomial).items():
         logarithm = integrator.logarithms[number]
         weight = weight.times(logarithm.square ** (power // 2))
-        above.insert(0, root_text(fmpq_poly(logarithm.square ** (power % 2))))
-        above.append(logarithm.text if power == 1 else f"{logarithm.text}**{power}")
-    return product_text(weight, above, below)
+        above.insert(0, radical(logarithm.square ** (power % 2)))
+        above.append(logarithm.formula**power)
+    return weighted(weight, above, below)
 
 
-def _with_roots(kernel: Kernel, weight: Quotient) -> tuple[Quotient, list[str], list[str]]:
+def _with_roots(kernel: Kernel, weight: Quotient) -> tuple[Quotient, list[Formula], list[Formula]]:
     """Each root takes the whole powers of its base from the weight, and those with equal exponents are joined."""
     bases: dict[fmpq, fmpq_poly] = {}
     for place, exponent in kernel.roots:
@@ -70,16 +69,15 @@ def _with_roots(kernel: Kernel, weight: Quotient) -> tuple[Quotient, list[str], 
         while weight.top % at(place) == 0:
             weight, exponent = weight.times(1, at(place)), exponent + 1
         bases[exponent] = bases.get(exponent, fmpq_poly(1)) * at(place)
-    above = [power_text(base, exponent) for exponent, base in bases.items() if exponent > 0]
-    return weight, above, [power_text(base, -exponent) for exponent, base in bases.items() if exponent < 0]
+    above = [radical(base, exponent) for exponent, base in bases.items() if exponent > 0]
+    return weight, above, [radical(base, -exponent) for exponent, base in bases.items() if exponent < 0]
 
 
-def _exponent_text(rate: Quotient, integrator: Integrator) -> str:
+def _exponent(rate: Quotient, integrator: Integrator) -> Formula:
     """The integral of the rate from 0."""
     integral = integrator.integral({((), Kernel()): rate})
     if integral is None:
         raise NotFound("the solution of a factor of order 1 has logarithms at too many points")
     rational = integral.pop(((), Kernel()), Quotient.of(0))
     rational -= Quotient.of(rational.top[0], rational.bottom[0])
-    first = polynomial_text(rational.top) if rational.bottom == 1 else product_text(rational)
-    return sum_text([*([first] if rational else []), *_summands(integral, integrator)])
+    return (rising(rational.top) if rational.bottom == 1 else weighted(rational)) + _sum(integral, integrator)

@@ -9,13 +9,13 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from gpuwalks.budget import Deadline
-from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, Place, at
+from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, Place, at, weighted
 from gpuwalks.closed_forms.elementary.logarithms import Logarithm, candidates
 from gpuwalks.closed_forms.elementary.quotients import Quotient
 from gpuwalks.closed_forms.elementary.reduction import INFINITY, Remainder, reduced
 from gpuwalks.closed_forms.elementary.substitutions import substitution
-from gpuwalks.closed_forms.elementary.text import product_text, root_text
-from gpuwalks.closed_forms.polynomial_text import PLACEHOLDER, sum_text
+from gpuwalks.closed_forms.polynomial_formulas import radical, t
+from gpuwalks.formula import total
 
 Monomial = tuple[int, ...]  # the sorted numbers of its logarithms, each as often as its power
 Elementary = dict[tuple[Monomial, Kernel], Quotient]  # a sum, without zero terms
@@ -23,10 +23,10 @@ _Vector = dict[tuple[Kernel, Place, int] | int, fmpq]  # the coefficients of rem
 
 
 def collected(terms: Iterable[tuple[tuple[Monomial, Kernel], Quotient]]) -> Elementary:
-    total: Elementary = {}
+    found: Elementary = {}
     for key, weight in terms:
-        total[key] = total[key] + weight if key in total else weight
-    return {key: weight for key, weight in total.items() if weight}
+        found[key] = found[key] + weight if key in found else weight
+    return {key: weight for key, weight in found.items() if weight}
 
 
 def multiplied(function: Elementary, kernel: Kernel, weight: Quotient) -> Elementary:
@@ -60,19 +60,19 @@ class Integrator:
 
         >>> integrator = Integrator(Deadline())
         >>> once = integrator.integral({((), Kernel()): Quotient.of(1, [1, 1])})
-        >>> list(once), integrator.logarithms[0].text
-        ([((0,), Kernel(roots=(), rate=Quotient(top=0, bottom=1)))], 'log(1 + @)')
+        >>> list(once), integrator.logarithms[0].formula.name
+        ([((0,), Kernel(roots=(), rate=Quotient(top=0, bottom=1)))], 'log')
         >>> integrator.integral(multiplied(once, Kernel(), Quotient.of(1, [0, 1])))      # a dilogarithm
         """
-        total: Elementary = {}
+        found: Elementary = {}
         while function:
             degree = max(len(monomial) for monomial, _ in function)
             step = self._leading_integral({key: value for key, value in function.items() if len(key[0]) == degree})
-            total = collected([*total.items(), *step.items()])
+            found = collected([*found.items(), *step.items()])
             function = collected([*function.items(), *((k, v.times(-1)) for k, v in self.derivative(step).items())])
             if any(len(monomial) >= degree for monomial, _ in function):
                 return None
-        return total
+        return found
 
     def _leading_integral(self, homogeneous: Elementary) -> Elementary:
         """What is right up to lower degrees, if anything is.
@@ -121,8 +121,8 @@ class Integrator:
         if integral := inner.integral({((), Kernel()): form}):
             # All poles are simple, so it is a sum of logarithms with constant weights.
             parts = [(inner.logarithms[number], share) for ((number,), _), share in integral.items()]
-            text = sum_text(product_text(share, [root_text(fmpq_poly(log.square)), log.text]) for log, share in parts)
-            yield Logarithm(f"({text.replace(PLACEHOLDER, change.text)})", derivative)
+            in_u = total(weighted(share, [radical(log.square), log.formula]) for log, share in parts)
+            yield Logarithm(in_u.replaced(t, change.formula), derivative)
 
     def _adopt(self, logarithm: Logarithm) -> None:
         """Unless it depends on those there are."""

@@ -1,5 +1,6 @@
 """Hyperexponential functions, whose logarithmic derivative is rational, up to a rational factor."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
 
@@ -8,6 +9,8 @@ from flint import fmpq, fmpq_poly
 from gpuwalks.algebra.polynomials import split_off
 from gpuwalks.budget import NotFound
 from gpuwalks.closed_forms.elementary.quotients import Quotient, divided_modulo
+from gpuwalks.closed_forms.polynomial_formulas import rising
+from gpuwalks.formula import Formula, product
 
 _MAX_POWER_BITS = 10**6  # of an expanded power; FLINT cannot be stopped while it takes gcds of such, or factors them
 
@@ -23,6 +26,21 @@ def places(polynomial: fmpq_poly) -> list[tuple[Place, int]]:
 
 def at(place: Place) -> fmpq_poly:
     return fmpq_poly(list(place))
+
+
+def weighted(weight: Quotient, above: Sequence[Formula] = (), below: Sequence[Formula] = ()) -> Formula:
+    """The weight, factored into integer polynomials that are positive for small t, and further factors.
+
+    >>> from gpuwalks.reports.formulas import text
+    >>> text(weighted(Quotient.of([0, 1], [-4, 2])))
+    '-t/(2*(2 - t))'
+    """
+    number, sides = weight.top.leading_coefficient(), []
+    for polynomial, sign in ((weight.top, 1), (weight.bottom, -1)):
+        factors = [(at(place).numer(), count) for place, count in places(polynomial)]
+        number /= prod(fmpq(base.leading_coefficient()) ** (sign * count) for base, count in factors)
+        sides.append([rising(base) ** count for base, count in factors])
+    return product([number.p, *sides[0], *above]) / product([number.q, *sides[1], *below])
 
 
 @dataclass(frozen=True)

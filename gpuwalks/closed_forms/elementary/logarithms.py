@@ -12,11 +12,11 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpz
 
 from gpuwalks.algebra.polynomials import primitive, split_off, valuation
-from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, Place, at
+from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, Place, at, weighted
 from gpuwalks.closed_forms.elementary.quotients import Quotient, divided_modulo
 from gpuwalks.closed_forms.elementary.reduction import INFINITY
-from gpuwalks.closed_forms.elementary.text import polynomial_text, product_text, root_text
-from gpuwalks.closed_forms.polynomial_text import root_texts, split_square, sum_text
+from gpuwalks.closed_forms.polynomial_formulas import all_roots, radical, rising, split_square, t
+from gpuwalks.formula import Formula, call, expanded, total
 
 _MAX_TORSION = 6  # the highest power of a place that is tried as a norm; a conic needs 2
 _MAX_ROOTS = 12  # of a place whose logarithms are written one by one
@@ -27,9 +27,9 @@ _T = fmpq_poly([0, 1])
 
 @dataclass(frozen=True)
 class Logarithm:
-    """The function sqrt(square) text."""
+    """The function sqrt(square) times the formula."""
 
-    text: str
+    formula: Formula
     derivative: dict[Kernel, Quotient]
     square: Any = 1
 
@@ -37,8 +37,9 @@ class Logarithm:
 def candidates(kernel: Kernel, place: Place, numerator: fmpq_poly) -> Iterator[Logarithm]:
     """Those that may account for one entry of a remainder, the simplest first.
 
-    >>> [found.text for found in candidates(Kernel(), (1, 0, 1), fmpq_poly(1))][:2]
-    ['log(1 + @**2)', 'atan(@)']
+    >>> from gpuwalks.reports.formulas import text
+    >>> [text(found.formula) for found in candidates(Kernel(), (1, 0, 1), fmpq_poly(1))][:2]
+    ['log(1 + t**2)', 'atan(t)']
     """
     q = kernel.radicand()
     if q is None:
@@ -48,7 +49,7 @@ def candidates(kernel: Kernel, place: Place, numerator: fmpq_poly) -> Iterator[L
         return
     base = at(place)
     if place != ORIGIN:
-        yield Logarithm(f"log({polynomial_text(base)})", {_ONE: Quotient.of(base.derivative(), base)})
+        yield Logarithm(call("log", rising(base)), {_ONE: Quotient.of(base.derivative(), base)})
     for top in _numerators(numerator, base):
         yield from _with_quadratic_residues(kernel, q, top, base)
     if q == 1 and 2 < base.degree() <= _MAX_ROOTS:
@@ -113,10 +114,10 @@ def _of_binomial(kernel: Kernel, q: fmpq_poly, c: fmpq, power: int) -> Logarithm
     """arcsin(x) or arsinh(x), with x^2 = |c| t^power."""
     size, d = split_square(abs(c))
     monomial = _T ** (power // 2) * size
-    x = product_text(Quotient.of(monomial), [root_text(_T ** (power % 2) * d)])
-    text = f"asin({x})" if c < 0 else f"log({x} + {root_text(1 + c * _T**power)})"
+    x = weighted(Quotient.of(monomial), [radical(_T ** (power % 2) * d)])
+    formula = call("asin", x) if c < 0 else call("log", x + radical(1 + c * _T**power))
     top = _T ** ((power - 1) // 2) * size * d * power / 2
-    return Logarithm(text, {kernel: Quotient.of(top, q)}, d)
+    return Logarithm(formula, {kernel: Quotient.of(top, q)}, d)
 
 
 def _of_norm(kernel: Kernel, q: fmpq_poly, d: fmpz, u: fmpq_poly, v: fmpq_poly) -> Logarithm:
@@ -128,28 +129,23 @@ def _of_norm(kernel: Kernel, q: fmpq_poly, d: fmpz, u: fmpq_poly, v: fmpq_poly) 
     # The derivative of artanh(V y / U) is sqrt(d q) times this.
     slope = Quotient.of(2 * q * (u * v.derivative() - u.derivative() * v) + u * v * q.derivative(), 2 * q * norm)
     if d < 0:
-        text, sign = _angle(q, -d, u, v)
-        return Logarithm(text, {kernel: slope.times(-d * sign)}, -d)
+        formula, sign = _angle(q, -d, u, v)
+        return Logarithm(formula, {kernel: slope.times(-d * sign)}, -d)
     if d == 1 and q[0] != 0:
-        start = u[0] + v[0]
-        text = f"log({_over(_conjugate(u, v, q, 1), start)})"
-        return Logarithm(text, {kernel: slope, _ONE: Quotient.of(norm.derivative(), 2 * norm)})
-    ratio = f"({_conjugate(u, v, d * q, 1)})/({_conjugate(u, v, d * q, -1)})"
+        formula = call("log", _conjugate(u, v, q) / (u[0] + v[0]))
+        return Logarithm(formula, {kernel: slope, _ONE: Quotient.of(norm.derivative(), 2 * norm)})
+    ratio = _conjugate(u, v, d * q) / _conjugate(u, -v, d * q)
     if v[0] * q[0] != 0:
-        first = (fmpq_poly(u[0]), fmpq_poly(v[0]), fmpq_poly(d))
-        ratio += f"*({_conjugate(*first, -1)})/({_conjugate(*first, 1)})"
-    return Logarithm(f"log({ratio})", {kernel: slope.times(2 * d)}, d)
+        u, v = u.truncate(1), v.truncate(1)
+        ratio *= _conjugate(u, -v, d) / _conjugate(u, v, d)
+    return Logarithm(call("log", ratio), {kernel: slope.times(2 * d)}, d)
 
 
-def _over(text: str, number: fmpq) -> str:
-    return text if number == 1 else f"({text})/{number}"
+def _conjugate(u: fmpq_poly, v: fmpq_poly, square: Any) -> Formula:
+    return rising(u) + weighted(Quotient.of(v), [radical(square)])
 
 
-def _conjugate(u: fmpq_poly, v: fmpq_poly, square: fmpq_poly, sign: int) -> str:
-    return sum_text([polynomial_text(u), product_text(Quotient.of(v * sign), [root_text(square)])])
-
-
-def _angle(q: fmpq_poly, d: fmpz, u: fmpq_poly, v: fmpq_poly) -> tuple[str, int]:
+def _angle(q: fmpq_poly, d: fmpz, u: fmpq_poly, v: fmpq_poly) -> tuple[Formula, int]:
     """The argument of U + i V sqrt(d q) less its value at 0, times the sign that comes with it."""
     norm = u**2 + d * q * v**2
     if norm.degree() == 0:  # V > 0, so the argument is pi / 2 less an arcsine
@@ -159,18 +155,17 @@ def _angle(q: fmpq_poly, d: fmpz, u: fmpq_poly, v: fmpq_poly) -> tuple[str, int]
     else:
         name, sign, weight, radicand = "atan", 1, Quotient.of(v, u), d * q
 
-    def call(weight: Quotient, radicand: fmpq_poly) -> str:
+    def angle(weight: Quotient, radicand: fmpq_poly) -> Formula:
         size = split_square(radicand[valuation(radicand)])[0]
-        return f"{name}({product_text(weight.times(size), [root_text(radicand / size**2)])})"
+        return call(name, weighted(weight.times(size), [radical(radicand / size**2)]))
 
     if weight.top[0] * radicand[0] == 0:
-        return call(weight, radicand), sign
-    start = call(Quotient.of(weight.top[0], weight.bottom[0]), fmpq_poly(radicand[0]))
-    return f"({call(weight, radicand)} - {start})", sign
+        return angle(weight, radicand), sign
+    return angle(weight, radicand) - angle(Quotient.of(weight.top[0], weight.bottom[0]), radicand.truncate(1)), sign
 
 
 def _over_all_roots(top: fmpq_poly, base: fmpq_poly) -> Logarithm:
     """The sum of residue(z) log(1 - t / z)."""
-    residue = polynomial_text(divided_modulo(top, base.derivative(), base), "z")
-    summands = (f"({residue})*log(1 - @/z)".replace("z", root) for root in root_texts(base))
-    return Logarithm(f"({sum_text(summands)})", {_ONE: Quotient.of(top, base)})
+    residue = divided_modulo(top, base.derivative(), base)
+    formula = total(expanded(residue, z, rising=True) * call("log", 1 - t / z) for z in all_roots(base))
+    return Logarithm(formula, {_ONE: Quotient.of(top, base)})

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
-from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, at
+from gpuwalks.algebra.polynomials import X
+from gpuwalks.closed_forms.elementary.kernels import Kernel, at
 from gpuwalks.closed_forms.elementary.quotients import Quotient
-from gpuwalks.closed_forms.elementary.text import polynomial_text, power_text
 from gpuwalks.closed_forms.parametrizations import homogeneous
+from gpuwalks.closed_forms.polynomial_formulas import radical, rising
+from gpuwalks.formula import Formula
 
 _MAX_ROOT = 12
 
@@ -16,7 +18,7 @@ _MAX_ROOT = 12
 class Substitution:
     """t and the kernel as rational functions of a variable u, which vanishes at t = 0."""
 
-    text: str  # of u
+    formula: Formula  # of u
     t: Quotient
     kernel: Quotient
 
@@ -32,8 +34,9 @@ def substitution(kernel: Kernel) -> Substitution | None:
 
     The latter is r^k b, with r^N = a / b.
 
-    >>> substitution(Kernel(((ORIGIN, fmpq(2, 3)),)))
-    Substitution(text='(@**(1/3))', t=Quotient(top=x^3, bottom=1), kernel=Quotient(top=x^2, bottom=1))
+    >>> change = substitution(Kernel(((ORIGIN, fmpq(2, 3)),)))
+    >>> change.t, change.kernel
+    (Quotient(top=x^3, bottom=1), Quotient(top=x^2, bottom=1))
     """
     if (q := kernel.radicand()) is not None and q.degree() == 2 and len(kernel.roots) == 1:
         return _of_euler(q)
@@ -43,17 +46,17 @@ def substitution(kernel: Kernel) -> Substitution | None:
     if [value for _, value in others] not in ([], [1 - exponent]) or exponent.q > _MAX_ROOT:
         return None
     a, b = at(place), at(others[0][0]) if others else fmpq_poly(1)
-    text = "/".join(power_text(base, fmpq(1, exponent.q)) for base in (a, b) if base != 1)
+    r = radical(a, fmpq(1, exponent.q)) / radical(b, fmpq(1, exponent.q))
     root = fmpq_poly([a[0], 1])
     power = root ** int(exponent.q)
     t = Quotient.of(power * b[0] - a[0], a[1] - power * b[1])
     value = (t.times(b[1]) + Quotient.of(b[0])).times(root ** int(exponent.p))
-    return Substitution(f"({text})" if place == ORIGIN else f"({text} - 1)", t, value)
+    return Substitution(r - a[0], t, value)
 
 
 def _of_euler(q: fmpq_poly) -> Substitution:
     """sqrt(q) = 1 + t (u + q[1] / 2), which is linear in t once it is squared."""
     slope = fmpq_poly([q[1] / 2, 1])
     t = Quotient.of([0, 2], q[2] - slope**2)
-    text = f"(({power_text(q, fmpq(1, 2))} - ({polynomial_text(fmpq_poly([1, slope[0]]))}))/@)"
-    return Substitution(text, t, t.times(slope) + Quotient.of(1))
+    u = (radical(q) - rising(fmpq_poly([1, slope[0]]))) / rising(X)
+    return Substitution(u, t, t.times(slope) + Quotient.of(1))

@@ -6,15 +6,15 @@ from flint import fmpq, fmpq_poly
 
 from gpuwalks.budget import NotFound
 from gpuwalks.closed_forms.formula_values import has_its_series
-from gpuwalks.closed_forms.polynomial_text import monomial_text, root_texts, sum_text
+from gpuwalks.closed_forms.polynomial_formulas import all_roots, monomial
 from gpuwalks.closed_forms.puiseux import Puiseux
-from gpuwalks.closed_forms.series_formulas import Formula
 from gpuwalks.closed_forms.terms.sections import Section, Sections
+from gpuwalks.formula import Formula, Hyper, total
 
 _ONE = fmpq_poly([1, 1])  # j + 1, which stands for the parameter 1
 
 
-def as_pfq(found: Sections) -> str:
+def as_pfq(found: Sections) -> Formula:
     """Checked on all known terms. With more upper parameters than lower ones and 1, the sum may be only formal."""
     left, sums = dict(found.terms), []
     for part in found.parts:
@@ -25,12 +25,12 @@ def as_pfq(found: Sections) -> str:
             if left.pop(n) != term:
                 raise NotFound("the pFq does not give the terms")
             term *= part.scale * prod(factor(j) for factor in upper) / prod(factor(j) for factor in [*lower, _ONE])
-        call = f"hyper([{_listed(upper)}], [{_listed(lower)}], {monomial_text(part.scale, found.step)})"
-        sums.append(monomial_text(part.first, lead, call))
-    text = sum_text([*(monomial_text(fmpq(term), n) for n, term in left.items() if term != 0), *sums])
-    if not has_its_series(Formula(text, Puiseux.of(list(found.terms.values()), len(found.terms), min(found.terms)))):
+        series = Hyper(_listed(upper), _listed(lower), monomial(part.scale, found.step))
+        sums.append(monomial(part.first, lead, series))
+    formula = total([*(monomial(fmpq(term), n) for n, term in left.items() if term != 0), *sums])
+    if not has_its_series(formula, Puiseux.of(list(found.terms.values()), len(found.terms), min(found.terms))):
         raise NotFound("the pFq could not be confirmed")
-    return text
+    return formula
 
 
 def _parameters(part: Section) -> tuple[list[fmpq_poly], list[fmpq_poly]]:
@@ -44,7 +44,7 @@ def _parameters(part: Section) -> tuple[list[fmpq_poly], list[fmpq_poly]]:
     return upper, lower
 
 
-def _listed(factors: list[fmpq_poly]) -> str:
+def _listed(factors: list[fmpq_poly]) -> tuple[Formula, ...]:
     """The factor j + c stands for the parameter c."""
     ordered = sorted(factors, key=lambda factor: (factor.degree(), factor.coeffs()))
-    return ", ".join(text for factor in ordered for text in root_texts(factor(fmpq_poly([0, -1]))))
+    return tuple(root for factor in ordered for root in all_roots(factor(fmpq_poly([0, -1]))))

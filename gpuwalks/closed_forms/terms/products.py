@@ -6,14 +6,16 @@ from math import gcd, prod
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from gpuwalks.algebra.polynomials import expanded_text, factored_text, primitive
-from gpuwalks.closed_forms.polynomial_text import quotient_text, root_texts
+from gpuwalks.algebra.polynomials import primitive
+from gpuwalks.closed_forms.polynomial_formulas import all_roots
 from gpuwalks.closed_forms.terms.sections import Section
+from gpuwalks.formula import Formula, Name, call, expanded, factored, product
 
 _MAX_SHIFT = 30  # a parameter is moved by at most this; each unit costs a linear factor or a digit of the constant
 _MAX_MULTIPLE = 120  # the d of (d m)!
 
 _M = fmpq_poly([0, 1])
+N = Name("n")
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,8 @@ class Factorial:
     def value(self, m: int) -> fmpq:
         return fmpq(fmpz.fac_ui(int(self.argument(m))))
 
-    def texts(self, m: fmpq_poly) -> list[str]:
-        return [f"factorial({linear_text(self.argument(m))})"]
+    def formulas(self, m: fmpq_poly) -> list[Formula]:
+        return [call("factorial", linear(self.argument(m)))]
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,8 @@ class Pochhammer:
     def value(self, m: int) -> fmpq:
         return prod((self.factor(k) for k in range(self.origin, m)), start=fmpq(1))
 
-    def texts(self, m: fmpq_poly) -> list[str]:
-        return [f"rf({root}, {linear_text(m - self.origin)})" for root in root_texts(self.factor(self.origin - _M))]
+    def formulas(self, m: fmpq_poly) -> list[Formula]:
+        return [call("rf", root, linear(m - self.origin)) for root in all_roots(self.factor(self.origin - _M))]
 
 
 Symbol = Factorial | Pochhammer
@@ -80,30 +82,20 @@ class Product:
         common = top.gcd(bottom)
         return replace(self, top=top // common, bottom=bottom // common)
 
-    def text(self, m: fmpq_poly) -> str:
+    def formula(self, m: fmpq_poly) -> Formula:
         """In n, of which m is a linear function."""
-        exponent = "n" if m == _M else f"({linear_text(m)})"
-        sides = []
-        for sign, polynomial, base in zip(
-            (1, -1), primitive([self.top(m), self.bottom(m)]), (self.base.p, self.base.q)
-        ):
-            factors = [factored_text(polynomial, "n").replace("^", "**")]
-            if base != 1:
-                factors.append(f"{base}**{exponent}" if base > 0 else f"({base})**{exponent}")
-            counts = Counter(text for symbol, power in self.symbols if power == sign for text in symbol.texts(m))
-            sides.append(factors + [text if count == 1 else f"{text}**{count}" for text, count in counts.items()])
-        return quotient_text(*sides)
+
+        def side(polynomial: fmpq_poly, base: fmpz, sign: int) -> Formula:
+            counts = Counter(part for symbol, power in self.symbols if power == sign for part in symbol.formulas(m))
+            return product([factored(polynomial, N), int(base) ** linear(m), *(part**k for part, k in counts.items())])
+
+        top, bottom = primitive([self.top(m), self.bottom(m)])
+        return side(top, self.base.p, 1) / side(bottom, self.base.q, -1)
 
 
-def linear_text(linear: fmpq_poly) -> str:
-    """
-    >>> linear_text(fmpq_poly([-1, 2]) / 3)
-    '(2*n - 1)/3'
-    """
-    top, bottom = expanded_text(linear.numer(), "n"), linear.denom()
-    if bottom == 1:
-        return top
-    return f"({top})/{bottom}" if linear[0] else f"{top}/{bottom}"
+def linear(polynomial: fmpq_poly) -> Formula:
+    """In n, over one denominator."""
+    return expanded(polynomial.numer(), N) / int(polynomial.denom())
 
 
 def as_product(part: Section) -> Product:

@@ -4,9 +4,9 @@ from flint import fmpq, fmpq_poly
 
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.closed_forms.formula_values import has_value
-from gpuwalks.closed_forms.polynomial_text import quotient_text, sum_text
-from gpuwalks.closed_forms.terms.products import Product, as_product, linear_text
+from gpuwalks.closed_forms.terms.products import N, Product, as_product, linear
 from gpuwalks.closed_forms.terms.sections import Section, Sections
+from gpuwalks.formula import Formula, Name, call, total
 from gpuwalks.result_parts import TermFormula
 
 _LEAST_CHECKED = 50  # terms of each residue
@@ -28,11 +28,10 @@ def term_formula(found: Sections, deadline: Deadline) -> TermFormula:
     poles = [step * root + residue for residue, product in products.items() for root in product.last_poles()]
     if end - valid_from < step * _LEAST_CHECKED or any(pole.q == 1 and pole >= end for pole in poles):
         raise NotFound("the product does not give the terms")
-    texts = []
-    for residue, product in products.items():
-        text = product.text(fmpq_poly([-residue, 1]) / step)
-        texts.append(text if step == 1 else quotient_text([text, _indicator(step, residue)], []))
-    formula = sum_text(texts)
+    formula = total(
+        product.formula(fmpq_poly([-residue, 1]) / step) * _indicator(step, residue)
+        for residue, product in products.items()
+    )
     for n in (*range(valid_from, valid_from + 2 * step), *range(end - step, end)):
         deadline.check()
         if not has_value(formula, n, fmpq(found.terms[n])):
@@ -57,14 +56,15 @@ def _gives_term(products: dict[int, Product], found: Sections, n: int) -> bool:
     return bool(found.terms[n] == (products[residue].value(m) if residue in products else 0))
 
 
-def _indicator(step: int, residue: int) -> str:
+def _indicator(step: int, residue: int) -> Formula:
     """The mean of z^(n - residue) over the roots of z^step = 1.
 
-    >>> _indicator(2, 1), _indicator(3, 0)
+    >>> from gpuwalks.reports.formulas import text
+    >>> text(_indicator(2, 1)), text(_indicator(3, 0))
     ('(1 - (-1)**n)/2', '(1 + 2*cos(pi*2*n/3))/3')
     """
     angles = (fmpq_poly([-residue, 1]) * fmpq(2 * j, step) for j in range(1, (step + 1) // 2))
-    waves = [f"2*cos(pi*{linear_text(angle)})" for angle in angles]
+    waves = [2 * call("cos", Name("pi") * linear(angle)) for angle in angles]
     if step % 2 == 0:
-        waves.append("-(-1)**n" if residue % 2 else "(-1)**n")
-    return f"({sum_text(['1', *waves])})/{step}"
+        waves.append((-1) ** residue * (-1) ** N)
+    return total([1, *waves]) / step

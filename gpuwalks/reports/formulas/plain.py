@@ -21,7 +21,7 @@ def text(formula: Formula) -> str:
         case Product(factors):
             return "*".join(_operand(factor, Sum) for factor in factors)
         case Ratio(top, bottom):
-            return f"{_operand(top, Sum)}/{_operand(bottom, Sum, Product, Ratio)}"
+            return f"{_operand(top, Sum)}/{_operand(bottom, Sum, Negative, Product, Ratio)}"
         case Power(base, exponent):
             return f"{_operand(base, *_COMPOUND)}**{_operand(exponent, *_COMPOUND)}"
         case Call(name, arguments):
