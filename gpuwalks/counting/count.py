@@ -22,7 +22,7 @@ from gpuwalks.counting.hadamard.splits import quicker_split
 from gpuwalks.counting.planning.frame import frame_of
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.errors import InputError, excerpt, require_integer
-from gpuwalks.models.arrival import arrival_note, why_no_arrival
+from gpuwalks.models.arrival import arrival_remark, why_no_arrival
 from gpuwalks.models.loops import LengthRange
 from gpuwalks.models.model import Model, Weight
 from gpuwalks.models.point_sets import EVERYWHERE, PointSet, all_of, compared, contains
@@ -94,8 +94,8 @@ def check_model(model: Model, terms: int, modulus: int | None) -> None:
                 f"{weight}, the weight of {format_point(step)}; give another, or count exactly"
             )
     frame_of(model, int(terms))
-    if reason := arrival_note(model):
-        _log.warning("%s", reason[0].lower() + reason[1:-1])
+    if remark := arrival_remark(model):
+        _log.warning("%s", remark)
 
 
 def noted(model: Model, terms: list[Weight], modulus: int | None) -> list[Weight]:

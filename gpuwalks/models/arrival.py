@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gpuwalks.models.model import Feature, Model
-from gpuwalks.models.point_sets import EVERYWHERE, Comparison, all_of, contains, convex_cover, walls_of
+from gpuwalks.models.point_sets import EVERYWHERE, Comparison, all_of, contains, convex_cover, walls_of, within
 from gpuwalks.models.space import Point, is_whole_combination, orthant
 from gpuwalks.models.walls import greatest_gain, usable_steps
 
@@ -14,11 +14,11 @@ _COVERED = frozenset(
 
 
 def why_no_arrival(model: Model) -> str | None:
-    """A sentence, if all terms are 0.
+    """A clause, if all terms are 0.
 
     >>> from gpuwalks import model
     >>> why_no_arrival(model("diagonal", end="x=y+1"))
-    'No walk reaches the end, so all terms are 0: no sum of steps leads there from the start.'
+    'no walk reaches the end, so all terms are 0: no sum of steps leads there from the start'
     """
     if not model.has_only(_COVERED) or (model.end == EVERYWHERE and not model.length) or _counts_the_empty_walk(model):
         return None
@@ -33,34 +33,41 @@ def why_no_arrival(model: Model) -> str | None:
         if model.length:
             cause += ", at a length of 0 or more"
     elif model.every > 1 and not any(meets_lattice(model, steps, piece, model.every) for piece in ends):
-        return f"No walk reaches the end at a length that is a multiple of {model.every}, so all terms are 0."
+        return f"no walk reaches the end at a length that is a multiple of {model.every}, so all terms are 0"
     else:
         return None
-    return f"No walk reaches the end, so all terms are 0: {cause}."
+    return f"no walk reaches the end, so all terms are 0: {cause}"
 
 
-def arrival_note(model: Model) -> str | None:
+def arrival_remark(model: Model) -> str | None:
     """Why all terms are 0, or all but that of the empty walk.
 
     >>> from gpuwalks import model
-    >>> arrival_note(model("simple", region="none", avoid="y=0", end="y=0"))
-    'The end is among the points to avoid, so only the empty walk is counted.'
+    >>> arrival_remark(model("simple", region="none", avoid="y=0", end="y=0"))
+    'the end is among the points to avoid, so only the empty walk is counted'
     """
     if model.has_only(_COVERED) and _counts_the_empty_walk(model) and _is_end_avoided(model):
-        return "The end is among the points to avoid, so only the empty walk is counted."
+        return "the end is among the points to avoid, so only the empty walk is counted"
     return why_no_arrival(model)
 
 
+def arrival_note(model: Model) -> str | None:
+    remark = arrival_remark(model)
+    return remark and f"{remark.capitalize()}."
+
+
 def _is_end_avoided(model: Model) -> bool:
+    """Whether the end has points between the walls, and no step may land on any of them."""
     if model.open_points == EVERYWHERE:
         return False
     if None not in model.fixed_end:
         return not contains(model.open_points, tuple(value or 0 for value in model.fixed_end))
     anywhere = [side.normal for axis in orthant(model.dimension) for side in (axis, -axis)]
-    return all(
-        greatest_gain(model.start, anywhere, walls_of(piece), [0] * len(anywhere)) is None
-        for piece in convex_cover(all_of([model.end, model.open_points]))
-    )
+
+    def has_points(pieces: list[_Piece]) -> bool:
+        return any(greatest_gain(model.start, anywhere, walls_of(piece), [0] * len(anywhere)) for piece in pieces)
+
+    return not has_points(last_landings(model)) and has_points(convex_cover(all_of([model.end, within(model.walls)])))
 
 
 def _counts_the_empty_walk(model: Model) -> bool:

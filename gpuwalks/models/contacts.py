@@ -1,18 +1,20 @@
 """When counted walks meet each wall, edge, corner and part of the end: shown by a walk, or proved out of reach."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import count
 from typing import NamedTuple
 
 from gpuwalks.models.effort import Effort, Undecided
-from gpuwalks.models.landmarks import meeting_places
+from gpuwalks.models.landmarks import Landmark, joins, meeting_places
 from gpuwalks.models.model import Model
 from gpuwalks.models.pathfinding import Search, Terrain
 from gpuwalks.models.point_sets import Comparison, all_of, compared, convex_cover
 from gpuwalks.models.routes import Convex, Routes
 from gpuwalks.models.simplify import simplified
 from gpuwalks.models.walls import usable_steps
+
+_Corner = tuple[int, ...]  # the numbers of the edges that cross there, rising
 
 _FIRST_MOVES = 2000  # that a search tries before any proof is
 
@@ -29,12 +31,26 @@ def contacts(model: Model) -> Contacts:
     >>> contacts(model("E,N", region="y>=30x or y<=x-2", end="x=100"))      # 3,000 steps north, and 100 east
     Contacts(latest=3100, open_place=None)
     """
-    walks, latest = _Walks(simplified(model)), 0
-    for name, place, part in _questions(walks.model):
-        try:
-            latest = max(latest, walks.term_through(place, part) or 0)
-        except Undecided:
-            return Contacts(latest, name)
+    walks, latest, asked = _Walks(simplified(model)), 0, "the end"
+    edges = meeting_places(walks.model)
+    places = list(edges)
+    corners: list[_Corner] = [()]  # those that are met; the loop extends each of them by one more edge
+    try:
+        for part in convex_cover(walks.model.end):
+            asked = f"the end {all_of(part)}" if part else "the end"
+            latest = max(latest, walks.term_through((), part) or 0)
+        # The slowest walks may meet a wall only where several other edges cross it.
+        for known in corners:
+            for corner in _wider_corners(known, places):
+                names = " and ".join(str(edges[places[k]]) for k in corner)
+                asked = f"the {'corner' if known else 'boundary'} of {names}"
+                place = tuple(wall for k in corner for wall in places[k])
+                holds_start = all(wall.height(model.start) >= 0 for wall in place)
+                if (term := 0 if holds_start else walks.term_through(place, ())) is not None:
+                    latest = max(latest, term)
+                    corners.append(corner)
+    except Undecided:
+        return Contacts(latest, asked)
     return Contacts(latest)
 
 
@@ -48,13 +64,10 @@ def later_term(model: Model, least: int) -> int | None:
     return _Walks(simplified(model)).term_through((), (), least)
 
 
-def _questions(model: Model) -> Iterator[tuple[str, Convex, tuple[Comparison, ...]]]:
-    """A place to pass and a part of the end to reach, with their name."""
-    for part in convex_cover(model.end):
-        yield f"the end {all_of(part)}" if part else "the end", (), part
-    for edges, place in meeting_places(model):
-        if any(wall.height(model.start) < 0 for wall in place):  # else every walk meets it
-            yield f"the {'corner' if len(edges) > 1 else 'boundary'} of {' and '.join(edges)}", place, ()
+def _wider_corners(corner: _Corner, places: Sequence[Landmark]) -> Iterator[_Corner]:
+    for k in range(corner[-1] + 1 if corner else 0, len(places)):
+        if joins(places[k], [places[j] for j in corner]):
+            yield (*corner, k)
 
 
 class _Walks:

@@ -43,27 +43,28 @@ def landmarks(model: Model, with_corners: bool = True) -> list[Landmark]:
     return list(dict.fromkeys(found))
 
 
-def meeting_places(model: Model) -> Iterator[tuple[list[str], Landmark]]:
-    """The points within a step of each wall and edge, then of each two that cross; with the conditions that make them.
-
-    The planes of the end count as edges.
+def meeting_places(model: Model) -> dict[Landmark, Comparison]:
+    """The points within a step of each wall and edge, with its condition. The planes of the end count as edges.
 
     >>> from gpuwalks import model
-    >>> [(edges, [*map(str, place)]) for edges, place in meeting_places(model("-3,1", start=30))]
-    [(['x>=0'], ['x>=-2', '-x>=-3'])]
+    >>> [(str(edge), [*map(str, place)]) for place, edge in meeting_places(model("-3,1", start=30)).items()]
+    [('x>=0', ['x>=-2', '-x>=-3'])]
     """
     steps = sorted(set(usable_steps(model)))
     walls = all_of(map(compared, needed_walls(model, steps)))
-    near: dict[frozenset[Wall], tuple[Comparison, Landmark]] = {}
+    near: dict[frozenset[Wall], tuple[Landmark, Comparison]] = {}
     for factor in (*factors(walls), *factors(model.open_points), *factors(model.end)):
         for condition, edge in _edges(factor, ()):
             place = tuple(wall.raised(max([0, *map(wall.along, steps)])) for wall in edge)
-            near.setdefault(frozenset(place), (condition, place))
-    for condition, place in near.values():
-        yield [str(condition)], place
-    for (first, one), (second, other) in combinations(near.values(), 2):
-        if not _are_apart(one, other) and _cross(one, other):
-            yield [str(first), str(second)], one + other
+            near.setdefault(frozenset(place), (place, condition))
+    return dict(near.values())
+
+
+def joins(edge: Landmark, corner: Sequence[Landmark]) -> bool:
+    """Whether it may cross all these edges at once."""
+    if any(_are_apart(edge, other) for other in corner):
+        return False
+    return rank([place[0].normal for place in (*corner, edge)]) > len(corner)
 
 
 def _are_apart(one: Landmark, other: Landmark) -> bool:

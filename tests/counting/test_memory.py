@@ -94,3 +94,9 @@ def test_a_sound_file_that_does_not_fit_is_not_set_aside(monkeypatch, tmp_path):
     with pytest.raises(MemoryError):
         Checkpoint(tmp_path, gpuwalks.model("king"), 20)
     assert not list(tmp_path.glob("*.damaged"))
+
+
+def test_a_table_of_holes_that_does_not_fit_is_refused_before_it_is_made(free_memory):
+    free_memory(10**9)
+    with pytest.raises(gpuwalks.InputError, match="of memory"):
+        gpuwalks.count("simple-3d", 5000, region="none", avoid=(1, 1, 1), modulus=101)

@@ -1,5 +1,6 @@
 """Real walks to each part of a model, and proofs that there is none, against brute force."""
 
+from itertools import combinations
 from math import comb
 from operator import add
 
@@ -14,7 +15,7 @@ from gpuwalks import model
 from gpuwalks.models import effort
 from gpuwalks.models.contacts import contacts, later_term
 from gpuwalks.models.effort import Effort, Undecided
-from gpuwalks.models.landmarks import meeting_places
+from gpuwalks.models.landmarks import joins, meeting_places
 from gpuwalks.models.routes import Routes
 from gpuwalks.sieves.match import first_failure
 
@@ -88,7 +89,9 @@ def test_no_place_that_a_counted_walk_passes_is_proved_out_of_reach(block):
         passed = points_of_counted_walks(mixed, walks.steps, 8)
         try:
             routes = Routes.between_walls(walks, Effort()).narrowed()
-            closed = [place for _, place in meeting_places(walks) if not routes.may_pass(place)]
+            edges = list(meeting_places(walks))
+            places = [*edges, *(one + other for one, other in combinations(edges, 2) if joins(one, [other]))]
+            closed = [place for place in places if not routes.may_pass(place)]
         except Undecided:
             continue
         excluded += len(closed)
@@ -153,3 +156,25 @@ def test_equations_of_random_models_hold_on_ten_times_as_many_terms(block):
                 walks
             )
     assert found >= 10
+
+
+@pytest.mark.parametrize("stop", [{"region": ["x<=40"]}, {"avoid": "x=41"}], ids=["wall", "hole"])
+def test_a_wall_that_the_slowest_walks_meet_only_in_a_corner_of_three_edges(stop):
+    """The lanes y = 0 and z = 0 meet every two edges early. The last walk ends at (40, 246, 1482)."""
+    lanes = ["6x<=y<=6x+6 or y=0", "6y<=z<=6y+6 or z=0", *stop.get("region", [])]
+    walks = model("(1,0,0) (0,1,0) (0,0,1)", region=lanes, avoid=stop.get("avoid"))
+    assert 40 + 240 + 1440 - 60 <= contacts(walks).latest <= 40 + 246 + 1482
+    result = gpuwalks.pipeline(walks, budget=0)
+    assert result.verdict == "no-equation" or not any(result.predict(2000)[1769:])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"avoid": "y=0, x>=0", "end": "y=0"},
+        {"avoid": "(0,0) (1,1) (2,2)", "region": "0<=x<=2, 0<=y<=2", "end": "x=y"},
+    ],
+)
+def test_an_end_that_is_avoided_between_the_walls_gets_a_note(options, caplog):
+    assert gpuwalks.count("simple", 5, **options) == [1, 0, 0, 0, 0]
+    assert "the end is among the points to avoid" in caplog.text

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuwalks.counting.backend import require_memory
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import Weight
 from gpuwalks.models.point_sets import EVERYWHERE, Comparison, Intersection, PointSet, comparisons, rewritten
@@ -18,7 +19,12 @@ MAX_AXES = 12  # as in kernels/lattice.h
 _FAR = 2**30  # as in kernels/rules.h
 _ROW = 2**31  # a cell's key is row * _ROW + coordinate, so that one sorted array holds the stretches of many rows
 _MOST_ROWS = 2**28  # the table's offsets are 32-bit ints
-_ROWS_AT_ONCE = 2**21  # times comparisons: bounds the memory of the work arrays
+_ROWS_AT_ONCE = 2**17  # times comparisons: bounds the memory of the work arrays
+_ROW_BYTES, _BOUND_BYTES, _WORK_BYTES = (
+    28,
+    8,
+    160,
+)  # at the peak, for a row, a bound, and a row at work
 _LARGEST_NUMBER = 2**62
 
 _Ints = NDArray[np.int64]
@@ -58,7 +64,7 @@ def on_grid(form: Wall, reads: Sequence[int | None], origins: Point) -> Wall:
 
 
 def zone_table(points: PointSet, reads: Sequence[int | None], origins: Point, tops: Point) -> NDArray[np.int32]:
-    """Raises InputError if it has too many rows.
+    """Raises InputError if it has too many rows, or does not fit in memory.
 
     >>> from gpuwalks.models.point_sets import compared
     >>> table = zone_table(compared(Wall((1, -1))), reads=(0, 1), origins=(0, 0), tops=(1, 9))      # y <= x
@@ -72,12 +78,14 @@ def zone_table(points: PointSet, reads: Sequence[int | None], origins: Point, to
     if (rows := prod(sizes)) > _MOST_ROWS:
         raise InputError(f"the conditions of this count need a table of {rows:,} rows; the limit is {_MOST_ROWS:,}")
     counts, stretches, chunk = [], [], max(1, _ROWS_AT_ONCE // max(1, len(forms)))
+    work, bounds = _WORK_BYTES * min(rows, chunk) * len(forms), 0
     for first in range(0, rows, chunk):
+        require_memory(_ROW_BYTES * rows + _BOUND_BYTES * bounds + work)
         places = np.unravel_index(np.arange(first, min(first + chunk, rows)), sizes)
         keys = _keys(points, np.array(places), sizes)
         counts.append(np.bincount(keys[::2] // _ROW, minlength=len(places[0])).astype(np.int32))
         stretches.append((keys % _ROW).astype(np.int32))
-        if sum(map(len, stretches)) > _MOST_ROWS:
+        if (bounds := bounds + len(keys)) > _MOST_ROWS:
             raise InputError(f"the conditions of this count cut its rows into over {_MOST_ROWS // 2:,} pieces")
     begins = MAX_AXES + rows + 1 + 2 * np.cumsum(np.concatenate([[0], *counts]))
     return np.concatenate([pitches, [0] * (MAX_AXES - len(pitches)), begins, *stretches], dtype=np.int32)
