@@ -9,7 +9,7 @@ modulo 101, (1 - t)^-41 and (1 - t)^(-3/5) share 101 terms. Linear equations sur
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from math import gcd, isqrt, log2
+from math import isqrt, log2
 
 import numpy as np
 from flint import fmpz_poly
@@ -66,29 +66,15 @@ def is_small_beside(found: Fit, power: int, prime: int) -> bool:
     shape = found.witness
     degree = shape.order if shape.kind is Kind.RECURRENCE else shape.degree
     if shape.kind is Kind.ALGEBRAIC:
-        # A polynomial in F^b holds as well if F has a pole of order about power/b in place of a root.
-        is_root = gcd(*_powers_of_f(found)) > 1
-        if is_root and _HIGHEST_POLE * shape.order * (degree + 1) > 2 * power:
-            return False
-        if shape.order == 1 and power <= _HIGHEST_POLE and _pole_orders(found, prime) - {1}:
+        # A root of order b holds as well if F has a pole of order about power/b in its place, and the other way round.
+        if _HIGHEST_POLE * shape.order + degree >= power and (shape.order > 1 or _has_multiple_pole(found, prime)):
             return False
         degree *= shape.order  # so many exponents a/b it has room for
     return _FROBENIUS_SHARE * max(degree, shape.terms // 4) <= power  # the terms also count an irregular start
 
 
-def _pole_orders(fraction: Fit, prime: int) -> set[int]:
-    return {order for _, order in to_polynomial(fraction.table[1], prime).factor_squarefree()[1]}
-
-
-def single_pole(terms: Residues, searched: int, prime: int, deadline: Deadline) -> Equation | None:
-    """A^k F = c, for a series with a tested equation of order 1. That leaves only k open, so A^k need not be small."""
-    shape = next(shapes(Kind.ALGEBRAIC, terms[:searched], prime, deadline), None)
-    if not shape or shape.order > 1 or not shape.degree <= _HIGHEST_POLE < next_power(prime, len(terms)):
-        return None
-    found = fit(shape, terms, searched - spare_needed(searched), prime, deadline)
-    if not found or found.table[0, 1:].any() or len(_pole_orders(found, prime)) != 1:
-        return None
-    return None if has_rival(found, terms, searched, prime, deadline) else found.equation
+def _has_multiple_pole(fraction: Fit, prime: int) -> bool:
+    return any(order > 1 for _, order in to_polynomial(fraction.table[1], prime).factor_squarefree()[1])
 
 
 def has_rival(found: Fit, terms: Residues, searched: int, prime: int, deadline: Deadline) -> bool:
@@ -101,7 +87,7 @@ def has_rival(found: Fit, terms: Residues, searched: int, prime: int, deadline: 
     for shape in takewhile(lambda shape: shape.order <= highest, shapes(own.kind, terms[:searched], prime, deadline)):
         if shape.order < own.order or (shape.degree < own.degree and shape.terms <= small):
             rival = fit(shape, terms, searched - spare_needed(searched), prime, deadline)
-            if rival and (_pole_orders(rival, prime) - {1} if shape.order == 1 else len(_powers_of_f(rival)) == 2):
+            if rival and (_has_multiple_pole(rival, prime) if shape.order == 1 else len(_powers_of_f(rival)) == 2):
                 return True
     return False
 

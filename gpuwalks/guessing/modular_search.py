@@ -24,7 +24,6 @@ from gpuwalks.guessing.modular_fits import (
     recurrence_of_inhomogeneous,
     require_early_start,
     shapes,
-    single_pole,
     tested,
 )
 from gpuwalks.guessing.outcomes import NoEquation, Obstacle
@@ -106,8 +105,6 @@ def _equations(residues: Residues, support: Support, prime: int, deadline: Deadl
     )
     if recurrence and recurrence.valid_from - support.first > irregular_terms_allowed(support, len(residues)):
         raise Untested(f"A recurrence holds from n = {recurrence.valid_from} on, with too few terms to trust it.")
-    if differential and differential.order == 1 and not algebraic:
-        algebraic = _first([single_pole(inner, min(len(inner), MAX_SEARCHED), prime, deadline)], AlgebraicEquation)
     differential = differential and reduced(support.differential(differential), prime)
     algebraic = algebraic and reduced(support.algebraic(algebraic), prime)
     if not all(holds(equation, residues, offset, prime) for equation in (differential, algebraic) if equation):

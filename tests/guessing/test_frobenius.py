@@ -58,10 +58,18 @@ def guessed(terms, count, prime):
     return result
 
 
-def test_a_pole_of_high_order_is_no_root():
-    fraction = guessed(pole(41), 95, 101).algebraic
+def test_no_polynomial_is_given_while_a_pole_and_a_root_have_the_same_terms():
+    scaled = [term * 25**n % 101 for n, term in enumerate(pole(41)[:101])]
+    assert scaled == [term % 101 for term in root(3, 5)[:101]]
+    early = guessed(pole(41), 95, 101)
+    assert early.algebraic is None and early.differential.order == 1
+    fraction = guessed(pole(41), 400, 101).algebraic
     assert (fraction.order, fraction.degree) == (1, 41)
     assert guessed(pole(41), 160, 13).differential.order == 1
+
+
+def with_powers_of_two(terms):
+    return [term + 2**n for n, term in enumerate(terms)]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -81,6 +89,11 @@ def test_equations_outlast_the_next_power(seed):
     [
         (lambda: pole(51), 68, 101),  # looks like a square root
         (lambda: root(1, 3), 90, 101),  # looks like a pole of order 34
+        (lambda: root(-5, 3), 95, 101),  # like one of order 32
+        (lambda: root(4, 5), 50, 101),  # like one of order 21
+        (lambda: with_powers_of_two(pole(50)), 95, 101),  # like a square root and a pole
+        (lambda: with_powers_of_two(pole(60)), 110, 11),
+        (lambda: with_powers_of_two(pole(61)), 100, 5),
         (lambda: pole(41), 30, 37),  # looks like one of order 4
         (lambda: pole(337), 900, 1009),  # both the pole and a root show
         (lambda: root(1, 12), 40, 1009),  # its own recurrence leads to a pole
@@ -96,9 +109,10 @@ def test_look_alikes(terms, count, prime):
 @pytest.mark.parametrize(
     ("name", "count", "prime", "order"),
     [
-        ("Catalan", 30, 101, 2), ("Catalan", 100, 3, 2), ("central", 100, 7, 2), ("central", 150, 101, 2),
-        ("central", 30, 211, 2), ("ternary trees", 60, 101, 3), ("ternary trees", 200, 2, 3), ("squares", 200, 5, 4),
-        ("Kreweras excursions", 60, 257, 3), ("central", 30, 257, 2), ("even central", 400, 257, 4),
+        ("Catalan", 150, 101, 2), ("Catalan", 30, 211, 2), ("Catalan", 100, 3, 2), ("central", 100, 7, 2),
+        ("central", 150, 101, 2), ("central", 30, 211, 2), ("central", 30, 257, 2), ("even central", 400, 257, 4),
+        ("ternary trees", 160, 101, 3), ("ternary trees", 300, 2, 3), ("squares", 200, 5, 4),
+        ("Kreweras excursions", 60, 307, 3),
     ],
 )  # fmt: skip
 def test_small_polynomials_are_still_found(name, count, prime, order):
