@@ -1,15 +1,16 @@
 """Polynomial equations P(t, F(t)) = 0."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from flint import fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 
 from gpuwalks.algebra.equation import Equation, exact_terms, sympy_left_side, whole_rows
+from gpuwalks.algebra.extension import Cancel, Extension
 from gpuwalks.algebra.numbers import Rational, to_python
 from gpuwalks.algebra.operators import DifferentialOperator
-from gpuwalks.algebra.polynomials import primitive
+from gpuwalks.algebra.polynomials import X, primitive
 from gpuwalks.errors import InputError
 
 PLANE = fmpz_mpoly_ctx.get(("T", "t"), "lex")
@@ -29,16 +30,16 @@ def to_bivariate(rows: Sequence[fmpz_poly]) -> Any:
     )
 
 
-def from_bivariate(polynomial: Any, length: int = 0) -> list[fmpz_poly]:
-    """Its coefficients as a polynomial in T: at least `length` of them."""
+def from_bivariate(polynomial: Any) -> list[fmpz_poly]:
+    """Its coefficients as a polynomial in T."""
     order, degree = polynomial.degrees()
-    table = [[0] * (degree + 1) for _ in range(max(order + 1, length))]
+    table = [[0] * (degree + 1) for _ in range(order + 1)]
     for (i, j), value in polynomial.terms():
         table[i][j] = value
     return [fmpz_poly(row) for row in table]
 
 
-def first_relation(vectors: Iterable[Sequence[Any]], cancel: Callable[[list[Any]], list[Any]] = primitive) -> list[Any]:
+def first_relation(vectors: Iterable[Sequence[Any]], cancel: Cancel = primitive) -> list[Any]:
     """Polynomials that combine as few of the vectors as possible, from the first on, to zero.
 
     `cancel` divides a row by its common factor, in whichever ring the polynomials are over. This is Gaussian
@@ -141,62 +142,12 @@ class AlgebraicEquation(Equation):
         if self.order < 1:
             raise InputError("the equation does not depend on F")
         given = to_bivariate(self.polynomials)
-        curve = _Curve(given / given.gcd(given.derivative("T")))
-        return DifferentialOperator(primitive(_relation(curve.derivatives())))
-
-
-class _Function(NamedTuple):
-    """The sum of top[i] F^i, over bottom. All are polynomials in t."""
-
-    top: list[fmpz_poly]
-    bottom: fmpz_poly
-
-    @classmethod
-    def cancelled(cls, top: list[fmpz_poly], bottom: fmpz_poly) -> "_Function":
-        *top, bottom = primitive([*top, bottom])
-        return cls(top, bottom)
-
-
-def _relation(functions: Sequence[_Function]) -> list[fmpz_poly]:
-    """Polynomials in t that combine the fewest of the functions to zero."""
-    weights = first_relation(function.top for function in functions)
-    return [weight * function.bottom for weight, function in zip(weights, functions)]
-
-
-class _Curve:
-    """Arithmetic in Q(t)[T] modulo a polynomial P without repeated factors, where T stands for F."""
-
-    def __init__(self, polynomial: Any) -> None:
-        self.polynomial, self.rows = polynomial, from_bivariate(polynomial)
-        self.size = len(self.rows) - 1
-
-    def reduce(self, polynomial: Any) -> _Function:
-        top, bottom, leading = from_bivariate(polynomial, self.size), fmpz_poly(1), self.rows[-1]
-        while len(top) > self.size:
-            high = top.pop()
-            shift = len(top) - self.size
-            top = [value * leading for value in top]
-            for k in range(shift, len(top)):
-                top[k] -= high * self.rows[k - shift]
-            bottom *= leading
-        return _Function.cancelled(top, bottom)
-
-    def slope(self) -> _Function:
-        """F' = -P_t / P_T. The division is a relation between the T^k P_T and P_t."""
-        by_unknown, by_variable = self.polynomial.derivative("T"), self.polynomial.derivative("t")
-        multiples = [self.reduce(by_unknown * PLANE.gen(0) ** k) for k in range(self.size)]
-        *top, bottom = _relation([*multiples, self.reduce(by_variable)])
-        return _Function(top, bottom)
-
-    def derivatives(self) -> list[_Function]:
-        """F, F', F'', ...: one more than the dimension, so that they are dependent."""
-        slope = self.slope()
-        rise, run = to_bivariate(slope.top), to_bivariate([slope.bottom])
-        found = [self.reduce(PLANE.gen(0))]
-        for _ in range(self.size):
-            last = found[-1]
-            upper, lower = to_bivariate(last.top), to_bivariate([last.bottom])
-            change = upper.derivative("t") * run + upper.derivative("T") * rise  # the chain rule, times `run`
-            quotient_rule = self.reduce(change * lower - upper * run * lower.derivative("t"))
-            found.append(_Function.cancelled(quotient_rule.top, quotient_rule.bottom * slope.bottom * last.bottom**2))
-        return found
+        field = Extension(from_bivariate(given / given.gcd(given.derivative("T"))), primitive)
+        # Each of F, F', ... is a polynomial in T, followed by its denominator. One more than the dimension is enough.
+        functions = [primitive([*field.remainder([X * 0, X**0]), field.scale])]
+        for _ in range(field.size):
+            *top, bottom = functions[-1]
+            change = [b * bottom - a * bottom.derivative() * field.bottom for a, b in zip(top, field.derivative(top))]
+            functions.append(primitive([*change, field.bottom * bottom**2]))
+        weights = first_relation(function[:-1] for function in functions)
+        return DifferentialOperator(primitive([weight * function[-1] for weight, function in zip(weights, functions)]))

@@ -39,6 +39,21 @@ def split_off(polynomial: Any, factor: Any) -> tuple[int, Any]:
         count, polynomial = count + 1, quotient
 
 
+def divided_modulo(top: Any, bottom: Any, modulus: Any) -> Any:
+    """Over Q or F_p, for a bottom that is coprime to the modulus."""
+    _, inverse, _ = (bottom % modulus).xgcd(modulus)
+    return top * inverse % modulus
+
+
+def homogeneous(polynomial: Any, degree: int, top: Any, bottom: Any) -> Any:
+    """bottom^degree polynomial(top / bottom), for coefficients that are numbers or polynomials."""
+    total, power = top * 0, top * 0 + 1
+    for k in range(degree, -1, -1):
+        total = total * top + polynomial[k] * power
+        power = power * bottom
+    return total
+
+
 def falling_factorials(count: int) -> list[fmpz_poly]:
     """1, x, x(x-1), ..."""
     products = [fmpz_poly(1)]

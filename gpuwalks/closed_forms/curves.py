@@ -8,10 +8,10 @@ from flint import fmpq, fmpq_poly, nmod_poly
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.lifting import Lifter
-from gpuwalks.algebra.polynomials import primitive
+from gpuwalks.algebra.polynomials import homogeneous, primitive
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.budget import Deadline, NotFound
-from gpuwalks.closed_forms.parametrizations import U, checked_parametrization, homogeneous
+from gpuwalks.closed_forms.parametrizations import U, checked_parametrization
 from gpuwalks.closed_forms.polynomial_formulas import fraction
 from gpuwalks.closed_forms.reduced_curve import ReducedCurve
 from gpuwalks.formula import number

@@ -8,14 +8,13 @@ failure itself names an integral element with denominator q. So no Puiseux serie
 from flint import nmod_poly
 
 from gpuwalks.algebra.algebraic import first_relation
-from gpuwalks.algebra.polynomials import split_off
+from gpuwalks.algebra.extension import Extension
+from gpuwalks.algebra.polynomials import divided_modulo, split_off
 from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.polynomial_matrices import (
     FractionMatrix,
     Vector,
     cancel,
-    inverse_in_extension,
-    inverse_modulo,
     left_eigenvector,
     prime_field_eigenvalues,
     weak_popov_form,
@@ -24,7 +23,7 @@ from gpuwalks.closed_forms.polynomial_matrices import (
 _MAX_NUMERATOR = 10**6  # of a valuation; far below the prime, so that its residue tells a fraction
 
 
-class FunctionField:
+class FunctionField(Extension):
     """F_p(s)[T] modulo P, the sum of rows[i](s) T^i, where the fibre at s = infinity is made of distinct finite points.
 
     A row of `basis` is an element of the integral basis, as a polynomial in T.
@@ -36,13 +35,11 @@ class FunctionField:
     """
 
     def __init__(self, rows: Vector, deadline: Deadline) -> None:
-        self.rows, self.size, self.prime = rows, len(rows) - 1, rows[-1].modulus()
-        self.derivative_in_T = [i * row for i, row in enumerate(rows)][1:]
-        self._zero = rows[-1] * 0
-        self._scale = rows[-1] ** self.size  # it makes every division in `_remainder` exact
+        super().__init__(rows, cancel)
+        self.prime = rows[-1].modulus()
         start = self._first_basis()
-        self.basis = FractionMatrix(start, self._zero + 1)
-        self._connection = self._first_connection(start)  # the matrix A
+        self.basis = FractionMatrix(start, self.zero + 1)
+        self._connection = FractionMatrix([_coordinates(self.derivative(w), start) for w in start], self.bottom)  # A
         for factor, _ in self._connection.bottom.factor()[1]:
             while weights := self._divisible_element(factor):
                 deadline.check()
@@ -57,37 +54,9 @@ class FunctionField:
 
     def _first_basis(self) -> list[Vector]:
         """Dedekind's order: 1, and a_n T^i + ... + a_(n-i+1) T. These are integral even where a_n vanishes."""
-        size, zero = self.size, self._zero
+        size, zero = self.size, self.zero
         basis = [[zero + 1, *[zero] * (size - 1)]]
         return basis + [[zero, *self.rows[size - i + 1 :], *[zero] * (size - 1 - i)] for i in range(1, size)]
-
-    def _remainder(self, polynomial: Vector) -> Vector:
-        """Of a_n^n times a polynomial in T of a degree under 2n."""
-        rest = [entry * self._scale for entry in polynomial] + [self._zero] * self.size
-        for top in reversed(range(self.size, len(polynomial))):
-            multiple = rest[top] // self.rows[-1]
-            for k, row in enumerate(self.rows, top - self.size):
-                rest[k] -= multiple * row
-        return rest[: self.size]
-
-    def _first_connection(self, basis: list[Vector]) -> FractionMatrix:
-        """The derivatives of a triangular basis, in that basis."""
-        size, zero = self.size, self._zero
-        # T' = -P_s / P_T is slope(T) / run.
-        inverse, run = inverse_in_extension(self.derivative_in_T, self.rows)
-        product = [zero] * (2 * size)
-        for i, row in enumerate(self.rows):
-            for k, part in enumerate(inverse, i):
-                product[k] -= row.derivative() * part
-        run, *slope = cancel([run * self._scale, *self._remainder(product)])
-        matrix = []
-        for element in basis:
-            change = [entry.derivative() * run for entry in element] + [zero] * size  # run times the derivative
-            for i, entry in enumerate(element[1:]):
-                for k, part in enumerate(slope):
-                    change[i + k] += (i + 1) * entry * part
-            matrix.append(_coordinates(self._remainder(change), basis))
-        return FractionMatrix(matrix, run * self._scale)
 
     def _divisible_element(self, q: nmod_poly) -> Vector | None:
         """The coordinates of an element that q divides in the maximal order, but not yet in this one."""
@@ -97,8 +66,8 @@ class FunctionField:
         leading = ([entry % q for entry in row] for row in self._connection.rows)
         if pole > 1:  # q w' is integral
             return next(row for row in leading if any(row))
-        scale = inverse_modulo(unit * q.derivative(), q)
-        trace = sum((row[k] for k, row in enumerate(self._connection.rows)), self._zero) * scale % q
+        scale = divided_modulo(1, unit * q.derivative(), q)
+        trace = sum((row[k] for k, row in enumerate(self._connection.rows)), self.zero) * scale % q
         if 2 * trace == 1:  # a simple branch point, which is the commonest case
             return None
         residue = [[entry * scale % q for entry in row] for row in leading]
@@ -114,7 +83,7 @@ class FunctionField:
     def _adjoin(self, weights: Vector, q: nmod_poly) -> None:
         """Replaces one element of the basis by the combination with these weights, over q."""
         index = max(k for k, weight in enumerate(weights) if weight != 0)
-        scale = inverse_modulo(weights[index], q)
+        scale = divided_modulo(1, weights[index], q)
         weights = [weight * scale % q for weight in weights]
         self.basis.rows[index] = self.basis.combined(weights)
         self.basis.divide_row(index, q)
@@ -138,7 +107,7 @@ class FunctionField:
         columns = [list(column) for column in zip(*self.basis.rows)]
         *moments, bottom = first_relation([*columns, [-trace * self.basis.bottom for trace in traces]], cancel)
         # Euler: the basis dual to the powers of T is made of the coefficients of P(X) / (X - T), over P_T.
-        top = [sum((z * row for z, row in zip(moments, self.rows[k + 1 :])), self._zero) for k in range(self.size)]
+        top = [sum((z * row for z, row in zip(moments, self.rows[k + 1 :])), self.zero) for k in range(self.size)]
         return top, bottom
 
 

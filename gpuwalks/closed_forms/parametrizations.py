@@ -5,7 +5,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
-from gpuwalks.algebra.polynomials import X, primitive
+from gpuwalks.algebra.polynomials import X, homogeneous, primitive
 from gpuwalks.budget import NotFound
 from gpuwalks.closed_forms.polynomial_formulas import fraction, written_length
 from gpuwalks.formula import Name
@@ -16,15 +16,6 @@ U = Name("u")
 Quotient = list[fmpz_poly]  # a numerator and a denominator
 
 _SCALES = (1, 2, 3, 4, fmpq(1, 2), fmpq(1, 3), fmpq(1, 4))  # of the parameter; they only serve to shorten the text
-
-
-def homogeneous(polynomial: Any, degree: int, top: Any, bottom: Any) -> Any:
-    """bottom^degree polynomial(top / bottom), for coefficients that are numbers or polynomials."""
-    total, power = top * 0, top * 0 + 1
-    for k in range(degree, -1, -1):
-        total = total * top + polynomial[k] * power
-        power = power * bottom
-    return total
 
 
 def checked_parametrization(equation: AlgebraicEquation, integers: list[int], lead: int) -> Parametrization:

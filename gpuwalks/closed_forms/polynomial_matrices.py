@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from flint import nmod_mat, nmod_poly
 
+from gpuwalks.algebra.polynomials import divided_modulo
+
 Vector = list[nmod_poly]
 
 
@@ -59,32 +61,6 @@ def _quotients(rows: list[Vector], divisor: nmod_poly) -> list[Vector] | None:
     return found
 
 
-def inverse_in_extension(element: Vector, modulus: Vector) -> tuple[Vector, nmod_poly]:
-    """Of polynomials in T over F_p(s), as a top and a bottom, by Euclid's algorithm without fractions.
-
-    The element has a lower degree than the modulus, and is coprime to it.
-
-    >>> s = nmod_poly([0, 1], 7)
-    >>> inverse_in_extension([s * 0, s**0], [-s, s * 0, s**0])      # T^2 = s
-    ([0, 6], 6*x)
-    """
-    size, zero = len(modulus) - 1, modulus[0] * 0
-    # A row is the factor of the element, with `size` coefficients, then the remainder that this gives.
-    old, new = [*[zero] * size, *modulus], [zero + 1, *[zero] * (size - 1), *element]
-    while len(new) > size + 1:
-        while (gap := len(old) - len(new)) >= 0:
-            moved = [*[zero] * gap, *new[: size - gap], *[zero] * gap, *new[size:]]
-            old = [a * new[-1] - b * old[-1] for a, b in zip(old[:-1], moved)]
-            while old[-1] == 0:
-                old.pop()
-        old, new = new, cancel(old)
-    return new[:size], new[size]
-
-
-def inverse_modulo(value: nmod_poly, modulus: nmod_poly) -> nmod_poly:
-    return (value % modulus).xgcd(modulus)[1]
-
-
 def left_eigenvector(matrix: list[Vector], value: int, modulus: nmod_poly) -> Vector | None:
     """Modulo an irreducible polynomial, by Gauss' elimination. None if the value is no eigenvalue."""
     size, zero = len(matrix), modulus * 0
@@ -99,7 +75,7 @@ def left_eigenvector(matrix: list[Vector], value: int, modulus: nmod_poly) -> Ve
         lead = next((k for k in range(size) if row[k] != 0), None)
         if lead is None:
             return row[size:]
-        scale = inverse_modulo(row[lead], modulus)
+        scale = divided_modulo(1, row[lead], modulus)
         reduced.append((lead, [entry * scale % modulus if entry else entry for entry in row]))
     return None
 

@@ -10,10 +10,9 @@ from typing import Any
 from flint import fmpq, fmpq_poly, nmod_mat, nmod_poly
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation, horner
-from gpuwalks.algebra.polynomials import X, valuation
+from gpuwalks.algebra.polynomials import X, homogeneous, valuation
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.closed_forms.function_field import FunctionField
-from gpuwalks.closed_forms.parametrizations import homogeneous
 from gpuwalks.closed_forms.polynomial_matrices import Vector
 from gpuwalks.closed_forms.puiseux import Puiseux
 

@@ -6,9 +6,9 @@ from math import prod
 
 from flint import fmpq, fmpq_poly
 
-from gpuwalks.algebra.polynomials import split_off
+from gpuwalks.algebra.polynomials import divided_modulo, split_off
 from gpuwalks.budget import NotFound
-from gpuwalks.closed_forms.elementary.quotients import Quotient, divided_modulo
+from gpuwalks.closed_forms.elementary.quotients import Quotient
 from gpuwalks.closed_forms.polynomial_formulas import rising
 from gpuwalks.formula import Formula, product
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from gpuwalks.algebra.polynomials import primitive, split_off, valuation
+from gpuwalks.algebra.polynomials import divided_modulo, primitive, split_off, valuation
 from gpuwalks.closed_forms.elementary.kernels import ORIGIN, Kernel, Place, at, weighted
-from gpuwalks.closed_forms.elementary.quotients import Quotient, divided_modulo
+from gpuwalks.closed_forms.elementary.quotients import Quotient
 from gpuwalks.closed_forms.elementary.reduction import INFINITY
 from gpuwalks.closed_forms.polynomial_formulas import all_roots, radical, rising, split_square, t
 from gpuwalks.formula import Formula, call, expanded, total

@@ -43,9 +43,3 @@ class Quotient:
 
     def derivative(self) -> "Quotient":
         return Quotient.of(self.top.derivative() * self.bottom - self.top * self.bottom.derivative(), self.bottom**2)
-
-
-def divided_modulo(top: fmpq_poly, bottom: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
-    """For a bottom that is coprime to the modulus."""
-    _, inverse, _ = (bottom % modulus).xgcd(modulus)
-    return top * inverse % modulus

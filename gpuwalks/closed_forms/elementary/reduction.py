@@ -2,10 +2,10 @@
 
 from flint import fmpq, fmpq_poly
 
-from gpuwalks.algebra.polynomials import split_off
+from gpuwalks.algebra.polynomials import divided_modulo, split_off
 from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.elementary.kernels import Kernel, Place, at, places
-from gpuwalks.closed_forms.elementary.quotients import Quotient, divided_modulo
+from gpuwalks.closed_forms.elementary.quotients import Quotient
 
 INFINITY: Place = ()
 Remainder = dict[Place, fmpq_poly]  # the numerator of the simple pole at each place, and the polynomial part

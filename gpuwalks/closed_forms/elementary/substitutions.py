@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
-from gpuwalks.algebra.polynomials import X
+from gpuwalks.algebra.polynomials import X, homogeneous
 from gpuwalks.closed_forms.elementary.kernels import Kernel, at
 from gpuwalks.closed_forms.elementary.quotients import Quotient
-from gpuwalks.closed_forms.parametrizations import homogeneous
 from gpuwalks.closed_forms.polynomial_formulas import radical, rising
 from gpuwalks.formula import Formula
 
