@@ -1,4 +1,4 @@
-"""How a sequence grows: from its equation, or by a fit to its terms (fits.py).
+"""How a sequence grows: from its equation, or from its terms alone.
 
 From the equation, start at laws.py, which picks one of four methods:
 
@@ -10,4 +10,7 @@ From the equation, start at laws.py, which picks one of four methods:
 
 waves.py writes the terms out, and constants.py seeks formulas for their constants. doubt.py says how small a
 constant may be before it is taken as zero.
+
+From the terms, extrapolation.py makes every fit. fits.py picks the steadiest, where theory expects the law, and
+given_terms.py decides whether bare terms follow it at all.
 """

@@ -2,42 +2,56 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from gpuwalks.algebra.polynomials import expanded_text
+from gpuwalks.formula import Formula, Name, call, expanded, from_sympy
 
-_MAX_SYMPY_DEGREE = 16  # SymPy isolates roots in Python, with no way to stop it, so larger ones go straight to text
+_MAX_SYMPY_DEGREE = 16  # SymPy isolates roots in Python, with no way to stop it, so larger ones do without it
 _LONG_RADICALS = 160  # characters; from here on, a quartic's root reads better as a CRootOf
 _SAME_ROOT = 1e-12  # a relative distance, a little over what floats lose
 
 
 @dataclass(frozen=True)
 class AlgebraicNumber:
-    formula: Any  # for SymPy, or as text where the degree is high
-    degree: int
+    minimal: fmpz_poly
     value: arb
+
+    @cached_property
+    def expression(self) -> Any:
+        """For SymPy; None where the degree is high."""
+        if self.minimal.deflation()[0].degree() <= _MAX_SYMPY_DEGREE:
+            with suppress(ValueError):  # SymPy can fail to factor a large radicand
+                return _root_formula(self.minimal, self.value)
+        return None
+
+    @property
+    def formula(self) -> Formula:
+        if self.expression is not None:
+            return from_sympy(self.expression)
+        inner, power = self.minimal.deflation()  # minimal(x) = inner(x^power)
+        root = call("CRootOf", expanded(inner, Name("t")), _place_among_real_roots(inner, self.value**power))
+        return root ** fmpq(1, power)
 
 
 def algebraic_number(polynomial: fmpz_poly, value: arb) -> AlgebraicNumber:
     """The positive root of an integer polynomial that is nearest to `value`. The polynomial may be reducible.
 
-    >>> algebraic_number(fmpz_poly([-1, -2, 1]), arb(2.414)).formula      # (x - 1)^2 = 2
+    >>> algebraic_number(fmpz_poly([-1, -2, 1]), arb(2.414)).expression      # (x - 1)^2 = 2
     1 + sqrt(2)
     """
     factors = [factor for factor, _ in polynomial.factor()[1]]
     minimal = min(factors, key=lambda f: abs(f(value) / f.derivative()(value)).mid())  # the shortest step of Newton's
-    return AlgebraicNumber(_formula_or_text(minimal, value), minimal.degree(), value)
+    return AlgebraicNumber(minimal, value)
 
 
-def _formula_or_text(minimal: fmpz_poly, value: arb) -> Any:
-    inner, power = minimal.deflation()  # minimal(x) = inner(x^power)
-    if inner.degree() <= _MAX_SYMPY_DEGREE:
-        with suppress(ValueError):  # SymPy can fail to factor a large radicand
-            return _root_formula(minimal, value)
-    text = f"CRootOf({expanded_text(inner, 't').replace('^', '**')}, {_place_among_real_roots(inner, value**power)})"
-    return text if power == 1 else f"{text}**(1/{power})"
+def of_powers(polynomial: fmpz_poly, exponent: int) -> fmpz_poly:
+    """The minimal polynomial of a power of its roots, which are the eigenvalues of a product by that power."""
+    size, power = polynomial.degree(), fmpq_poly(1).left_shift(exponent) % polynomial
+    rows = [power.left_shift(k) % polynomial for k in range(size)]
+    return fmpq_mat([[row[k] for k in range(size)] for row in rows]).minpoly().numer()
 
 
 def _place_among_real_roots(factor: fmpz_poly, value: arb) -> int:

@@ -187,13 +187,12 @@ def _as_algebraic(value: arb, shapes: Sequence[tuple[int, int]]) -> Any:
             polynomial = fmpz_poly(row)
             # P(x) / (x P'(x)) is the relative distance to the root.
             if _confirmed(polynomial(base), (X * polynomial.derivative())(base)):
-                formula = algebraic_number(polynomial.inflate(power), value).formula
-                return None if isinstance(formula, str) else formula
+                return algebraic_number(polynomial.inflate(power), value).expression
     return None
 
 
 def _has_small_field(rho: AlgebraicNumber) -> bool:
-    return 1 < rho.degree <= _MAX_FIELD_DEGREE and not isinstance(rho.formula, str)
+    return 1 < rho.minimal.degree() <= _MAX_FIELD_DEGREE and rho.expression is not None
 
 
 def _in_field(value: arb, rho: AlgebraicNumber) -> Any:
@@ -202,9 +201,9 @@ def _in_field(value: arb, rho: AlgebraicNumber) -> Any:
 
     for power, radicand in _FIELD_SHAPES:
         base = value**power / arb(radicand).sqrt()
-        for first, *rest in _relations([base, *(rho.value**k for k in range(rho.degree))]):
+        for first, *rest in _relations([base, *(rho.value**k for k in range(rho.minimal.degree()))]):
             if first and _confirmed(first * base + fmpz_poly(rest)(rho.value), first * base):
-                inside = sum(sympy.Rational(-int(c), int(first)) * rho.formula**k for k, c in enumerate(rest))
+                inside = sum(sympy.Rational(-int(c), int(first)) * rho.expression**k for k, c in enumerate(rest))
                 return sympy.root(sympy.sqrt(radicand) * sympy.factor_terms(sympy.expand(inside)), power)
     return None
 

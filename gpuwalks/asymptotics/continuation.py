@@ -26,7 +26,7 @@ from gpuwalks.asymptotics.expansions import Chart
 from gpuwalks.asymptotics.far_terms import FarTerms
 from gpuwalks.asymptotics.frobenius import LogSeries
 from gpuwalks.asymptotics.local_solutions import local_basis, taylor_step
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.budget import Deadline, NotFound, PastLimit
 
 Expansion = dict[tuple[Rational, int], acb]  # the coefficient of x^exponent log(x)^k / k!, where x = 1 - t / root
 
@@ -98,6 +98,7 @@ class Continuation:
     ) -> None:
         self.solution, self.deadline = solution, deadline
         self.rows = solution.differential.polynomials
+        self.fuchsian = all(point.regular for point in solution.differential.singular_points())
         self.true_roots, self.all_roots = true_roots, all_roots
         self.terms = FarTerms(solution, deadline)
         self.orders = ORDERS
@@ -113,10 +114,9 @@ class Continuation:
             raise NotFound("two singular points are too close together")
         obstacles = [1, *root.places_of(self.true_roots)]
         reach = min(map(abs, obstacles))  # the basis at the root converges this far
-        # Next to an irregular point the terms hold factorials, which are costly at 0 and slow to fall at the root.
-        fuchsian = all(point.regular for point in self.solution.differential.singular_points())
         at_hand = self._origin_bits(bits) * log(2) / max(1, len(self.terms.known))  # as near as the known terms reach
-        approach = max(min(_NEAREST, _SLANT * at_hand), min(_FURTHEST, reach / 3) if fuchsian else reach / 3)
+        # Next to an irregular point the terms hold factorials, which are costly at 0 and slow to fall at the root.
+        approach = max(min(_NEAREST, _SLANT * at_hand), min(_FURTHEST, reach / 3) if self.fuchsian else reach / 3)
         steps = ceil(max(0, log2(2 * approach / reach)))
         bits += steps * (len(self.rows) - 1) ** 2 // _SQUARED_ORDER_A_BIT  # what the steps will lose
 
@@ -127,7 +127,7 @@ class Continuation:
                 # The last step aims well inside reach / 2, so that rounding cannot ask for another.
                 step = min(room / 2, abs(stop.x) - reach / 2.5)
                 stop = self._taylor_step(root, stop, step, room, bits)
-            ratio = abs(stop.x) / reach if fuchsian else sqrt(abs(stop.x) / reach)
+            ratio = abs(stop.x) / reach if self.fuchsian else sqrt(abs(stop.x) / reach)
             return self._in_basis_at(root, stop, ratio, bits)
 
     def _origin_bits(self, bits: int) -> int:
@@ -240,7 +240,7 @@ def continuation_of(solution: Solution, fraction: AlgebraicEquation | None, dead
 
 def _isolated_roots(points: Sequence[SingularPoint], deadline: Deadline) -> list[Root]:
     if any(point.factor.deflation()[0].degree() > MAX_ROOTS for point in points):
-        raise NotFound(f"the singular points have a degree over {MAX_ROOTS}")
+        raise PastLimit(f"the singular points have a degree over {MAX_ROOTS}")
     height = max((point.factor.height_bits() for point in points), default=0)
     roots = []
     with ctx.workprec(ctx.prec + 2 * height):  # enough to tell moduli apart

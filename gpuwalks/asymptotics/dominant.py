@@ -18,7 +18,7 @@ from gpuwalks.algebra.numbers import Rational
 from gpuwalks.asymptotics.continuation import Continuation, Expansion, Root
 from gpuwalks.asymptotics.expansions import accuracy_bits
 from gpuwalks.asymptotics.transfer import Contribution, growth, is_singular
-from gpuwalks.budget import NotFound
+from gpuwalks.budget import NotCovered, NotFound
 
 MAX_FAR_TERMS = 40_000  # n terms take about n^2 bits
 ZERO_OR_TINY = "a constant that would change the growth is zero or tiny, and no bound tells which"
@@ -36,7 +36,7 @@ _LOST_BITS = 30  # and most of the square of the order
 _RETRY_BITS = 60
 
 
-class OtherForm(NotFound):
+class OtherForm(NotCovered):
     """The growth does not come from regular singular points with rational exponents."""
 
 
@@ -50,10 +50,10 @@ class DominantPart:
         self.continuation, self.doubt, self.radius = continuation, doubt, radius
         self.operator = continuation.solution.differential
         self.minimal = minimal
-        self.fuchsian = all(point.regular for point in self.operator.singular_points())
+        self.fuchsian = continuation.fuchsian
         self._lost_bits = _LOST_BITS + self.operator.order**2 * 3 // 4
         self._alphas: dict[SingularPoint, Rational | float] = {}
-        self.took_as_zero = 0  # the fewest bits on which the last `find` did so; 0 if it never did
+        self.zero_bits = inf  # the fewest on which a constant was taken as zero, since the last `find`
 
     def find(self, bits: int, leading_only: bool = False) -> tuple[list[Root], list[Contribution]]:
         """The singular points on the circle of convergence, and the contributions of those that are used.
@@ -62,7 +62,7 @@ class DominantPart:
         term gets only enough for a check. Raises NotFound if no point is used, and OtherForm if one that must be looked
         at is irregular or has an exponent that is not rational.
         """
-        self.took_as_zero = 0
+        self.zero_bits = inf
         for circle in self._circles():
             contributions: list[Contribution] = []
             for root in sorted(circle, key=self._highest_alpha, reverse=True):
@@ -74,7 +74,7 @@ class DominantPart:
         if self.continuation.true_roots:
             raise NotFound("no singular point of the equation was seen in the series, though one may show later")
         if self.fuchsian:
-            raise NotFound("the sequence is finite")
+            raise NotCovered("the sequence is finite")
         raise OtherForm("the series has no singularity: its terms fall faster than any exponential")
 
     def _highest_alpha(self, root: Root) -> Rational | float:
@@ -90,7 +90,7 @@ class DominantPart:
         return self._alphas[point]
 
     def take_as_zero(self, bits: int) -> None:
-        self.took_as_zero = min(self.took_as_zero or bits, bits)
+        self.zero_bits = min(self.zero_bits, bits)
 
     def _must_be_used(self, root: Root) -> bool:
         """The continuations of the series span the solutions of its minimal operator, so one of them is singular here.
@@ -108,7 +108,7 @@ class DominantPart:
         roots = sorted(self.continuation.true_roots, key=lambda root: abs(root.rough).mid())
         terms = self.continuation.terms.first(_FAR_TERMS + len(self.continuation.solution.initial))
         if all(term == 0 for term in terms[len(terms) // 2 :]):
-            raise NotFound("the sequence is finite")
+            raise NotCovered("the sequence is finite")
         while roots and self.fuchsian and not self._must_be_used(roots[0]) and self._far_terms_miss(roots[0]):
             roots.pop(0)
         while roots:

@@ -10,21 +10,25 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cmp_to_key
 from itertools import islice
-from math import log2
+from math import inf
 from typing import Any
 
 from flint import acb, acb_mat, arb, ctx, fmpz_poly
 
+from gpuwalks.algebra.numbers import to_python
 from gpuwalks.algebra.polynomials import X
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.constants import algebraic_formula
-from gpuwalks.asymptotics.digits import BITS, error_ball, known_digits
+from gpuwalks.asymptotics.digits import BITS, agreeing_digits, error_ball
 from gpuwalks.asymptotics.far_terms import FarWindows
 from gpuwalks.asymptotics.formal_solutions import MAX_LENGTH, Branch, FormalSolution, formal_solutions
 from gpuwalks.asymptotics.moduli import reciprocal_modulus
-from gpuwalks.asymptotics.waves import Naming, Term, share_of
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.asymptotics.waves import Naming, Share, Term, share_of
+from gpuwalks.budget import Deadline, NotCovered, NotFound, PastLimit
+from gpuwalks.formula import Formula, from_sympy, number
 from gpuwalks.result_parts import AsymptoticForm
+
+_METHOD = "a fit of the recurrence's formal solutions to far terms"
 
 _FIRST_INDEX, _FITS = 1000, 7  # each fit is twice as far out as the last
 _ORDERS = 48  # of the series in 1/n, and more for a higher accuracy: each gives about
@@ -32,6 +36,8 @@ _BITS_AN_ORDER = 8
 _LOST_BITS_AN_ORDER = 24
 _STABLE_BITS = 64  # the fewest on which a constant is printed
 _CHECKED_DIGITS = 15
+
+_Order = tuple[Any, int]  # alpha, for SymPy, and beta
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ def fitted_form(solution: Solution, later: int, doubt: int, deadline: Deadline) 
     shift = next(i for i, row in enumerate(rows) if row)
     rows = [row(X - shift) for row in rows[shift:]]
     if len(rows) == 1:
-        raise NotFound("the sequence is finite")
+        raise NotCovered("the sequence is finite")
     with ctx.workprec(2 * wanted + _LOST_BITS_AN_ORDER * orders):
         basis, windows = formal_solutions(rows, orders, deadline), FarWindows(solution, deadline)
         index = _FIRST_INDEX + 2 * max(0, windows.index)
@@ -59,7 +65,8 @@ def fitted_form(solution: Solution, later: int, doubt: int, deadline: Deadline) 
             new = _fit(basis, 2 * old.index, windows)
             found = _Outcome(basis, old, new, max(_STABLE_BITS, doubt))
             terms = list(islice(found.terms(), later + 1)) if found.family else []
-            enough = terms and min(map(_accuracy, terms)) >= BITS and found.zero_bits >= wanted and not found.was_cut
+            accuracy = min((_accuracy(term.shares) for term in terms), default=0)
+            enough = accuracy >= BITS and found.zero_bits >= wanted and not found.was_cut
             if terms and (enough or not remaining) and found.zero_bits >= found.least_zero_bits:
                 return _written(found, terms, between, term, deadline, with_formulas=doubt <= wanted)
             old = new
@@ -69,7 +76,7 @@ def fitted_form(solution: Solution, later: int, doubt: int, deadline: Deadline) 
 def _fit(basis: Sequence[FormalSolution], index: int, windows: FarWindows) -> _Fit:
     terms = windows.at(index, len(basis))
     if all(term.is_zero() for term in terms):
-        raise NotFound("the sequence is finite")
+        raise NotCovered("the sequence is finite")
     columns = [[solution.at(index + i).mid() for i in range(len(basis))] for solution in basis]
     sizes = [abs(column[0]).mid() for column in columns]
     matrix = acb_mat([[value / size for value in column] for column, size in zip(columns, sizes)]).transpose()
@@ -77,8 +84,8 @@ def _fit(basis: Sequence[FormalSolution], index: int, windows: FarWindows) -> _F
     return _Fit(index, [weight / size for weight, size in zip(weights, sizes)])
 
 
-def _accuracy(term: Term) -> int:
-    return min(share.weight.rel_accuracy_bits() for share in term.shares)
+def _accuracy(shares: Sequence[Share]) -> int:
+    return min(share.weight.rel_accuracy_bits() for share in shares)
 
 
 def _compare(first: Branch, second: Branch) -> int:
@@ -97,7 +104,7 @@ class _Outcome:
         self.least_zero_bits = least_zero_bits
         constants = [b + error_ball(2 * (a - b).abs_upper()) for a, b in zip(old.constants, new.constants)]
         self.stable = [(s, c) for s, c in zip(basis, constants) if c.rel_accuracy_bits() >= _STABLE_BITS]
-        self.zero_bits, self.was_cut = float("inf"), False
+        self.zero_bits, self.was_cut = inf, False
         self.family: list[tuple[FormalSolution, acb]] = []
         fastest = max((s.branch for s in basis), key=cmp_to_key(_compare))
         if any(_compare(s.branch, fastest) == 0 for s, _ in self.stable):
@@ -121,7 +128,7 @@ class _Outcome:
             if alpha <= floor:
                 return
             unsure = not all(zero < arb(2) ** -self.least_zero_bits for zero in zeros)
-            if unsure or (shown and _accuracy(Term(alpha, beta, shown)) < _STABLE_BITS):
+            if unsure or (shown and _accuracy(shown) < _STABLE_BITS):
                 self.was_cut = True
                 return
             if is_first and not shown and (alpha, beta) in possible:
@@ -131,31 +138,29 @@ class _Outcome:
             if shown:
                 is_first = False
                 scale = max(scale, *(abs(share.weight).mid() for share in shown))
-                yield Term(alpha, beta, shown)
+                yield Term(to_python(alpha) if alpha.is_Rational else from_sympy(alpha), beta, shown)
 
-    def _weights(self) -> tuple[dict[tuple[Any, int], dict[tuple[Branch, str], acb]], set[tuple[Any, int]], Any]:
+    def _weights(self) -> tuple[dict[_Order, dict[tuple[Branch, Formula], acb]], set[_Order], Any]:
         """Of each n^alpha log(n)^beta, by wave; those that some solution has; and the alpha at which the series end.
 
         Mirror images are left out.
         """
         import sympy
 
-        weights: dict[tuple[Any, int], dict[tuple[Branch, str], acb]] = defaultdict(lambda: defaultdict(acb))
+        weights: dict[_Order, dict[tuple[Branch, Formula], acb]] = defaultdict(lambda: defaultdict(acb))
         possible, floors = set(), []
         for solution, constant in self.family:
             branch, q = solution.branch, solution.branch.ramification
             turning = (branch.base, *(c for _, c in branch.exponential), solution.alpha)
             if next((value.imag < 0 for value in turning if not value.imag.contains(0)), False):
                 continue
-            n, top = sympy.Symbol("n"), _formula(solution.alpha.real)
-            drift = _power_sum([(g, c.imag) for g, c in branch.exponential]) + _formula(
-                solution.alpha.imag
-            ) * sympy.log(n)
+            top, turn = _formula(solution.alpha.real), _formula(solution.alpha.imag) * sympy.log(sympy.Symbol("n"))
+            drift = from_sympy(_power_sum([(g, c.imag) for g, c in branch.exponential]) + turn)
             floors.append(top - sympy.Rational(len(solution.parts[0]), q))
             for k, part in enumerate(solution.parts):
                 for j, c in enumerate(part):
                     key = top - sympy.Rational(j, q), k
-                    weights[key][branch, str(drift)] += constant * c / arb.fac_ui(k)
+                    weights[key][branch, drift] += constant * c / arb.fac_ui(k)
                     if not c.contains(0):
                         possible.add(key)
         return weights, possible, max(floors)
@@ -164,7 +169,7 @@ class _Outcome:
 def _formula(value: arb) -> Any:
     found = algebraic_formula(value)
     if found is None:
-        raise NotFound("an exponent of the growth is an algebraic number of too high a degree or size")
+        raise PastLimit("an exponent of the growth is an algebraic number of too high a degree or size")
     return found
 
 
@@ -179,24 +184,13 @@ def _written(
 ) -> AsymptoticForm:
     """After a test at an index that neither fit saw."""
     values = [constant.mid() * solution.at(n) for solution, constant in found.stable]
-    error = (sum(values) - term).abs_upper() / sum(map(abs, values)) + arb(2) ** -BITS
-    digits = int(-float(error.log_base(10))) if error.is_finite() else 0
-    if digits < _CHECKED_DIGITS:
+    if (digits := agreeing_digits(sum(values) - term, sum(map(abs, values)))) < _CHECKED_DIGITS:
         raise NotFound("the formal solutions do not agree with far terms of the recurrence, so no number is given")
     branch = found.branch
     rho = reciprocal_modulus(fmpz_poly(branch.polynomial.coeffs()[::-1]), 1 / branch.base)
-    denominators = {Fraction(str(t.alpha)).denominator for t in terms[:1] if t.alpha.is_Rational}
-    naming = Naming(rho, denominators, deadline, with_e=True, with_formulas=with_formulas)
-    written = [naming.by_waves(term) for term in terms]
-    zero_bits = min(found.zero_bits, *map(_accuracy, terms), BITS) if naming.took_zero else found.zero_bits
-    return {
-        "factorial": str(branch.factorial),
-        "rho": str(rho.formula) if rho else None,
-        "rho_decimal": known_digits(abs(branch.base)),
-        "exponential": str(_power_sum([(g, c.real) for g, c in branch.exponential])),
-        "terms": written,
-        "digits": "stable",
-        "method": "a fit of the recurrence's formal solutions to far terms",
-        "check": {"n": n, "digits": digits},
-        "zero_to_digits": int(zero_bits / log2(10)) if zero_bits < float("inf") else None,
-    }
+    denominators = [] if isinstance(terms[0].alpha, Formula) else [terms[0].alpha.denominator]
+    accuracy = min(BITS, *(_accuracy(term.shares) for term in terms))
+    naming = Naming(rho, denominators, deadline, True, with_formulas, found.zero_bits, accuracy)
+    form = naming.form(terms, abs(branch.base), _METHOD, {"n": n, "digits": digits})
+    exponential = from_sympy(_power_sum([(g, c.real) for g, c in branch.exponential]))
+    return form | {"factorial": number(branch.factorial), "exponential": exponential, "digits": "stable"}

@@ -21,7 +21,7 @@ from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.polynomials import falling_factorials
 from gpuwalks.asymptotics.digits import error_ball
 from gpuwalks.asymptotics.frobenius import GrowingSeries, extend_basis
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.budget import Deadline, NotFound, PastLimit
 
 MAX_LENGTH = 400  # of a series in z
 
@@ -125,7 +125,7 @@ def _regular_parts(
     q = branch.ramification
     length = q * multiplicity + 1
     if length > MAX_LENGTH:
-        raise NotFound("the formal solutions of the recurrence are too ramified")
+        raise PastLimit("the formal solutions of the recurrence are too ramified")
     divided = _divided_rows(rows, branch, length)
     points: dict[int, tuple[Fraction, acb]] = {}  # for each power of the difference, its first term in 1/n
     for k in range(multiplicity + 1):
@@ -201,7 +201,7 @@ def _solutions(
     """As in frobenius.py. The shift by i multiplies n^a by (1 + i/n)^a, and a derivative in a gives a logarithm."""
     length += max(multiplicities)
     if length > 2 * MAX_LENGTH:
-        raise NotFound("the exponents of the recurrence lie too far apart")
+        raise PastLimit("the exponents of the recurrence lie too far apart")
     q, size, logs = branch.ramification, length + valuation, sum(multiplicities.values())
     used = [i for i, row in enumerate(rows) if row]
     divided = _divided_rows(rows, branch, size)

@@ -21,7 +21,8 @@ from gpuwalks.asymptotics.digits import BITS
 from gpuwalks.asymptotics.doubt import doubtful_bits, gamma_bits
 from gpuwalks.asymptotics.formal_solutions import bases
 from gpuwalks.asymptotics.waves import Laws, Naming, Term, is_doubtful_zero, share_of
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.budget import Deadline, NotFound, PastLimit
+from gpuwalks.formula import number
 from gpuwalks.result_parts import FarCheck
 
 _METHOD = "hypergeometric summands with exact weights"
@@ -183,14 +184,13 @@ def hypergeometric_laws(solution: Solution, later: int, deadline: Deadline) -> L
         if not terms:
             return None
         check = _check(solution, summands, deadline) if len(rest) == 1 else FarCheck(n=fastest[0].start, digits=0)
-        number = algebraic_number(fmpz_poly([-rho.p, rho.q]), arb(rho))
+        base = algebraic_number(fmpz_poly([-rho.p, rho.q]), arb(rho))
         denominators = {int(factor[1]) for part in parts for factor, _ in part.factor()[1] if factor.degree() == 1}
-        naming = Naming(number, denominators, deadline, with_formulas=with_formulas)
-        laws = naming.laws(terms, later, number.value, _METHOD, check, as_waves=factorial != 0)
+        naming = Naming(base, denominators, deadline, with_formulas=with_formulas)
+        laws = naming.laws(terms, later, base.value, _METHOD, check, as_waves=factorial != 0)
     if laws.form and factorial:
-        return Laws(
-            None, laws.form | {"factorial": str(factorial)}, "the growth has a power of n!, so the form does not apply"
-        )
+        reason = "the growth has a power of n!, so the form does not apply"
+        return Laws(None, laws.form | {"factorial": number(factorial)}, reason)
     return laws
 
 
@@ -200,7 +200,7 @@ def _terms(summands: Sequence[_Summand], count: int, deadline: Deadline) -> Iter
     for summand in summands:
         deadline.check()
         if abs(abs(summand.constant).log_base(10)) > _MAX_MAGNITUDE:
-            raise NotFound("a constant of the growth is too large or too small to write")
+            raise PastLimit("a constant of the growth is too large or too small to write")
         for k, correction in enumerate(summand.corrections(count)):
             if correction != 0:
                 weights[summand.alpha - k][summand.ratio.base] += correction * summand.constant

@@ -20,8 +20,9 @@ from gpuwalks.asymptotics.hypergeometric_sums import hypergeometric_laws
 from gpuwalks.asymptotics.leading_term import ONE_PASS_BITS, singular_laws
 from gpuwalks.asymptotics.periodic_poles import exact_asymptotics
 from gpuwalks.asymptotics.waves import Laws
-from gpuwalks.budget import Deadline, NotFound, OutOfTime
+from gpuwalks.budget import Deadline, NotCovered, NotFound, OutOfTime, PastLimit
 from gpuwalks.errors import InputError
+from gpuwalks.formula import ZERO, number
 from gpuwalks.result_parts import AsymptoticForm
 
 _MOST_EXCEPTIONS = 12  # each adds to the order of the operator for a(n) / n!^s
@@ -46,11 +47,12 @@ def asymptotic_laws(
     >>> from gpuwalks import DifferentialOperator
     >>> operator = DifferentialOperator([[-2], [1, -4]])      # C(2n, n) ~ 4^n / sqrt(pi n)
     >>> found = asymptotic_laws(Solution(operator, operator.to_recurrence(), [1]), Deadline()).asymptotics
-    >>> found["rho"], found["alpha"], found["kappa_exact"]
-    ('4', '-1/2', ['1/sqrt(pi)'])
+    >>> from gpuwalks.reports.formulas import text
+    >>> [text(formula) for formula in (found["rho"], found["alpha"], *found["kappa_exact"])]
+    ['4', '-1/2', '1/sqrt(pi)']
     """
     if solution.differential.order == 0 or solution.recurrence.order == 0:
-        raise NotFound("the sequence is finite")
+        raise NotCovered("the sequence is finite")
     fraction = equation if equation and equation.order == 1 else None
     if fraction and (exact := exact_asymptotics(solution, fraction, later, deadline)):
         return Laws(exact)
@@ -79,7 +81,7 @@ def _other_form(solution: Solution, doubt: int, later: int, deadline: Deadline, 
     except OutOfTime:
         raise
     except NotFound as failure:
-        raise NotFound(f"{reason}; and {failure}") from None
+        raise type(failure)(f"{reason}; and {failure}") from None
     bounded = _with_bounds(form, solution, doubt, later, deadline)
     if bounded and not _agree(bounded, form):
         raise NotFound(f"{reason}; and two methods for other forms disagree, so no number is given")
@@ -90,11 +92,11 @@ def _with_bounds(
     fitted: AsymptoticForm, solution: Solution, doubt: int, later: int, deadline: Deadline
 ) -> AsymptoticForm | None:
     """Without its whole power of n!, the series may have regular singular points, and then digits have a bound."""
-    power = Fraction(fitted["factorial"])
-    if power.denominator > 1 or not 0 < abs(power) <= _MOST_FACTORIALS or fitted["exponential"] != "0":
+    power = next((s for s in range(-_MOST_FACTORIALS, _MOST_FACTORIALS + 1) if number(s) == fitted["factorial"]), 0)
+    if not power or fitted["exponential"] != ZERO:
         return None
     try:
-        scaled = _over_factorials(solution, int(power))
+        scaled = _over_factorials(solution, power)
         form = singular_laws(scaled, deadline, None, False, doubt, later, arb(0), as_waves=True).form
     except (NotFound, InputError):
         return None
@@ -118,7 +120,7 @@ def _over_factorials(solution: Solution, power: int) -> Solution:
     order, valid_from = recurrence.order, max(recurrence.valid_from, offset, 0)
     count = max(valid_from + order, max(recurrence.undetermined(offset), default=0) + 1)
     if count - order > _MOST_EXCEPTIONS:
-        raise NotFound("the recurrence has too many exceptions")
+        raise PastLimit("the recurrence has too many exceptions")
     known = dict(enumerate(solution.terms(count - offset), offset))
     initial = [to_python(known.get(n, 0) / fmpq(factorial(n)) ** power) for n in range(count)]
     rows = []

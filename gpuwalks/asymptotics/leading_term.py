@@ -14,13 +14,14 @@ from gpuwalks.algebra.polynomials import X
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics import transfer
 from gpuwalks.asymptotics.continuation import ORDERS, Continuation, PartialFractions, Root, continuation_of
-from gpuwalks.asymptotics.digits import BITS
+from gpuwalks.asymptotics.digits import BITS, agreeing_digits
 from gpuwalks.asymptotics.dominant import IRREGULAR_BITS, MAX_FAR_TERMS, ZERO_OR_TINY, DominantPart, OtherForm
 from gpuwalks.asymptotics.doubt import MAX_DOUBT
 from gpuwalks.asymptotics.moduli import reciprocal_modulus
 from gpuwalks.asymptotics.transfer import Contribution
 from gpuwalks.asymptotics.waves import Laws, Naming, Term, is_doubtful_zero, share_of, turn_of
-from gpuwalks.budget import Deadline, NotFound, OutOfTime
+from gpuwalks.budget import Deadline, NotFound, OutOfTime, PastLimit
+from gpuwalks.formula import ZERO
 from gpuwalks.result_parts import FarCheck
 
 _MAX_BITS = 1200  # of the operator's coefficients; the precision that a zero takes grows with them
@@ -45,7 +46,7 @@ def singular_laws(
     if any(point.factor == X and not point.regular for point in operator.singular_points()):
         raise OtherForm("0 is an irregular singular point, as with factorial growth, so the form does not apply")
     if operator.bits > _MAX_BITS and not fraction:
-        raise NotFound(f"the equation has coefficients of over {_MAX_BITS:,} bits")
+        raise PastLimit(f"the equation has coefficients of over {_MAX_BITS:,} bits")
     with ctx.workprec(2 * BITS):
         continuation = continuation_of(solution, fraction, deadline)
     finder = DominantPart(continuation, minimal, doubt, radius)
@@ -58,7 +59,7 @@ def _in_passes(finder: DominantPart, later: int, as_waves: bool) -> Laws:
     """Only zeros and formulas need `doubt` bits. If time runs out, digits that rest on no zero stand without them."""
     bits, doubt = BITS, finder.doubt
     laws = _at_precision(finder, bits, later, as_waves)
-    while 0 < finder.took_as_zero < doubt and bits < doubt:  # a tiny constant may show well before
+    while finder.zero_bits < doubt and bits < doubt:  # a tiny constant may show well before
         bits = 2 * bits if 4 * bits <= doubt else doubt
         if bits > MAX_DOUBT:
             raise NotFound(ZERO_OR_TINY)
@@ -69,7 +70,7 @@ def _in_passes(finder: DominantPart, later: int, as_waves: bool) -> Laws:
     try:
         return _at_precision(finder, doubt)
     except OutOfTime:
-        if not rough or "0" in rough["kappa"]:
+        if not rough or ZERO in rough["kappa_exact"]:
             raise
     return Laws(rough | {"kappa_exact": [None] * len(rough["kappa"])})
 
@@ -137,12 +138,10 @@ def _described(
     rho = reciprocal_modulus(next(root.point.factor for root in circle if root.rough.overlaps(simplest)), simplest)
     points = continuation.solution.differential.singular_points()
     denominators = {exponent.denominator for point in points for exponent in point.exponents}
-    naming = Naming(
-        rho, denominators, continuation.deadline, not finder.fuchsian, finder.doubt <= max(MAX_DOUBT, ctx.prec)
-    )
-    laws = naming.laws(terms, later, 1 / abs(simplest), continuation.method, check, as_waves, finder.took_as_zero)
-    if naming.took_zero:
-        finder.take_as_zero(BITS)
+    with_formulas = finder.doubt <= max(MAX_DOUBT, ctx.prec)
+    naming = Naming(rho, denominators, continuation.deadline, not finder.fuchsian, with_formulas, finder.zero_bits)
+    laws = naming.laws(terms, later, 1 / abs(simplest), continuation.method, check, as_waves)
+    finder.zero_bits = naming.zero_bits
     return laws
 
 
@@ -150,10 +149,10 @@ def _period(turn: Fraction | None) -> float:
     return float("inf") if turn is None else turn.denominator
 
 
-def _agreeing_digits(contributions: Sequence[Contribution], n: int, term: Any, deadline: Deadline) -> float:
+def _agreeing_digits(contributions: Sequence[Contribution], n: int, term: Any, deadline: Deadline) -> int:
     with ctx.workprec(min(ctx.prec, 4 * BITS)):  # Gamma is slow at thousands of digits
         value, size = transfer.coefficient(contributions, n, deadline.check)
-    return -float(((value - term).abs_upper() / size + arb(2) ** -BITS).log_base(10))
+    return agreeing_digits(value - term, size)
 
 
 def _check_far_terms(continuation: Continuation, contributions: Sequence[Contribution], period: int) -> FarCheck:
@@ -164,11 +163,10 @@ def _check_far_terms(continuation: Continuation, contributions: Sequence[Contrib
     offset, count = continuation.solution.offset, len(continuation.terms.known)
     most = max(count, MAX_FAR_TERMS)
     while True:
-        terms, digits = continuation.terms.first(count), BITS / log2(10)
-        for index in range(count - min(period + 1, _MOST_CHECKED_TERMS), count):
-            digits = min(digits, _agreeing_digits(contributions, offset + index, terms[index], continuation.deadline))
+        last = list(enumerate(continuation.terms.first(count), offset))[-min(period + 1, _MOST_CHECKED_TERMS) :]
+        digits = min(_agreeing_digits(contributions, n, term, continuation.deadline) for n, term in last)
         if digits >= _CHECKED_DIGITS or isinstance(continuation, PartialFractions):  # these assume nothing
-            return {"n": offset + count - 1, "digits": max(0, int(digits))}
+            return {"n": offset + count - 1, "digits": digits}
         if count == most:
             raise NotFound(
                 "the singular expansion does not agree with far terms of the recurrence, so no number is given"

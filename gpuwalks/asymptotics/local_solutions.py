@@ -27,39 +27,40 @@ _TOLERATED_BITS = 12
 _ROUGH_SHORTFALL = 200  # a basis that only carries errors along can do without most spare bits, at a low order
 
 
+class _Goal(NamedTuple):
+    """As the arguments of `local_basis`."""
+
+    exponents: Sequence[Rational]
+    ratio: float
+    bits: int
+    overshoot: float
+    orders: int = 0
+
+
 class _Summation(NamedTuple):
     chart: Chart
     path: PathBounds
+    goal: _Goal
     length: int
     precision: int
     rounding: Rounding
 
+    def basis(self, logs: Sequence[int], deadline: Deadline) -> tuple[list[LogSeries], acb_mat]:
+        with ctx.workprec(self.precision):
+            basis = frobenius_basis(self.chart.q, self.goal.exponents, logs, self.length, deadline, self.rounding)
+            return basis, acb_mat([self.chart.derivatives(y, self.path, deadline.check) for y in basis]).transpose()
 
-def _planned(
-    chart_at_precision: Callable[[], Chart],
-    exponents: Sequence[Rational],
-    ratio: float,
-    bits: int,
-    deadline: Deadline,
-    overshoot: float,
-    orders: int = 0,
-) -> _Summation:
+
+def _planned(chart_at_precision: Callable[[], Chart], goal: _Goal, deadline: Deadline) -> _Summation:
     chart = chart_at_precision()
-    plan = _sized(chart, chart.bound_path(deadline), exponents, ratio, bits, overshoot, orders)
+    plan = _sized(chart, chart.bound_path(deadline), goal)
     with ctx.workprec(plan.precision + BITS_A_DEGREE * chart.width):
         chart = chart_at_precision()
         return plan._replace(chart=chart, rounding=replace(plan.rounding, size=chart.x.abs_upper()))
 
 
-def _sized(
-    chart: Chart,
-    path: PathBounds,
-    exponents: Sequence[Rational],
-    ratio: float,
-    bits: int,
-    overshoot: float,
-    orders: int = 0,
-) -> _Summation:
+def _sized(chart: Chart, path: PathBounds, goal: _Goal) -> _Summation:
+    exponents, ratio, bits, overshoot, orders = goal
     growth_bits, gain_bits = log2(max(1, overshoot)), -log2(ratio)
     for_accuracy = (bits + _SPARE_BITS_AN_ORDER * chart.order) / gain_bits + _SPARE_TERMS
     polar_terms = max(0.0, -float(exponents[0]))
@@ -72,7 +73,7 @@ def _sized(
     least_power = max(path.fewest_terms, float(exponents[-1]) + orders)
     ball_terms = least_power - float(exponents[0])
     precision = bits_for(0) + int((chart.bits_lost_per_term() + _SPARE_BITS_A_TERM) * ball_terms)
-    return _Summation(chart, path, length, precision, Rounding(least_power, chart.x.abs_upper(), bits_for))
+    return _Summation(chart, path, goal, length, precision, Rounding(least_power, chart.x.abs_upper(), bits_for))
 
 
 def local_basis(
@@ -104,16 +105,8 @@ def local_basis(
         exponents, logs = singular.exponents, logarithm_powers(rows, singular, deadline.check)
     else:
         height, exponents, logs = 0, range(len(rows) - 1), [1]
-
-    def chart_at_precision() -> Chart:
-        return Chart(rows, centre(), -centre(), height, point)
-
-    plan = _planned(chart_at_precision, exponents, ratio, bits, deadline, overshoot, orders)
-    with ctx.workprec(plan.precision):
-        basis = frobenius_basis(plan.chart.q, exponents, logs, plan.length, deadline, plan.rounding)
-        return basis, acb_mat(
-            [plan.chart.derivatives(series, plan.path, deadline.check) for series in basis]
-        ).transpose()
+    goal = _Goal(exponents, ratio, bits, overshoot, orders)
+    return _planned(lambda: Chart(rows, centre(), -centre(), height, point), goal, deadline).basis(logs, deadline)
 
 
 def taylor_step(
@@ -130,28 +123,23 @@ def taylor_step(
 
     Only one solution, that of their midpoints, is summed in full. A rough basis carries their radii along.
     """
-    exponents = range(len(derivatives))
-    plan = _planned(lambda: Chart(rows, start, -start, 0, point), exponents, ratio, bits, deadline, overshoot)
-    chart, path = plan.chart, plan.path
+    goal = _Goal(range(len(derivatives)), ratio, bits, overshoot)
+    plan = _planned(lambda: Chart(rows, start, -start, 0, point), goal, deadline)
     with ctx.workprec(plan.precision):
         first = [value * (-start) ** n / arb.fac_ui(n) for n, value in enumerate(derivatives)]  # in 1 - t / start
-        series = taylor_series(chart.q, [value.mid() for value in first], plan.length, deadline, plan.rounding)
-        values, errors = (
-            chart.derivatives(series, path, deadline.check),
-            acb_mat([[value - value.mid()] for value in first]),
-        )
-    return [value + error for value, error in zip(values, _carried(errors, plan, ratio, overshoot, deadline))]
+        series = taylor_series(plan.chart.q, [value.mid() for value in first], plan.length, deadline, plan.rounding)
+        values = plan.chart.derivatives(series, plan.path, deadline.check)
+        errors = acb_mat([[value - value.mid()] for value in first])
+    return [value + error for value, error in zip(values, _carried(errors, plan, deadline))]
 
 
-def _carried(errors: acb_mat, plan: _Summation, ratio: float, overshoot: float, deadline: Deadline) -> list[acb]:
+def _carried(errors: acb_mat, plan: _Summation, deadline: Deadline) -> list[acb]:
     """What errors in the first terms do at the point. The basis is refined until its own radii hardly add to that."""
-    chart, exponents = plan.chart, range(plan.chart.order)
-    bits = max(chart.order**2 - _ROUGH_SHORTFALL, -_SPARE_BITS_AN_ORDER * chart.order // 2)
+    bits = max(plan.chart.order**2 - _ROUGH_SHORTFALL, -_SPARE_BITS_AN_ORDER * plan.chart.order // 2)
     while True:
-        rough = _sized(chart, plan.path, exponents, ratio, bits, overshoot)
+        rough = _sized(plan.chart, plan.path, plan.goal._replace(bits=bits))
+        _, matrix = rough.basis([1], deadline)
         with ctx.workprec(rough.precision):
-            basis = frobenius_basis(chart.q, exponents, [1], rough.length, deadline, rough.rounding)
-            matrix = acb_mat([chart.derivatives(series, plan.path, deadline.check) for series in basis]).transpose()
             found, least = (matrix * errors).entries(), (matrix.mid() * errors).entries()
         excess = max(float((a.rad() / b.rad()).log_base(2)) if b.rad() > 0 else 0 for a, b in zip(found, least))
         if excess <= _TOLERATED_BITS or rough.length >= plan.length:

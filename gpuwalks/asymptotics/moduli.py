@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import acb, fmpq, fmpq_poly, fmpz_poly
 
 from gpuwalks.algebra.polynomials import X
-from gpuwalks.asymptotics.algebraic_numbers import AlgebraicNumber, algebraic_number
+from gpuwalks.asymptotics.algebraic_numbers import AlgebraicNumber, algebraic_number, of_powers
 from gpuwalks.asymptotics.waves import turn_of
 
 _MAX_PAIRED_DEGREE = 24  # the products of two roots have about half its square as their degree
@@ -25,10 +25,10 @@ def reciprocal_modulus(factor: fmpz_poly, root: acb) -> AlgebraicNumber | None:
 def _at_turn(factor: fmpz_poly, turn: Fraction) -> fmpz_poly:
     """One that vanishes at 1/|root|, for a root of `factor` with that argument.
 
-    If the turn has the denominator m, then 1/|root|^m is 1/root^m, an eigenvalue of a power of a companion matrix.
+    If the turn has the denominator m, then 1/|root|^m is 1/root^m.
 
-    >>> _at_turn(fmpz_poly([1, 2, 4]), Fraction(1, 3))      # (x^3 - 8)^2, for the root exp(2 pi i / 3) / 2
-    x^6 + (-16)*x^3 + 64
+    >>> _at_turn(fmpz_poly([1, 2, 4]), Fraction(1, 3))      # for the root exp(2 pi i / 3) / 2
+    x^3 + (-8)
     """
     inner, power = factor.deflation()
     if power > 1:
@@ -38,17 +38,7 @@ def _at_turn(factor: fmpz_poly, turn: Fraction) -> fmpz_poly:
         return reciprocal
     if order == 2:
         return reciprocal(-X)
-    return (_companion(reciprocal) ** order).charpoly().numer().inflate(order)
-
-
-def _companion(polynomial: fmpz_poly) -> fmpq_mat:
-    size = polynomial.degree()
-    matrix = fmpq_mat(size, size)
-    for i in range(size):
-        matrix[i, size - 1] = fmpq(-polynomial[i], polynomial[size])
-        if i > 0:
-            matrix[i, i - 1] = 1
-    return matrix
+    return of_powers(reciprocal, order).inflate(order)
 
 
 def _pair_products(polynomial: fmpz_poly) -> fmpz_poly:

@@ -12,8 +12,9 @@ from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.polynomials import X, valuation
 from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.continuation import MAX_ROOTS
-from gpuwalks.asymptotics.digits import BITS, known_digits
+from gpuwalks.asymptotics.digits import BITS, agreeing_digits, known_digits
 from gpuwalks.budget import Deadline
+from gpuwalks.formula import Formula, from_sympy, number
 from gpuwalks.modular import primes
 from gpuwalks.result_parts import Asymptotics, FarCheck, LaterTerm
 
@@ -154,14 +155,14 @@ class _Radical:
     def value(self) -> arb:
         return arb(self.radicand).root(self.index)
 
-    def formula(self, factor: fmpq, power: int) -> str:
+    def formula(self, factor: fmpq, power: int) -> Formula:
         """Of factor times that power."""
         if self.radicand == 1 or not factor:
-            return str(factor)
+            return number(factor)
         import sympy
 
         radicand, rational = (sympy.Rational(int(x.p), int(x.q)) for x in (self.radicand, factor))
-        return str(rational * radicand ** sympy.Rational(power, self.index))
+        return from_sympy(rational * radicand ** sympy.Rational(power, self.index))
 
 
 def _kappa(alpha: int, poles: Sequence[_Poles], n: int) -> fmpq:
@@ -178,7 +179,7 @@ def _term(alpha: int, poles: Sequence[_Poles], rho: _Radical, deadline: Deadline
             written[key] = known_digits(arb(key[0]) / rho.value ** key[1]), rho.formula(key[0], -key[1])
         constants.append(written[key])
     return {
-        "alpha": str(alpha),
+        "alpha": number(alpha),
         "beta": 0,
         "kappa": [digits for digits, _ in constants],
         "kappa_exact": [formula for _, formula in constants],
@@ -193,6 +194,5 @@ def _far_check(solution: Solution, levels: Sequence[tuple[int, Sequence[_Poles]]
     for n, term in reversed(list(enumerate(terms, solution.offset))):
         parts = [_kappa(alpha, poles, n) * n**alpha for alpha, poles in levels]
         if any(parts):
-            error = arb(abs(sum(parts) - term) / sum(map(abs, parts))) + arb(2) ** -BITS
-            return {"n": n, "digits": max(0, int(-float(error.log_base(10))))}
+            return {"n": n, "digits": agreeing_digits(arb(sum(parts) - term), arb(sum(map(abs, parts))))}
     return {"n": solution.offset + len(terms) - 1, "digits": 0}

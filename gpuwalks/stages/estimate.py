@@ -1,40 +1,30 @@
 """rho, alpha and kappa in a(n) ~ kappa rho^n n^alpha, for walks with no equation: the digits that can be trusted.
 
-A fit describes only the terms that it saw, and theory/growth.py may only say what to expect. So a digit is given where
+A fit describes only the terms that it saw, and theory/laws.py may only say what to expect. So a digit is given where
 both agree, or where the theory suffices.
 """
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache, partial
-from math import floor, gcd, inf, log10, nextafter
-from typing import Any
+from math import floor, gcd, log10
+from typing import Any, NamedTuple
 
-from flint import arb, ctx, fmpz
+from flint import arb, ctx
 
-from gpuwalks.asymptotics.digits import BITS, estimated_digits, last_place
-from gpuwalks.asymptotics.fits import Range, fit_constant, fit_growth, shared_digits, with_errors
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.asymptotics.digits import BITS, ball_of, estimate_of, estimated_digits, shared_digits
+from gpuwalks.asymptotics.fits import fit_constant, fit_law
+from gpuwalks.budget import Deadline, NotCovered, NotFound, OutOfTime, PastLimit
 from gpuwalks.counting.count import MAX_TERMS
 from gpuwalks.counting.planning.plan import make_plan
 from gpuwalks.counting.sizes import bits_bound
 from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model
 from gpuwalks.result_parts import Estimate, Growth
-from gpuwalks.theory.cones import MOST_WALLS
-from gpuwalks.theory.forms import NoTheory, classical
-from gpuwalks.theory.growth import (
-    TiltedWalk,
-    alpha_range,
-    lattice_period,
-    period,
-    rho_ball,
-    roles_of,
-    terms_needed,
-    tilted_walk,
-)
-from gpuwalks.theory.mixing import mixing_terms
+from gpuwalks.theory.forms import classical
+from gpuwalks.theory.growth import lattice_period, period
+from gpuwalks.theory.laws import Law, Strip, law_of
+from gpuwalks.theory.mixing import mixing_length
 
 _ADDITIONS_A_SECOND = 3e9  # of one core; 3e9 to 1.2e10 were measured
 _COUNTING_SHARE = 0.5  # of the budget; a count cannot be interrupted
@@ -42,16 +32,15 @@ _PRIME_BITS = 31  # of the moduli of an exact count
 _EXTRA_PRIMES = 2  # one for rounding up, and the spare
 _FEWEST_TERMS = 40  # fewer leave the fit nothing to compare
 _MOST_CLASSES = 60  # each takes a fit of its own
+_ALPHA_ERROR = 1e-5  # to which a triangle is refined; fits are seldom better
 
 
-@dataclass(frozen=True)
-class _Fit:
-    """What so many exact terms suggest. A range is None where the fit does not settle."""
+class _Fit(NamedTuple):
+    """What the counted terms suggest. A ball is None where the fit does not settle."""
 
-    terms: int
-    rho: Range | None
-    alpha: Range | None
     counted: Sequence[Any] = ()
+    rho: arb | None = None
+    alpha: arb | None = None
 
 
 def estimate_walks(
@@ -71,100 +60,77 @@ def estimate_walks(
     ('1.414213562373', 0)
     """
     if classical(model) is None:
-        raise NotFound("a fit is trusted only in a convex region, to an end without unions, by the number of steps")
-    walk = tilted_walk(model, deadline)
-    count_and_fit = cache(partial(_count_and_fit, model, exact, terms, deadline))
-    if walk.forms.bounded:
-        estimate = _from_transfer_matrix(walk, count_and_fit, terms)
-    else:
-        estimate = _from_fit(walk, count_and_fit())
-    estimate["kappa"] = None
-    if growth and (growth["status"] == "theorem" or estimate["alpha"]) and terms_needed(walk, MAX_TERMS) <= terms:
-        with suppress(NoTheory, NotFound), ctx.workprec(BITS):
-            fit = count_and_fit()
-            if kappas := _kappas(walk, growth, fit.counted, deadline):
-                estimate["kappa"], estimate["terms"] = kappas, fit.terms
-    return with_errors(estimate)
+        raise NotCovered("a fit is trusted only in a convex region, to an end without unions, by the number of steps")
+    law, count_and_fit = law_of(model, deadline), cache(partial(_count_and_fit, model, exact, terms, deadline))
+    is_affordable = law.terms_needed(MAX_TERMS) <= terms
+    with ctx.workprec(BITS):
+        rho, fit, method = _rho(law, count_and_fit)
+        try:
+            if isinstance(law, Strip) and not law.exponent.shares:  # then alpha needs no terms either
+                alpha = shared_digits(next(law.alphas()))
+            else:
+                fit = count_and_fit() if is_affordable else fit
+                alpha = _confirmed_alpha(law, fit)
+                method += ", and a fit for alpha" if isinstance(law, Strip) else ""
+        except NotFound as reason:
+            alpha, method = None, f"{method}; {reason}"
+        kappas: list[str | None] = []
+        if growth and (growth["status"] == "theorem" or alpha) and is_affordable:
+            with suppress(NotFound):
+                kappas = _kappas(law, growth, count_and_fit().counted)
+                fit = count_and_fit() if set(kappas) - {"0", None} else fit
+    return estimate_of(rho, alpha, kappas, len(fit.counted), method)
 
 
-def _kappas(walk: TiltedWalk, growth: Growth, counted: Sequence[Any], deadline: Deadline) -> list[str | None] | None:
-    """By residue class. It is "0" where the lattice forbids the class, and None where no digit settles."""
-    if growth["alpha_decimal"] is None or len(counted) < terms_needed(walk, MAX_TERMS) or not any(counted):
-        return None
-    roles = roles_of(walk)
-    classes, spacing = (steps // gcd(steps, walk.every) for steps in (period(walk, roles), lattice_period(walk)))
-    if classes > _MOST_CLASSES or len(counted) * walk.every < mixing_terms(walk, roles):
-        return None
-    rho, alpha = _ball(growth["rho_decimal"]), _ball(growth["alpha_decimal"])
-    reached = next(n for n, term in enumerate(counted) if term)
-    kappas: list[str | None] = []
-    for residue in range(classes):
-        if (residue - reached) % spacing:
-            kappas.append("0")
-        else:
-            ball = fit_constant(counted, rho, alpha, residue, classes, deadline)
-            kappas.append(None if ball is None else estimated_digits(ball))
-    return kappas if set(kappas) - {"0", None} else None
+def _rho(law: Law, count_and_fit: Callable[[], _Fit]) -> tuple[str, _Fit, str]:
+    """Its digits, the fit that they took, and the method."""
+    enclosure, states = law.per_term(law.walk.rho), len(law.walk.section.states)
+    if isinstance(law, Strip):
+        if (rho := shared_digits(enclosure)) is None:
+            raise NotFound("the largest eigenvalue of the transfer matrix could not be enclosed")
+        return rho, _Fit(), f"the transfer matrix of the cross-section, with {states:,} state{'s' * (states > 1)}"
+    fit = count_and_fit()
+    if (rho := shared_digits(enclosure, fit.rho)) is None:
+        raise NotFound(f"{len(fit.counted):,} terms confirm no digit of rho; that would take {_terms_text(law, fit)}")
+    return rho, fit, "a fit, as far as it agrees with the minimum of the step polynomial"
 
 
-def _floats(ball: arb) -> Range:
-    return nextafter(float(ball.lower()), -inf), nextafter(float(ball.upper()), inf)
-
-
-def _ball(decimal: str) -> arb:
-    return arb(0) if decimal == "0" else arb(decimal) + arb(0, float(last_place(decimal)))
-
-
-def _from_fit(walk: TiltedWalk, fit: _Fit) -> Estimate:
-    rho = shared_digits(_floats(rho_ball(walk)), fit.rho)
-    if rho is None:
-        raise NotFound(f"{fit.terms:,} terms confirm no digit of rho; that would take {_terms_text(walk, fit.terms)}")
-    method = "a fit, as far as it agrees with the minimum of the step polynomial"
-    try:
-        alpha = _confirmed_alpha(walk, fit)
-    except (NoTheory, NotFound) as reason:
-        return {"rho": rho, "alpha": None, "terms": fit.terms, "method": f"{method}; {reason}"}
-    return {"rho": rho, "alpha": alpha, "terms": fit.terms, "method": method}
-
-
-def _from_transfer_matrix(walk: TiltedWalk, count_and_fit: Callable[[], _Fit], terms: int) -> Estimate:
-    """rho is enclosed, and needs no terms. Nor does alpha, unless two walls are level: then it is only expected."""
-    rho = shared_digits(_floats(rho_ball(walk)))
-    if rho is None:
-        raise NotFound("the largest eigenvalue of the transfer matrix could not be enclosed")
-    states = len(walk.section.states)
-    method = f"the transfer matrix of the cross-section, with {states:,} state{'s' if states > 1 else ''}"
-    fit = _Fit(terms=0, rho=None, alpha=None)
-    try:
-        roles = roles_of(walk)
-        if len(roles.level) < 2:
-            alpha = shared_digits(alpha_range(walk, roles))
-        else:
-            if terms_needed(walk, MAX_TERMS) <= terms:
-                fit = count_and_fit()
-            alpha = _confirmed_alpha(walk, fit)
-            method += ", and a fit for alpha"
-    except (NoTheory, NotFound) as reason:
-        return {"rho": rho, "alpha": None, "terms": fit.terms, "method": f"{method}; {reason}"}
-    return {"rho": rho, "alpha": alpha, "terms": fit.terms, "method": method}
-
-
-def _confirmed_alpha(walk: TiltedWalk, fit: _Fit) -> str:
-    """The digits that the formula shares with a fit to enough terms. Raises NotFound or NoTheory if there are none."""
-    roles = roles_of(walk)
-    if len(roles.level) > MOST_WALLS:
-        raise NotFound(f"alpha is not known where more than {MOST_WALLS} walls hold the walk back")
-    digits = None
-    if fit.alpha and fit.terms >= terms_needed(walk, MAX_TERMS):
-        digits = shared_digits(alpha_range(walk, roles), fit.alpha)
+def _confirmed_alpha(law: Law, fit: _Fit) -> str:
+    """The digits that the formula shares with a fit to enough terms. Raises NotFound if there are none."""
+    law.check_visible()
+    alphas, digits = law.alphas(), None
+    if fit.alpha is not None and len(fit.counted) >= law.terms_needed(MAX_TERMS):
+        for ball in alphas:
+            digits = shared_digits(ball, fit.alpha)
+            if ball.rad() < max(_ALPHA_ERROR, fit.alpha.rad()):
+                break
     if digits is None or "." not in digits:  # most exponents differ by less than 1
-        raise NotFound(f"alpha would take {_terms_text(walk, fit.terms)}")
+        raise NotFound(f"alpha would take {_terms_text(law, fit)}")
     return digits
 
 
-def _terms_text(walk: TiltedWalk, count: int) -> str:
-    """How many terms it would take, given that `count` did not suffice."""
-    needed = terms_needed(walk, MAX_TERMS)
+def _kappas(law: Law, growth: Growth, counted: Sequence[Any]) -> list[str | None]:
+    """By residue class. It is "0" where the lattice forbids the class, and None where no digit settles."""
+    if growth["alpha_decimal"] is None or len(counted) < law.terms_needed(MAX_TERMS) or not any(counted):
+        return []
+    law.check_visible()
+    periods = period(law.walk, law.roles), lattice_period(law.walk)
+    classes, spacing = (steps // gcd(steps, law.model.every) for steps in periods)
+    if classes > _MOST_CLASSES or len(counted) * law.model.every < mixing_length(law.walk, law.roles):
+        return []
+    rho, alpha = ball_of(growth["rho_decimal"]), ball_of(growth["alpha_decimal"])
+    reached = next(n for n, term in enumerate(counted) if term)
+    kappas: list[str | None] = ["0"] * classes
+    for residue in range(classes):
+        if (residue - reached) % spacing == 0:
+            ball = fit_constant(counted, rho, alpha, residue, classes, law.deadline)
+            kappas[residue] = None if ball is None else estimated_digits(ball)
+    return kappas
+
+
+def _terms_text(law: Law, fit: _Fit) -> str:
+    """How many terms it would take, given that those of the fit did not suffice."""
+    count, needed = len(fit.counted), law.terms_needed(MAX_TERMS)
     if not count < needed < MAX_TERMS:
         return f"more than {max(count, needed):,} terms"
     unit = 10 ** max(0, floor(log10(needed)) - 1)  # to round up to two digits
@@ -176,12 +142,8 @@ def _count_and_fit(model: Model, exact: Callable[[int], list[Any]], terms: int, 
         count = _affordable_terms(model, terms, deadline)
         counted = exact(count)[:count]  # a cache may hold more, and the digits must not depend on that
     except (InputError, MemoryError) as reason:
-        raise NotFound(f"the terms for a fit could not be counted: {str(reason) or 'out of memory'}") from None
-    scale = fmpz(model.denominator) ** model.every  # the fit is made for whole numbers
-    rho, alpha = fit_growth([term * scale**n for n, term in enumerate(counted)], deadline)
-    if rho and scale > 1:
-        rho = _floats(arb(rho[0]).union(arb(rho[1])) / scale)
-    return _Fit(count, rho, alpha, counted)
+        raise PastLimit(f"the terms for a fit could not be counted: {str(reason) or 'out of memory'}") from None
+    return _Fit(counted, *fit_law(counted, deadline))
 
 
 def _affordable_terms(model: Model, terms: int, deadline: Deadline) -> int:
@@ -197,4 +159,4 @@ def _affordable_terms(model: Model, terms: int, deadline: Deadline) -> int:
         # The cost grows at most like count^(dimension + 2). Plans take time too, so each try drops a twentieth or more.
         count = min(count * 19 // 20, floor(count * (allowed / additions) ** (1 / (model.dimension + 2))))
         if count < _FEWEST_TERMS:
-            raise NotFound(f"the budget of {deadline.seconds:g} s pays for too few terms to fit")
+            raise OutOfTime(f"the budget of {deadline.seconds:g} s pays for too few terms to fit")

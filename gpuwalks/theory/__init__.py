@@ -1,7 +1,8 @@
 """What follows from the steps alone: the group of a walk, its nature and its growth. Nothing here counts a walk.
 
 group.py gives the order that a result shows. nature/ and census.py work on projection.py and its exact group,
-orbit.py. exact/ and triangle/ refine growth.py, which encloses rho and alpha in a(n) ~ kappa rho^n n^alpha with:
+orbit.py. laws.py gives rho and alpha in a(n) ~ kappa rho^n n^alpha, for a strip, a cone or the plane without a wedge.
+It refines, by exact/ and triangle/, the minimum that growth.py encloses with:
 
     forms.py     the walls and the end as linear forms on the steps
     section.py   the states of the transfer matrix, where the region is bounded in some direction

@@ -6,19 +6,20 @@ with correlation c meet at the angle acos(-c). A wedge has p = pi/angle. For thr
 Dirichlet eigenvalue of the triangle that the cone cuts from the sphere.
 """
 
-from math import acos, pi, sqrt
+from collections.abc import Iterator
 
 import numpy as np
-from flint import arb_mat
+from flint import arb, arb_mat
 
-from gpuwalks.budget import Deadline
+from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.theory.perron import Floats
 from gpuwalks.theory.triangle.eigenvalue import eigenvalues
 
-MOST_WALLS = 3  # four would cut a tetrahedron from a sphere, for which there is no solver here
+PARALLEL = "the walls are too nearly parallel"
+
 _THINNEST = 0.02  # the least eigenvalue of three walls' correlations; a thinner triangle is too sensitive to them
 _MOST_ERROR = 1e-9  # of those correlations; it moves the eigenvalue by well under the slack
-_SLACK = 1e-6  # relative, for that and again for the solver
+_SLACK = 1e-6  # relative to the degree, for that and again for the solver
 
 
 def correlations(covariance: Floats) -> Floats:
@@ -26,30 +27,24 @@ def correlations(covariance: Floats) -> Floats:
     return covariance / np.outer(deviations, deviations)
 
 
-def harmonic_degree(correlation: Floats, error: float) -> tuple[float, float] | None:
-    """A range for the degree, where each correlation is known to `error`; None if the cone is too near to degenerate.
+def triangle_degrees(correlation: arb_mat, deadline: Deadline) -> Iterator[arb]:
+    """Ever smaller balls, for three walls. Raises NotFound after the last."""
+    for eigenvalue in eigenvalues(correlation, deadline):
+        yield (eigenvalue + 0.25).sqrt() - 0.5
+    raise NotFound(PARALLEL)
 
-    With three walls the range is an estimate, not a bound. A correlation of 1/2 makes an angle of 2 pi/3, and the
-    harmonic function of the plain octant is xyz:
 
-    >>> [round(p, 9) for p in harmonic_degree(np.array([[1, 0.5], [0.5, 1]]), 0)]
-    [1.5, 1.5]
-    >>> [round(p, 3) for p in harmonic_degree(np.eye(3), 0)]
-    [3.0, 3.0]
+def rough_degree(correlation: Floats, error: float, deadline: Deadline) -> arb:
+    """For two or three walls, whose correlations are known to `error`. With three it is an estimate, not a bound.
+
+    A correlation of 1/2 makes an angle of 2 pi/3, and the harmonic function of the plain octant is xyz:
+
+    >>> [rough_degree(c, 0, Deadline()).str(5, radius=False) for c in (np.array([[1, 0.5], [0.5, 1]]), np.eye(3))]
+    ['1.5000', '3.0000']
     """
-    walls = len(correlation)
-    if walls < 2:
-        return walls, walls
-    if walls == 2:
-        value = correlation[0, 1]
-        if abs(value) + error < 1:
-            return pi / acos(-value - error), pi / acos(-value + error)
-        return None
-    if walls > MOST_WALLS or error > _MOST_ERROR or np.linalg.eigvalsh(correlation)[0] < _THINNEST:
-        return None
-    balls = eigenvalues(arb_mat(correlation.tolist()), Deadline())
-    ball = next((ball for ball in balls if ball.rad() < _SLACK * ball), None)
-    if ball is None:
-        return None
-    low, high = float(ball) * (1 - 2 * _SLACK), float(ball) * (1 + 2 * _SLACK)
-    return sqrt(low + 1 / 4) - 1 / 2, sqrt(high + 1 / 4) - 1 / 2
+    if len(correlation) == 2 and abs(correlation[0, 1]) + error < 1:
+        return arb.pi() / arb(-correlation[0, 1], error).acos()
+    if error > _MOST_ERROR or np.linalg.eigvalsh(correlation)[0] < _THINNEST:
+        raise NotFound(f"{PARALLEL} to give alpha")
+    balls = triangle_degrees(arb_mat(correlation.tolist()), deadline)
+    return next(ball for ball in balls if ball.rad() < _SLACK * ball).mid() * arb(1, 2 * _SLACK)

@@ -8,6 +8,7 @@ from operator import mul
 
 from flint import fmpz_mat
 
+from gpuwalks.budget import NotCovered, PastLimit
 from gpuwalks.models.ends import height_at_end
 from gpuwalks.models.inequalities import solve_inequalities
 from gpuwalks.models.model import Feature, Model, summed_weights
@@ -20,10 +21,6 @@ CLASSICAL = frozenset({Feature.WEIGHTS, Feature.END_PLANES, Feature.EVERY})
 MOST_STEPS = 400  # different ones; a pivot of the simplex method costs their square
 
 Check = Callable[[], None]  # called in loops; it raises when time is up
-
-
-class NoTheory(Exception):
-    """A hypothesis on the model fails, or could not be checked. The message says which, for the report."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +81,7 @@ class Forms:
         """
         if len(self.weights) > MOST_STEPS:
             return [False] * len(self.weights)
-        rows, totals = _cone_by_step(self), [sum(form.moves) for form in self.cone]
+        rows, totals = by_step(self.cone, len(self.weights)), [sum(form.moves) for form in self.cone]
         mix = solve_inequalities([*rows, totals], [*[0] * len(rows), -1])  # a mix can be scaled, so -1 stands for < 0
         return [mix is not None and sum(map(mul, mix, row)) < 0 for row in rows]
 
@@ -123,20 +120,20 @@ def meets_lattice(forms: Forms, every: int = 1) -> bool:
 
 
 def forms_of(given: Model, check: Check) -> Forms:
-    """The usable forms. Raises NoTheory unless each step can be used again and again, and some terms are not 0."""
+    """The usable forms. Raises NotCovered unless each step can be used again and again, and some terms are not 0."""
     if (model := classical(given)) is None:
-        raise NoTheory("the theory does not cover these holes or unions, nor a length other than the number of steps")
+        raise NotCovered("the theory does not cover these holes or unions, nor a length other than the number of steps")
     if len(set(model.steps)) > MOST_STEPS:
-        raise NoTheory(f"growth is estimated for at most {MOST_STEPS} different steps")
+        raise PastLimit(f"growth is estimated for at most {MOST_STEPS} different steps")
     forms = usable_forms(model, check)
     if not forms.weights:
-        raise NoTheory("no walk can take a step and then reach the end")
+        raise NotCovered("no walk can take a step and then reach the end")
     if any(forms.rare_steps):
-        raise NoTheory("some steps can be taken only a bounded number of times, which the estimate does not cover")
+        raise NotCovered("some steps can be taken only a bounded number of times, which the estimate does not cover")
     if model.every > 1 and forms.ends and forms.bounded:
-        raise NoTheory("in a strip, it is not known which of the lengths that --every keeps reach the end")
+        raise NotCovered("in a strip, it is not known which of the lengths that --every keeps reach the end")
     if model.every > 1 and not meets_lattice(forms, model.every):
-        raise NoTheory(f"no walk reaches the end in a multiple of {model.every} steps")
+        raise NotCovered(f"no walk reaches the end in a multiple of {model.every} steps")
     return forms
 
 
@@ -159,7 +156,7 @@ def _usable_both_ways(model: Model) -> tuple[Point, ...]:
 
 def _unusable(forms: Forms, check: Check) -> list[bool]:
     """Flags the rare steps that take a mix which no step raises below zero at once, since it cannot recover."""
-    rows = _cone_by_step(forms)
+    rows = by_step(forms.cone, len(forms.weights))
     flags = []
     for row, is_rare in zip(rows, forms.rare_steps):
         check()
@@ -168,8 +165,9 @@ def _unusable(forms: Forms, check: Check) -> list[bool]:
     return flags
 
 
-def _cone_by_step(forms: Forms) -> list[list[int]]:
-    return [[form.moves[k] for form in forms.cone] for k in range(len(forms.weights))]
+def by_step(forms: Sequence[Form], steps: int) -> list[Point]:
+    """For each of so many steps, its moves along the forms."""
+    return [tuple(form.moves[k] for form in forms) for k in range(steps)]
 
 
 def independent(forms: Sequence[Form], given: Sequence[Form]) -> list[Form]:
@@ -208,10 +206,15 @@ def two_sided(forms: Sequence[Form]) -> list[Form]:
 
 def extreme(forms: Sequence[Form], given: Sequence[Form]) -> list[Form]:
     """As few of the forms as span the same cone, together with the `given`."""
+    return pruned(forms, lambda form, others: in_cone(form, [*others, *given]))
+
+
+def pruned(forms: Sequence[Form], follows: Callable[[Form, list[Form]], bool]) -> list[Form]:
+    """Drops in turn each form that follows from the others that are left."""
     kept = list(forms)
     for form in forms:
         others = kept.copy()
         others.remove(form)
-        if in_cone(form, [*others, *given]):
+        if follows(form, others):
             kept = others
     return kept

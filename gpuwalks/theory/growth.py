@@ -1,4 +1,4 @@
-"""rho and alpha in a(n) ~ kappa rho^n n^alpha from the steps alone, and how many terms it takes to see them.
+"""The tilted walk behind a(n) ~ kappa rho^n n^alpha, in floating point, and how many terms it takes to see that law.
 
 To tilt a walk is to weigh each step by exp(tilt . step). If the tilt favours no way out of the region, the total weight
 of the steps bounds the growth from above, and the least such bound is rho (Garbit and Raschel, "On the exit time from a
@@ -8,33 +8,32 @@ no wall. Its chance to stay inside and reach the end falls like n^alpha (Denisov
 For one step up and four down on x >= 0, the weight x + 4/x is least at x = 2, where it is 4:
 
 >>> from gpuwalks import model
->>> walk = tilted_walk(model([1, -1, -1, -1, -1]), Deadline())
->>> [round(end, 9) for end in rho_range(walk)], alpha_range(walk, roles_of(walk))
-([4.0, 4.0], (-1.5, -1.5))
+>>> from gpuwalks.theory.forms import all_forms
+>>> rho = tilt(all_forms(model([1, -1, -1, -1, -1])), Deadline()).rho
+>>> rho.contains(4), rho.rad() < 1e-12
+(True, True)
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import ceil
 from operator import add, sub
 
 import numpy as np
 from flint import arb, fmpz_mat
 
-from gpuwalks.budget import Deadline, NotFound
-from gpuwalks.models.model import Model
+from gpuwalks.budget import Deadline, NotFound, PastLimit
 from gpuwalks.models.space import Point
-from gpuwalks.theory.cones import correlations, harmonic_degree
-from gpuwalks.theory.forms import Form, Forms, NoTheory, forms_of, independent
-from gpuwalks.theory.level import Roles, roles
+from gpuwalks.theory.cones import correlations, rough_degree
+from gpuwalks.theory.forms import Form, Forms, independent
+from gpuwalks.theory.level import Roles
 from gpuwalks.theory.minimum import NO_MINIMUM, Family, Tilted, enclose, minimise, surround
 from gpuwalks.theory.perron import EPSILON, Floats, Graph
 from gpuwalks.theory.reach import reach_end
 from gpuwalks.theory.section import Section, cross_section
 
 MOST_ELIMINATION = 5 * 10**8  # states times bandwidth^2, as in a square of side 140: 0.2 s for each of some 50 solves
+RELAXATIONS = 4  # a fit reads back to a quarter of the terms, and those too should be past every time scale
 
-_RELAXATIONS = 4  # a fit reads back to a quarter of the terms, and those too should be past every time scale
 _MARGIN = 10  # the true minimum lies about as near as the probes around it; this allows for "about"
 
 
@@ -47,21 +46,33 @@ class TiltedWalk:
     end_heights: dict[Form, int]  # over the pinned walls
     point: Tilted  # the minimum, up to rounding
     probes: list[Tilted]  # on all sides of it
-    denominator: int = 1  # by which the model's weights are multiplied in `forms`
-    every: int = 1  # steps from one term to the next
 
+    @property
+    def rho(self) -> arb:
+        """For one step, with whole weights."""
+        low, high = enclose(self.point, self.probes)
+        return arb(low).union(arb(high))
 
-def tilted_walk(model: Model, deadline: Deadline) -> TiltedWalk:
-    """Checks the hypotheses under which the minimum is rho, and finds it. Raises NotFound with the one that fails."""
-    try:
-        walk = tilt(forms_of(model, deadline.check), deadline)
-        return replace(walk, denominator=model.denominator, every=model.every)
-    except NoTheory as reason:
-        raise NotFound(str(reason)) from None
+    @property
+    def flat(self) -> list[Form]:
+        return [self.forms.unbounded[k] for k in self.point.flat]
+
+    @property
+    def clearly_active(self) -> list[Form]:
+        """A tilt that the probes could undo may be none. It is then tested exactly, like any other flat form."""
+        point = self.point
+        reach = max(np.abs(probe.tilt - point.tilt) @ point.deviations for probe in self.probes)
+        return [self.forms.unbounded[k] for k in point.active if point.tilt[k] * point.deviations[k] > _MARGIN * reach]
+
+    def degree(self, walls: Sequence[Form], deadline: Deadline) -> arb:
+        """The harmonic degree of these walls. The probes show how well their correlations are known."""
+        chosen = [self.forms.unbounded.index(wall) for wall in walls]
+        centre, *near = (correlations(at.covariance[np.ix_(chosen, chosen)]) for at in (self.point, *self.probes))
+        return rough_degree(centre, _MARGIN * (np.abs(np.array(near) - centre).max() + EPSILON), deadline)
 
 
 def tilt(forms: Forms, deadline: Deadline) -> TiltedWalk:
-    """The same for the forms of a model. A hypothesis that fails raises NoTheory."""
+    """Checks the hypotheses under which the minimum is rho, and finds it. Raises NotFound with the one that fails."""
     section = cross_section(forms, deadline.check)
     end_heights = reach_end(forms, section, deadline.check)
     used = section.used_steps
@@ -81,7 +92,7 @@ def _transfer_matrices(forms: Forms, section: Section) -> Family:
     used = section.used_steps
     graph = Graph(np.array(section.targets)[:, used])
     if graph.size * graph.bandwidth**2 > MOST_ELIMINATION:
-        raise NotFound(f"the region's cross-section, with {graph.size:,} states, is too wide for a transfer matrix")
+        raise PastLimit(f"the region's cross-section, with {graph.size:,} states, is too wide for a transfer matrix")
 
     def moves(chosen: Sequence[Form]) -> Floats:
         return np.array([form.moves for form in chosen], dtype=float).reshape(-1, len(forms.weights))[:, used]
@@ -90,63 +101,13 @@ def _transfer_matrices(forms: Forms, section: Section) -> Family:
     return Family(graph, weights, forms=moves(forms.unbounded), gauges=moves(independent(forms.bounded, [])))
 
 
-def rho_range(walk: TiltedWalk) -> tuple[float, float]:
-    """For one step, with whole weights."""
-    return enclose(walk.point, walk.probes)
-
-
-def per_term(walk: TiltedWalk, rho: arb) -> arb:
-    """From the growth in one step with whole weights."""
-    return (rho / walk.denominator) ** walk.every
-
-
-def rho_ball(walk: TiltedWalk) -> arb:
-    """From one term to the next."""
-    low, high = rho_range(walk)
-    return per_term(walk, arb(low).union(arb(high)))
-
-
-def roles_of(walk: TiltedWalk) -> Roles:
-    """What each wall does to alpha. Raises NoTheory where that cannot be decided."""
-    return roles(walk.forms, clearly_active(walk), [walk.forms.unbounded[k] for k in walk.point.flat])
-
-
-def clearly_active(walk: TiltedWalk) -> list[Form]:
-    """A tilt that the probes could undo may be none. It is then tested exactly, like any other flat form."""
-    point = walk.point
-    reach = max(np.abs(probe.tilt - point.tilt) @ point.deviations for probe in walk.probes)
-    return [walk.forms.unbounded[k] for k in point.active if point.tilt[k] * point.deviations[k] > _MARGIN * reach]
-
-
-def alpha_range(walk: TiltedWalk, found: Roles) -> tuple[float, float]:
-    """The exponent of Denisov and Wachtel, by the formula in `Roles`. Raises NotFound for a degenerate cone."""
-    level_low, level_high = _degree(walk, found.level)
-    if found.tilted == found.level:
-        tilted_low, tilted_high = level_low, level_high
-    else:
-        tilted_low, tilted_high = _degree(walk, found.tilted)
-    confined = len(found.confined)
-    return -(level_high + tilted_high + confined) / 2, -(level_low + tilted_low + confined) / 2
-
-
-def _degree(walk: TiltedWalk, walls: Sequence[Form]) -> tuple[float, float]:
-    """The harmonic degree of these walls. The probes show how well their correlations are known."""
-    chosen = [walk.forms.unbounded.index(wall) for wall in walls]
-    block = np.ix_(chosen, chosen)
-    centre = correlations(walk.point.covariance[block])
-    spread = max(np.abs(correlations(probe.covariance[block]) - centre).max(initial=0) for probe in walk.probes)
-    degree = harmonic_degree(centre, _MARGIN * (spread + EPSILON))
-    if degree is None:
-        raise NotFound("the walls are too nearly parallel to give alpha")
-    return degree
-
-
 def period(walk: TiltedWalk, found: Roles) -> int:
     """kappa depends on n modulo this: the least length of a sum of cycles that returns in the confined directions.
 
     >>> from gpuwalks import model
-    >>> walks = [tilted_walk(model("kreweras", end=end), Deadline()) for end in ("any", "origin")]
-    >>> [period(walk, roles_of(walk)) for walk in walks]
+    >>> from gpuwalks.theory.laws import law_of
+    >>> laws = [law_of(model("kreweras", end=end), Deadline()) for end in ("any", "origin")]
+    >>> [period(law.walk, law.roles) for law in laws]
     [1, 3]
     """
     moves = [(*(form.moves[k] for form in found.confined), 1) for k in range(len(walk.forms.weights))]
@@ -162,31 +123,23 @@ def period(walk: TiltedWalk, found: Roles) -> int:
                 reached[target] = total
                 waiting.append(target)
             cycles.add(tuple(map(sub, total, reached[target])))
-    return _least_length(cycles)
+    return lattice_steps(cycles)[-1]
 
 
 def lattice_period(walk: TiltedWalk) -> int:
     """The lengths of any two walks to the end differ by a multiple of this."""
-    return _least_length(walk.forms.end_moves)
+    return lattice_steps(walk.forms.end_moves)[-1]
 
 
-def _least_length(sums: Iterable[Point]) -> int:
-    """The least positive last entry of an integer combination whose other entries are 0. There must be one."""
-    rows = [row for row in fmpz_mat([list(row) for row in sums]).hnf().tolist() if any(row)]
-    return int(rows[-1][-1])
+def lattice_steps(vectors: Iterable[Point]) -> list[int]:
+    """The pivots of Hermite's form. The last is the least length of a combination whose other entries are 0, if any."""
+    rows = fmpz_mat([list(vector) for vector in vectors]).hnf().tolist()
+    return [int(next(value for value in row if value)) for row in rows if any(row)]
 
 
-def terms_needed(walk: TiltedWalk, most: int) -> int:
-    """Terms well past every time that the walk takes to feel a wall, its start, its end or its drift; or `most`.
-
-    Steps of 1 and -1 take some 10^2 steps to get from height 10 to the wall:
-
-    >>> from gpuwalks import model
-    >>> terms_needed(tilted_walk(model([1, -1], start=(10,)), Deadline()), most=1000)
-    400
-    """
-    slowest = max([1.0, *_times_along_unbounded(walk), *_times_across_section(walk)])
-    return ceil(min(_RELAXATIONS * slowest / walk.every, most))
+def relaxed_length(walk: TiltedWalk) -> float:
+    """A length well past every time that the walk takes to feel a wall, its start, its end or its drift."""
+    return RELAXATIONS * max([1.0, *_times_along_unbounded(walk), *_times_across_section(walk)])
 
 
 def _times_along_unbounded(walk: TiltedWalk) -> Iterator[float]:

@@ -8,12 +8,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import fmpz_poly
-
+from gpuwalks.budget import NotCovered, NotFound
 from gpuwalks.models.space import rank
-from gpuwalks.theory.forms import Form, Forms, NoTheory, extreme, independent, two_sided
+from gpuwalks.theory.forms import Form, Forms, by_step, extreme, independent, two_sided
 
-_MOST_DEGREE = 2000  # of the polynomials whose common divisor is taken; up to here that takes milliseconds
+TINY_DRIFT = "alpha depends on a drift that is too small to tell from zero"
 
 # A step's moves along the bounded walls, and along the active forms. Steps of one kind are tilted alike.
 _Kind = tuple[tuple[int, ...], tuple[int, ...]]
@@ -32,16 +31,19 @@ class Roles:
     confined: list[Form]  # a basis of the directions in which it ends within a bounded range
 
 
-def roles(forms: Forms, active: Sequence[Form], flat: Sequence[Form]) -> Roles:
-    """The roles at a minimum that tilts by the `active` forms, where the drift may be zero only along the `flat`.
+def check_level(forms: Forms, active: Sequence[Form], flat: Sequence[Form]) -> None:
+    """For a minimum that is known only in floats, tilts by the `active` forms, and may be level along the `flat`.
 
     The walk is confined along the least face of the cone that holds the tilt, and has no drift there. Along any
-    other form a tiny drift changes alpha, so NoTheory is raised unless an exact test shows that there is none.
+    other form a tiny drift changes alpha, so NotFound is raised unless one of two exact tests shows that there is none.
     """
-    face = _face(forms, active)
-    if any(form not in face for form in flat) and not all(_has_no_drift(form, forms, active) for form in flat):
-        raise NoTheory("alpha depends on a drift that is too small to tell from zero")
-    return roles_among(forms, active, flat)
+    face, weights = _face(forms, active), forms.weights
+    if all(form in face for form in flat):
+        return
+    kinds = list(zip(by_step(forms.bounded, len(weights)), by_step(active, len(weights))))
+    for form in flat:
+        if not (_moves_like(form, [*forms.bounded, *active], kinds, weights) or _is_mirrored(form, kinds, weights)):
+            raise NotFound(TINY_DRIFT)
 
 
 def roles_among(forms: Forms, active: Sequence[Form], driftless: Sequence[Form]) -> Roles:
@@ -49,26 +51,13 @@ def roles_among(forms: Forms, active: Sequence[Form], driftless: Sequence[Form])
     face = _face(forms, active)
     level = extreme([wall for wall in forms.walls if wall in driftless], forms.bounded)
     if len(independent(level, forms.bounded)) < len(level):
-        raise NoTheory("alpha is not known for a cone with more walls than dimensions")
+        raise NotCovered("alpha is not known for a cone with more walls than dimensions")
     tilted = [wall for wall in level if wall in face]
     return Roles(level, tilted, confined=independent(face, forms.bounded))
 
 
 def _face(forms: Forms, active: Sequence[Form]) -> list[Form]:
     return two_sided([*forms.cone, *(-form for form in active)])
-
-
-def _has_no_drift(form: Form, forms: Forms, active: Sequence[Form]) -> bool:
-    """True is a proof. False says only that none of three sufficient tests applies."""
-    if len(active) == 1 and not forms.bounded and max(active[0].moves) - min(active[0].moves) <= _MOST_DEGREE:
-        return _vanish_together(form, active[0], forms.weights)
-    kinds = [
-        (tuple(wall.moves[k] for wall in forms.bounded), tuple(other.moves[k] for other in active))
-        for k in range(len(forms.weights))
-    ]
-    if _moves_like(form, [*forms.bounded, *active], kinds, forms.weights):
-        return True
-    return _is_mirrored(form, kinds, forms.weights)
 
 
 def _moves_like(form: Form, still: Sequence[Form], kinds: Sequence[_Kind], weights: Sequence[int]) -> bool:
@@ -93,28 +82,3 @@ def _is_mirrored(form: Form, kinds: Sequence[_Kind], weights: Sequence[int]) -> 
         steps[(across, along), move] += weight
         mirrored[(back, along), -move] += weight
     return steps == mirrored
-
-
-def _vanish_together(form: Form, tilted: Form, weights: Sequence[int]) -> bool:
-    """Whether `form` has no drift at a minimum that tilts along one form only, by a factor t for each unit.
-
-    Both drifts are polynomials in t, and the minimum is the one positive root of the second. Take the steps N, S, E, W,
-    with weight 4 for S. Along x they have no drift at any t. With NE for E it is t - 1, but the minimum is at t^2 = 2:
-
-    >>> x, weights = Form((0, 0, 1, -1), start=0), (1, 4, 1, 1)
-    >>> _vanish_together(x, Form((1, -1, 0, 0), start=0), weights)
-    True
-    >>> _vanish_together(x, Form((1, -1, 1, 0), start=0), weights)
-    False
-    """
-    lowest, highest = min(tilted.moves), max(tilted.moves)
-
-    def drift(along: Form) -> fmpz_poly:
-        coefficients = [0] * (highest - lowest + 1)
-        for weight, power, move in zip(weights, tilted.moves, along.moves):
-            coefficients[power - lowest] += weight * move
-        return fmpz_poly(coefficients)
-
-    # That root is simple, so a divisor has it just if its signs at 0 and at infinity differ.
-    common = drift(form).gcd(drift(tilted)).coeffs()
-    return bool(common[0] * common[-1] < 0)

@@ -5,10 +5,12 @@ Equalities are checked on rational functions.
 """
 
 import random
-from collections import deque
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 from math import prod
+from typing import TypeVar
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
@@ -21,6 +23,7 @@ _MOST_DEGREE = 100  # of the monomial whose orbit sum is expanded
 _LONGEST_PARAMETER_STEP = 20  # the gcds of longer ones could take long
 
 Quotient = tuple[fmpz_mpoly, fmpz_mpoly]  # in lowest terms, and the denominator leads with a positive coefficient
+_Image = TypeVar("_Image")
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Element:
     sign: int
 
 
-def reflect(steps: dict[Point, int], point: Point, axis: int, prime: int) -> Point:
+def reflect(steps: Mapping[Point, int], point: Point, axis: int, prime: int) -> Point:
     """Replaces x by A/(B x), where A/x and B x are the steps down and up. Raises ValueError if B is zero there."""
     sums = {-1: 0, 1: 0}
     for step, term in steps.items():
@@ -47,12 +50,12 @@ def some_point(walk: Projection) -> Point:
     return tuple(generator.randrange(2, walk.prime) for _ in range(walk.axes))
 
 
-def has_long_rotation(walk: Projection) -> bool:
-    """True proves that the product of two generators has an order above 6, and so that the group is infinite."""
-    steps, start = dict(walk.steps), some_point(walk)
+def has_long_rotation(walk: Projection, most: int = MOST_ROTATION) -> bool:
+    """True proves that the product of two generators has an order above `most`. Above 6, the group is infinite."""
+    steps, start = walk.steps, some_point(walk)
     for first, second in combinations(range(walk.walls), 2):
         point = start
-        for _ in range(MOST_ROTATION):
+        for _ in range(most):
             point = reflect(steps, reflect(steps, point, first, walk.prime), second, walk.prime)
             if point == start:
                 break
@@ -73,43 +76,44 @@ def finite_group(walk: Projection) -> list[Element] | None:
         return None
     if any(abs(move) > _LONGEST_PARAMETER_STEP for step in walk.steps for move in step):
         return None
-    signs = _orbit_modulo_prime(walk)
-    return None if signs is None else _exact_elements(walk, len(signs))
-
-
-def _orbit_modulo_prime(walk: Projection) -> dict[Point, int] | None:
-    """The images of a point, with their signs. None if there are too many."""
-    steps, start = dict(walk.steps), some_point(walk)
-    signs, waiting = {start: 1}, deque([start])
-    while waiting and len(signs) <= _MOST_ELEMENTS:
-        point = waiting.popleft()
-        for axis in range(walk.walls):
-            image = reflect(steps, point, axis, walk.prime)
-            if image not in signs:
-                signs[image] = -signs[point]
-                waiting.append(image)
-    return None if waiting else signs
-
-
-def _exact_elements(walk: Projection, expected: int) -> list[Element] | None:
+    if not (points := orbit_modulo_prime(walk)):
+        return None
     ring = fmpz_mpoly_ctx.get(("x", walk.axes))
-    identity = Element(tuple((x, ring.constant(1)) for x in ring.gens()[: walk.walls]), 1)
-    found, waiting = {str(identity.images): identity}, deque([identity])
-    while waiting and len(found) <= expected:
-        element = waiting.popleft()
-        for axis in range(walk.walls):
-            images = (*element.images[:axis], _image(walk, element, axis), *element.images[axis + 1 :])
-            if (key := str(images)) not in found:
-                found[key] = Element(images, -element.sign)
-                waiting.append(found[key])
-    return None if waiting else list(found.values())
+    identity = tuple((x, ring.constant(1)) for x in ring.gens()[: walk.walls])
+    elements = _orbit(identity, partial(_reflected, walk), walk.walls, len(points), key=str)
+    return [Element(*element) for element in elements] or None
 
 
-def _image(walk: Projection, element: Element, axis: int) -> Quotient:
+def orbit_modulo_prime(walk: Projection, most: int = _MOST_ELEMENTS) -> list[tuple[Point, int]]:
+    return _orbit(some_point(walk), partial(reflect, walk.steps, prime=walk.prime), walk.walls, most, key=tuple)
+
+
+def orbit_sum_modulo_prime(walk: Projection, points: list[tuple[Point, int]]) -> int:
+    """Of x^(a+1) y^(b+1) ..., for the start (a, b, ...)."""
+    terms = (sign * prod(pow(x, a + 1, walk.prime) for x, a in zip(point, walk.start)) for point, sign in points)
+    return sum(terms) % walk.prime
+
+
+def _orbit(
+    start: _Image, reflected: Callable[[_Image, int], _Image], axes: int, most: int, key: Callable[[_Image], Hashable]
+) -> list[tuple[_Image, int]]:
+    """Each image of `start`, with -1 to the fewest reflections that lead to it. Empty if there are over `most`."""
+    found, seen = [(start, 1)], {key(start)}
+    for element, sign in found:
+        if len(found) > most:
+            return []
+        for axis in range(axes):
+            if (name := key(image := reflected(element, axis))) not in seen:
+                seen.add(name)
+                found.append((image, -sign))
+    return found
+
+
+def _reflected(walk: Projection, images: tuple[Quotient, ...], axis: int) -> tuple[Quotient, ...]:
     """`reflect` on rational functions. Both sums are multiplied by all that could be in a denominator."""
-    top, bottom = element.images[axis]
+    top, bottom = images[axis]
     ring = top.context()
-    powers = [{-1: low * low, 0: high * low, 1: high * high} for high, low in element.images]
+    powers = [{-1: low * low, 0: high * low, 1: high * high} for high, low in images]
     lowest = [min(moves) for moves in zip(*walk.steps)]
     sums = {-1: ring.constant(0), 1: ring.constant(0)}
     for step, weight in walk.steps.items():
@@ -117,7 +121,7 @@ def _image(walk: Projection, element: Element, axis: int) -> Quotient:
             exponents = [0 if k < walk.walls else move - lowest[k] for k, move in enumerate(step)]
             others = (powers[k][step[k]] for k in range(walk.walls) if k != axis)
             sums[step[axis]] += prod(others, start=ring.term(weight, exponents))
-    return _in_lowest_terms(sums[-1] * bottom, sums[1] * top)
+    return (*images[:axis], _in_lowest_terms(sums[-1] * bottom, sums[1] * top), *images[axis + 1 :])
 
 
 def _in_lowest_terms(top: fmpz_mpoly, bottom: fmpz_mpoly) -> Quotient:
@@ -128,11 +132,9 @@ def _in_lowest_terms(top: fmpz_mpoly, bottom: fmpz_mpoly) -> Quotient:
 
 
 def orbit_sum_is_zero(walk: Projection, group: list[Element]) -> bool | None:
-    """Of x^(a+1) y^(b+1) ..., for the start (a, b, ...). None if it seems so, but is too large to expand."""
-    exponents = [height + 1 for height in walk.start]
-    signs = _orbit_modulo_prime(walk) or {}
-    value = sum(sign * prod(pow(x, e, walk.prime) for x, e in zip(point, exponents)) for point, sign in signs.items())
-    if len(signs) == len(group) and value % walk.prime:
+    """None if it seems so, but is too large to expand."""
+    exponents, points = [height + 1 for height in walk.start], orbit_modulo_prime(walk)
+    if len(points) == len(group) and orbit_sum_modulo_prime(walk, points):
         return False
     if sum(exponents) > _MOST_DEGREE:
         return None

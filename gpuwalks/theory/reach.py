@@ -6,8 +6,9 @@ from heapq import heappop, heappush
 from itertools import islice
 from operator import add, ge
 
+from gpuwalks.budget import NotCovered
 from gpuwalks.models.space import Point
-from gpuwalks.theory.forms import Check, Form, Forms, NoTheory
+from gpuwalks.theory.forms import Check, Form, Forms
 from gpuwalks.theory.section import Section
 
 _MOST_TRIES = 200_000  # steps and comparisons of one search: about a second
@@ -16,9 +17,9 @@ _GREED = 8  # the steps that the search for the end will spend to get one nearer
 
 
 def reach_end(forms: Forms, section: Section, check: Check) -> dict[Form, int]:
-    """The heights over the pinned walls at an end that walks reach from afar. Raises NoTheory if none is found.
+    """The heights over the pinned walls at an end that walks reach from afar. Raises NotCovered if none is found.
 
-    The searches are bounded, so NoTheory does not prove that there is no such walk. A free end gives no heights.
+    The searches are bounded, so NotCovered does not prove that there is no such walk. A free end gives no heights.
 
     >>> from gpuwalks import model
     >>> from gpuwalks.theory.forms import forms_of
@@ -28,19 +29,19 @@ def reach_end(forms: Forms, section: Section, check: Check) -> dict[Form, int]:
     {Form(moves=(-1, 1), start=0): 3}
     """
     if not _escapes(forms.walls, len(forms.bounded), check):
-        raise NoTheory("no walk was found that gets far from all walls, as the estimate needs")
+        raise NotCovered("no walk was found that gets far from all walls, as the estimate needs")
     if not forms.ends:
         return {}
     # Within one strongly connected section, all walks to a state end in the same coset of the lattice of its cycles.
     if tuple(wall.start for wall in forms.bounded) not in section.states:
-        raise NoTheory("no walk returns to where it starts in the region's cross-section, as the estimate needs")
+        raise NotCovered("no walk returns to where it starts in the region's cross-section, as the estimate needs")
     for heights in islice(_end_points(forms, section, check), _MOST_ENDS):
         # Read backwards, the walk must get far from the end. Over the walls that are not pinned, the end may lie as
         # high as we like.
         backward = [Form((-wall).moves, height) for wall, height in heights.items()]
         if _escapes(backward, len(forms.bounded), check):
             return heights
-    raise NoTheory("no walk was found that gets far from the walls and then to the end, as the estimate needs")
+    raise NotCovered("no walk was found that gets far from the walls and then to the end, as the estimate needs")
 
 
 def _escapes(walls: Sequence[Form], bounded: int, check: Check) -> bool:

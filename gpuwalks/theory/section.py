@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import add
 
+from gpuwalks.budget import NotCovered, PastLimit
 from gpuwalks.models.space import Point
-from gpuwalks.theory.forms import Check, Forms, NoTheory
+from gpuwalks.theory.forms import Check, Forms, by_step
 
 MOST_STATES = 20_000  # a longer section has a smaller spectral gap, which perron.py's shift must stay far below
 MOST_EDGES = 400_000  # states times different steps: about a second here, and some 100 MB in the linear algebra
@@ -30,7 +31,7 @@ class Section:
 
 
 def cross_section(forms: Forms, check: Check) -> Section:
-    """Raises NoTheory if there are too many states, or if their transfer matrix is reducible.
+    """Raises PastLimit if there are too many states, and NotCovered if their transfer matrix is reducible.
 
     Steps of -1 and 1 between 0 and 2 have three states, each with its heights over the two walls:
 
@@ -39,7 +40,7 @@ def cross_section(forms: Forms, check: Check) -> Section:
     >>> cross_section(forms_of(model([-1, 1], region="0<=x<=2"), check=lambda: None), check=lambda: None)
     Section(states=[(0, 2), (1, 1), (2, 0)], targets=[[-1, 1], [0, 2], [1, -1]])
     """
-    moves = [tuple(wall.moves[k] for wall in forms.bounded) for k in range(len(forms.weights))]
+    moves = by_step(forms.bounded, len(forms.weights))
     successors = _explore(tuple(wall.start for wall in forms.bounded), moves, check)
     states = _in_narrow_band(_core(successors))
     numbers = {state: number for number, state in enumerate(states)}
@@ -47,7 +48,7 @@ def cross_section(forms: Forms, check: Check) -> Section:
 
 
 def _core(successors: Mapping[Point, list[Point]]) -> set[Point]:
-    """The states on and between cycles. Raises NoTheory unless there are some, and each leads to all others."""
+    """The states on and between cycles. Raises NotCovered unless there are some, and each leads to all others."""
     predecessors: dict[Point, list[Point]] = {state: [] for state in successors}
     for state, targets in successors.items():
         for target in targets:
@@ -56,9 +57,9 @@ def _core(successors: Mapping[Point, list[Point]]) -> set[Point]:
     # The other states lie before or after all cycles, so a walk spends a bounded time in them.
     core = _after_cycles(successors, predecessors) & _after_cycles(predecessors, successors)
     if not core:
-        raise NoTheory("every walk comes to a stop in this region")
+        raise NotCovered("every walk comes to a stop in this region")
     if not core <= _closure(min(core), successors) & _closure(min(core), predecessors):
-        raise NoTheory("a walk cannot return between all parts of the region's cross-section, as the estimate needs")
+        raise NotCovered("a walk cannot return between all parts of the region's cross-section, as the estimate needs")
     return core
 
 
@@ -80,7 +81,7 @@ def _explore(start: Point, moves: list[Point], check: Check) -> dict[Point, list
         if state in successors:
             continue
         if len(successors) == limit:
-            raise NoTheory(f"the region's cross-section has more than the limit of {limit:,} states")
+            raise PastLimit(f"the region's cross-section has more than the limit of {limit:,} states")
         targets = (tuple(map(add, state, move)) for move in different)
         successors[state] = [target for target in targets if min(target, default=0) >= 0]
         waiting += successors[state]

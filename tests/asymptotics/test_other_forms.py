@@ -154,14 +154,15 @@ def test_later_terms_give_a_far_term(term):
 
 
 @pytest.mark.long
-def test_a_hidden_faster_solution_gives_no_number():
+def test_a_hidden_faster_solution_gives_the_growth():
     """exp(t / (1 - t) - 1000 t) outgrows the other part only from about n = 250,000 on."""
     series = [Fraction(1)]
     for m in range(1, 120):
         series.append(sum((k - 1000 * (k == 1)) * series[m - k] for k in range(1, m + 1)) / m)
-    result = gpuwalks.guess([term + 1 for term in series], budget=5)
-    form = result.asymptotic_form
-    assert result.recurrence and not result.asymptotics and (form is None or form["exponential"] == "2*sqrt(n)")
+    form = gpuwalks.guess([term + 1 for term in series]).asymptotic_form
+    [leading] = form["terms"]
+    assert (form["exponential"], leading["alpha"]) == ("2*sqrt(n)", "-3/4")
+    assert close(leading["waves"][0]["amplitude"]["decimal"], "exp(-2001/2)/(2*sqrt(pi))", 38)
 
 
 def partial_sum(rate, m):

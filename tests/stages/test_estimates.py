@@ -9,8 +9,7 @@ import pytest
 from flint import arb
 
 import gpuwalks
-from gpuwalks.asymptotics.digits import estimated_digits
-from gpuwalks.asymptotics.fits import shared_digits
+from gpuwalks.asymptotics.digits import estimated_digits, shared_digits
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.reports.theory_phrases import estimate_rows
 from gpuwalks.stages.estimate import estimate_walks
@@ -97,13 +96,13 @@ def test_strips_agree_with_dense_eigenvalues(seed):
         (SIMPLE, {"region": "y>=0,y<=2x"}, 4, -pi / atan(2) / 2),
         (CUBIC, {"region": "x>=0,y>=0,0<=z<=2", "terms": 120}, 4 + path(2), -1),
         (CUBIC, {"terms": 120}, 6, -1.5),
-        ([*CUBIC[:4], (1, 1, 0), (-1, -1, 1)], {"end": "origin", "terms": 400}, 4.729031537980932, None),
+        ([*CUBIC[:4], (1, 1, 0), (-1, -1, 1)], {"end": "origin", "terms": 400}, 4.729031537980932, -2.757465602),
     ],
 )
 def test_relaxed_walks_keep_their_digits(steps, options, rho, alpha):
     found = estimate(steps, **options)
     assert places(found["rho"], rho) >= 2
-    assert alpha is None or places(found["alpha"], alpha) >= 1
+    assert places(found["alpha"], alpha) >= 1
 
 
 @pytest.mark.parametrize(
@@ -119,6 +118,11 @@ def test_alpha_waits_for_the_slowest_time_scale(steps, options, rho):
     found = estimate(steps, **options)
     assert places(found["rho"], rho) >= 0 and found["alpha"] is None
     assert "alpha would take about" in found["method"]
+
+
+def test_walls_at_right_angles_give_alpha_in_any_number():
+    steps = [tuple(sign * (i == k) for i in range(4)) for k in range(4) for sign in (1, -1)]
+    assert places(estimate(steps, terms=60)["alpha"], -2) >= 1
 
 
 def test_a_drift_below_rounding_is_not_taken_for_none():
@@ -172,11 +176,12 @@ def test_a_count_that_does_not_fit_in_memory_is_a_reason():
 
 
 def test_digits_are_shared_by_the_whole_range():
-    assert shared_digits((0.99996, 1.00004)) == "1.0000"
-    assert shared_digits((-1e-15, 1e-15)) == "0.000000000000"
-    assert shared_digits((-0.7501, -0.7499), (-0.76, -0.76)) == "-1"
-    assert shared_digits((1.49, 1.51), (2.2, 2.3)) is None
-    assert shared_digits((1.0, 1.0), None) is None
+    assert shared_digits(arb(1, 4e-5)) == "1.0000"
+    assert shared_digits(arb(0, 1e-15)) == "0.000000000000"
+    assert shared_digits(arb(-0.75, 1e-4), arb(-0.76)) == "-1"
+    assert shared_digits(arb(1.5, 0.01), arb(2.25, 0.05)) is None
+    assert shared_digits(arb(1), None) is None
+    assert shared_digits(arb(1), arb("nan")) is None
 
 
 def test_no_estimate_repeats_a_known_value_with_fewer_digits():

@@ -3,6 +3,7 @@
 import random
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from math import comb
 
 import pytest
@@ -54,26 +55,69 @@ def test_a_walk_that_is_not_d_finite():
     assert is_rounded(estimate["rho"], growth["rho_decimal"]) and is_rounded(estimate["alpha"], growth["alpha_decimal"])
 
 
-@pytest.mark.parametrize("count", [40, 150])
+CORRECTIONS = {
+    "none": lambda n: 1,
+    "square root": lambda n: 1 + 1 / n.sqrt(),
+    "tenth root": lambda n: 1 + 30 / n.root(10),
+    "irrational power": lambda n: 1 + n ** -arb(2).sqrt(),
+    "small irrational power": lambda n: 1 + n ** -arb(10).sqrt(),
+    "logarithm": lambda n: 1 + n.log() / n,
+    "small logarithm": lambda n: 1 + n.log() / n**3,
+    "alternating": lambda n: 1 + (arb.pi() * n).cos() / n,
+    "wave": lambda n: 1 + n.cos() / n**2,
+    "far pole": lambda n: 1 + 2**-n,
+    "near pole": lambda n: 1 + (arb(999) / 1000) ** n,
+    "heavy near pole": lambda n: 1 + 1000 * (arb(99) / 100) ** n,
+}
+
+
+def corrected(name, count):
+    """The estimate for 3^n / n, with corrections."""
+    return estimate_given(sampled(lambda n: 3**n * (1 + 2 / n) * CORRECTIONS[name](n) / n, count), 1, Deadline())
+
+
+def places(digits):
+    return len(digits.partition(".")[2])
+
+
 @pytest.mark.parametrize(
-    "factor",
+    ("name", "count", "least_places"),
     [
-        lambda n: 1 + 1 / n.sqrt(),
-        lambda n: 1 + 30 / n.root(10),
-        lambda n: 1 + n ** -arb(2).sqrt(),
-        lambda n: 1 + n.log() / n,
-        lambda n: 1 + n.cos() / n**2,
-        lambda n: 1 + (arb(999) / 1000) ** n,
-        lambda n: 1 + 1000 * (arb(99) / 100) ** n,
+        ("none", 40, 4),
+        ("none", 150, 12),
+        ("square root", 150, 6),
+        ("irrational power", 150, 1),
+        ("small irrational power", 40, 1),
+        ("small irrational power", 150, 3),
+        ("small logarithm", 40, 1),
+        ("small logarithm", 150, 2),
+        ("alternating", 150, 10),
+        ("far pole", 150, 6),
     ],
 )
-def test_corrections_leave_the_digits_right(factor, count):
-    try:
-        estimate = estimate_given(sampled(lambda n: 3**n * (1 + 2 / n) * factor(n) / n, count), 1, Deadline())
-    except NotFound:
-        return
-    found = estimate["rho"], estimate["alpha"], *(estimate["kappa"] or ())
-    assert all(digits is None or is_rounded(digits, truth) for digits, truth in zip(found, (3, -1, 1)))
+def test_corrections_leave_the_digits_right(name, count, least_places):
+    estimate = corrected(name, count)
+    for digits, truth in zip((estimate["rho"], estimate["alpha"], *estimate["kappa"]), (3, -1, 1), strict=True):
+        assert is_rounded(digits, truth)
+        assert places(digits) >= least_places
+
+
+def test_a_slow_correction_leaves_digits_of_rho_and_alpha_only():
+    estimate = corrected("logarithm", 600)
+    assert (estimate["rho"], estimate["alpha"], estimate["kappa"]) == ("3.000", "-1.0", None)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        ("square root", 40),
+        ("irrational power", 40),
+        *product(["tenth root", "logarithm", "wave", "near pole", "heavy near pole"], [40, 150]),
+    ],
+)
+def test_a_correction_that_the_terms_do_not_outlast_gets_no_digits(name, count):
+    with pytest.raises(NotFound, match="do not settle"):
+        corrected(name, count)
 
 
 OTHER_LAWS = {
@@ -107,11 +151,7 @@ def test_the_reports_give_the_digits_or_the_reason():
 
 @pytest.mark.parametrize("power", [3, 6, 9])
 def test_a_bump_between_the_fitted_terms_limits_the_digits(power):
-    import mpmath
-
-    with mpmath.workdps(200):
-        factors = {n: 1 + mpmath.mpf(n % 11 == 0) / 10**power for n in range(1, 151)}
-        terms = [Fraction(int(10**100 * mpmath.pi**n * factor), 10**100) for n, factor in factors.items()]
-    found = gpuwalks.guess(terms, offset=1).estimate
-    for kappa in (found and found["kappa"]) or ():
-        assert len(kappa.partition(".")[2]) < power
+    terms = sampled(lambda n: arb.pi() ** n * (1 + arb(n.unique_fmpz() % 11 == 0) / 10**power), 150)
+    [kappa] = estimate_given(terms, 1, Deadline())["kappa"]
+    assert is_rounded(kappa, 1)
+    assert power - 2 <= places(kappa) < power

@@ -13,6 +13,7 @@ from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.models.horizon import horizon
 from gpuwalks.proofs.checker.refusal import Refused
 from gpuwalks.proofs.checker.verify import verify
+from gpuwalks.reports.formulas import text
 from gpuwalks.reports.html.page import result_page
 from gpuwalks.stages.growth import growth_of
 from gpuwalks.theory.nature.decide import theory_of
@@ -110,7 +111,7 @@ def test_growth_round_a_wedge():
     cases = [("simple", "any", "-1/3"), ("simple", "origin", "-5/3"), ("kreweras", "origin", "-7/4")]
     for steps, end, alpha in cases:
         growth, _ = growth_of(model(steps, region=THREE_QUADRANTS, end=end), Deadline())
-        assert (growth["alpha"], growth["status"]) == (alpha, "theorem")
+        assert (text(growth["alpha"]), growth["status"]) == (alpha, "theorem")
     with pytest.raises(NotFound, match="no drift"):  # rho is 9, and not the minimum 8
         growth_of(model("E, N, 4*W, 4*S", region=THREE_QUADRANTS), Deadline())
 
@@ -123,7 +124,7 @@ def test_an_irrational_exponent_round_a_wedge():
     assert (
         abs(2 * late - early - float(growth["alpha_decimal"])) < 0.005
     )  # the error in 1/n cancels; in the quadrant alpha is -2.76
-    assert abs(sympy.sympify(growth["alpha"]).n(30) - sympy.Float(growth["alpha_decimal"])) < 1e-25
+    assert abs(sympy.sympify(text(growth["alpha"])).n(30) - sympy.Float(growth["alpha_decimal"])) < 1e-25
     assert theory_of(walks)["series"] == "not-d-finite"
 
 

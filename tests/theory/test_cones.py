@@ -5,7 +5,8 @@ from math import acos, cos, pi, sqrt
 import numpy as np
 import pytest
 
-from gpuwalks.theory.cones import harmonic_degree
+from gpuwalks.budget import Deadline
+from gpuwalks.theory.cones import rough_degree
 
 
 @pytest.mark.parametrize(
@@ -19,5 +20,6 @@ from gpuwalks.theory.cones import harmonic_degree
 )
 def test_spherical_triangles(angles, degree):
     a, b, c = (-cos(pi * angle) for angle in angles)
-    low, high = harmonic_degree(np.array([[1, a, b], [a, 1, c], [b, c, 1]]), 0)
-    assert low < degree < high < low + 0.01
+    ball = rough_degree(np.array([[1, a, b], [a, 1, c], [b, c, 1]]), 0, Deadline())
+    assert ball.contains(degree)
+    assert ball.rad() < 1e-4

@@ -12,13 +12,15 @@ from walks import published, shared_entries
 import gpuwalks
 from gpuwalks.asymptotics.digits import last_place
 from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.reports.fields import printed
+from gpuwalks.stages.estimate import estimate_walks
 from gpuwalks.stages.growth import growth_of
 from gpuwalks.theory.exact import elimination
 from gpuwalks.theory.triangle.eigenvalue import eigenvalues
 
 
 def growth(steps, digits=20, **options):
-    return growth_of(gpuwalks.model(steps, **options), Deadline(), digits)[0]
+    return printed(growth_of(gpuwalks.model(steps, **options), Deadline(), digits)[0])
 
 
 def assert_formulas_give_the_digits(found):
@@ -27,7 +29,9 @@ def assert_formulas_give_the_digits(found):
 
 
 def test_the_excursions_of_the_quadrant():
-    for k, row in enumerate(row for row in shared_entries("quadrant.jsonl") if row.get("excursion_alpha")):
+    rows = [row for row in shared_entries("quadrant.jsonl") if row.get("excursion_alpha")]
+    assert len(rows) >= 51
+    for k, row in enumerate(rows):
         found = growth(row["steps"], end="origin")
         assert found["status"] == "theorem"
         for name in ("rho", "alpha"):
@@ -115,7 +119,8 @@ def test_a_budget_of_zero_keeps_the_theory_and_skips_the_growth():
 def test_no_kappa_while_the_walks_keep_near_a_sublattice(steps, end):
     """The last step is so rare that a fit would give the kappa of the others."""
     walks = gpuwalks.model(steps, end=end)
-    assert not estimated_kappas(gpuwalks.Result("no-equation", (), 0, model=walks, growth=growth(walks)), terms=300)
+    found = estimate_walks(walks, lambda n: gpuwalks.count(walks, n, threads=1), 300, Deadline(60), growth(walks))
+    assert (found["terms"], found["kappa"]) == (300, None)
 
 
 @pytest.mark.long

@@ -12,9 +12,11 @@ from math import acos, cos, pi
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpz_poly
 
+from gpuwalks.budget import NotFound
+from gpuwalks.theory.cones import PARALLEL
 from gpuwalks.theory.exact.elimination import minimal_polynomial
 from gpuwalks.theory.exact.point import CriticalPoint
-from gpuwalks.theory.forms import Form, NoTheory
+from gpuwalks.theory.forms import Form
 
 Block = tuple[Form, ...]
 
@@ -51,7 +53,7 @@ def correlation_polynomial(point: CriticalPoint, first: Form, second: Form) -> f
 
 
 def rational_angle(point: CriticalPoint, first: Form, second: Form) -> Fraction | None:
-    """The angle divided by pi; None proves that this is irrational. Raises NoTheory if it cannot be decided.
+    """The angle divided by pi; None proves that this is irrational. Raises NotFound if it cannot be decided.
 
     For an angle of pi p/q, the number 2 cos(2 angle) = 4 c^2 - 2 has the degree phi(q)/2, and phi(q)^2 >= q/2. It lies
     in the field of the point, which bounds q.
@@ -61,13 +63,13 @@ def rational_angle(point: CriticalPoint, first: Form, second: Form) -> Fraction 
     with ctx.workprec(bits):
         turn = (-correlation(point, first, second, bits)).acos() / arb.pi()
         if not turn.rad() * 4 * most**2 < 1:
-            raise NoTheory("the walls are too nearly parallel to give alpha")
+            raise NotFound(f"{PARALLEL} to give alpha")
         mantissa, exponent = map(int, turn.mid().man_exp())
         nearest = (mantissa * Fraction(2) ** exponent).limit_denominator(most)
         if not turn.overlaps(arb(fmpq(nearest.numerator, nearest.denominator))):
             return None
     if nearest.denominator > _MOST_DENOMINATOR:
-        raise NoTheory("an angle between the walls could not be told from a rational multiple of pi")
+        raise NotFound("an angle between the walls could not be told from a rational multiple of pi")
     bottom = point.moment(first, first) * point.moment(second, second)
     top = 4 * point.moment(first, second) ** 2 - 2 * bottom
     wanted = fmpz_poly.cos_minpoly(nearest.denominator)
@@ -75,13 +77,8 @@ def rational_angle(point: CriticalPoint, first: Form, second: Form) -> Fraction 
     return None if point.sign(at_point) else nearest
 
 
-def rational_degree(point: CriticalPoint, block: Block) -> Fraction | None:
-    """None proves that p is irrational only for two walls."""
-    if len(block) == 1:
-        return Fraction(1)
-    if len(block) == 2:
-        angle = rational_angle(point, *block)
-        return None if angle is None else 1 / angle
+def mirrors(point: CriticalPoint, block: Block) -> Fraction | None:
+    """Their number, which is p, if all angles of the block are pi/k."""
     gram = np.eye(len(block))
     for (i, first), (j, second) in combinations(enumerate(block), 2):
         angle = rational_angle(point, first, second)

@@ -11,7 +11,9 @@ from math import ceil, gcd, log2, prod
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
-from gpuwalks.theory.forms import Check, Form, NoTheory
+from gpuwalks.budget import NotFound, PastLimit
+from gpuwalks.theory.forms import Check, Form
+from gpuwalks.theory.minimum import NO_MINIMUM
 from gpuwalks.theory.perron import Floats
 
 _FIRST_BITS = 128
@@ -56,7 +58,7 @@ class CriticalPoint:
         return self.ring.from_dict(terms)
 
     def coordinates(self, bits: int) -> list[arb]:
-        """Balls of about that relative accuracy, or better. Raises NoTheory if Newton's method fails."""
+        """Balls of about that relative accuracy, or better. Raises NotFound if Newton's method fails."""
         if self.variables and bits > self._bits:
             if bits > 2 * _FIRST_BITS:
                 self.coordinates(bits // 2 + 1)
@@ -74,7 +76,7 @@ class CriticalPoint:
             if all(outer.contains_interior(inner) for outer, inner in zip(box, image)):
                 return image
             centre = [ball.mid() for ball in image]
-        raise NoTheory("the minimum that gives rho could not be enclosed")
+        raise NotFound(NO_MINIMUM)
 
     def _newton_step(self, centre: Sequence[arb], box: Sequence[arb]) -> list[arb]:
         moves = arb_mat(self.moves)
@@ -95,7 +97,7 @@ class CriticalPoint:
             return sum(terms, arb(0))
 
     def sign(self, polynomial: fmpz_mpoly) -> int:
-        """Raises NoTheory if that takes too many digits."""
+        """Raises PastLimit if that takes too many digits."""
         if polynomial.is_zero():
             return 0
         polynomial = _stripped(polynomial)
@@ -106,7 +108,7 @@ class CriticalPoint:
             if abs(value) < arb(2) ** -gap:
                 return 0
             if bits >= _MOST_BITS or (bits > _MOST_BITS // 16 and gap > _MOST_BITS):
-                raise NoTheory("alpha depends on a number that is too costly to tell from zero")
+                raise PastLimit("alpha depends on a number that is too costly to tell from zero")
             bits = min(4 * bits, _MOST_BITS, max(gap + _FIRST_BITS, bits * 9 // 8))
         return 1 if value > 0 else -1
 

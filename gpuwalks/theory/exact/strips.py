@@ -7,7 +7,7 @@ from flint import arb, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from gpuwalks.theory.exact.elimination import in_last_variable, irreducible_factors
 from gpuwalks.theory.forms import Check, Form
-from gpuwalks.theory.growth import TiltedWalk, rho_range
+from gpuwalks.theory.growth import TiltedWalk
 
 # Factoring and finding roots take about a second at these sizes.
 _MOST_STATES = 200
@@ -23,9 +23,7 @@ def perron_root(walk: TiltedWalk, tilts: Sequence[Form], check: Check) -> tuple[
     if len(walk.section.states) > _MOST_STATES or len(tilts) > 1:
         return None
     polynomials = _critical_values(walk, tilts[0]) if tilts else [_matrix(walk, walk.forms.weights).charpoly()]
-    low, high = rho_range(walk)
-    enclosure = arb(low).union(arb(high))
-    found = []
+    found, enclosure = [], walk.rho
     for factor in {str(f): f for polynomial in polynomials for f, _ in polynomial.factor()[1]}.values():
         check()
         mean = -factor[factor.degree() - 1] // (factor.degree() * factor.leading_coefficient())

@@ -13,7 +13,7 @@ they are accepted by a deterministic pushdown automaton, so their series is alge
 from collections.abc import Sequence
 
 from gpuwalks.models.inequalities import solve_inequalities
-from gpuwalks.theory.forms import MOST_STEPS, Form, Forms, independent
+from gpuwalks.theory.forms import MOST_STEPS, Form, Forms, by_step, independent, pruned
 from gpuwalks.theory.nature.findings import Finding
 
 
@@ -30,7 +30,7 @@ def by_counters(forms: Forms) -> Finding | None:
         return Finding("rational", "each step can be taken only a bounded number of times")
     bounded, walls = [], list(forms.walls)
     if len(forms.weights) <= MOST_STEPS:
-        bounded, walls = forms.bounded, _lasting(forms.walls)
+        bounded, walls = forms.bounded, pruned(forms.walls, _is_implied)
     counters = len(independent([*walls, *forms.ends], bounded))
     if counters == 0:
         return Finding("rational", "finitely many states tell which steps a walk may take (the transfer-matrix method)")
@@ -55,13 +55,6 @@ def _on_frequent_steps(forms: Forms) -> Forms:
     return forms
 
 
-def _lasting(walls: Sequence[Form]) -> list[Form]:
-    """Without those on which no step gains less than on a non-negative mix of the others, whatever the start."""
-    kept = list(walls)
-    for wall in walls:
-        others = kept.copy()
-        others.remove(wall)
-        rows = [[other.moves[k] for other in others] for k in range(len(wall.moves))]
-        if solve_inequalities(rows, wall.moves) is not None:
-            kept = others
-    return kept
+def _is_implied(wall: Form, others: Sequence[Form]) -> bool:
+    """In the long run, whatever the start: no step gains less on it than on a non-negative mix of the others."""
+    return solve_inequalities(by_step(others, len(wall.moves)), wall.moves) is not None

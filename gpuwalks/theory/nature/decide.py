@@ -5,24 +5,21 @@ from dataclasses import replace
 from itertools import islice
 from typing import cast
 
-from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.models.model import Model
 from gpuwalks.models.space import rank
 from gpuwalks.models.walls import usable_steps
 from gpuwalks.result_parts import SeriesNature, Theory
-from gpuwalks.theory.exact.law import irrational_exponent
-from gpuwalks.theory.exact.notch import notch_of
 from gpuwalks.theory.forms import (
     MOST_STEPS,
     Form,
     Forms,
-    NoTheory,
     all_forms,
     classical,
     independent,
     meets_lattice,
     usable_forms,
 )
+from gpuwalks.theory.laws import irrational_exponent
 from gpuwalks.theory.nature.counters import by_counters
 from gpuwalks.theory.nature.findings import Finding, strongest
 from gpuwalks.theory.nature.hadamard import splits
@@ -55,10 +52,9 @@ def theory_of(given: Model) -> Theory:
     ('not-d-finite', 'd-transcendental')
     """
     if (model := classical(given)) is None:
-        exponent = _irrational_round_a_wedge(given)
-        reasons = [_irrational_sentence(given, exponent)] if exponent else []
+        reasons = _not_d_finite(given)
         return {
-            "series": "not-d-finite" if exponent else None,
+            "series": "not-d-finite" if reasons else None,
             "full_series": None,
             "hadamard": False,
             "reasons": reasons,
@@ -78,29 +74,21 @@ def theory_of(given: Model) -> Theory:
         reasons.append(_sentence("The series" if model.every == 1 else "The series of all lengths", found))
         if model.every > 1:
             reasons[-1] += f" So is that of the multiples of {model.every}."
-    elif exponent := irrational_exponent(model):
-        series = "not-d-finite"
-        reasons.append(_irrational_sentence(model, exponent))
+    elif denial := _not_d_finite(model):
+        series, reasons = "not-d-finite", reasons + denial
     hadamard = next(splits(walk), None) is not None
     return {"series": series, "full_series": full.nature if full else None, "hadamard": hadamard, "reasons": reasons}
 
 
-def _irrational_round_a_wedge(model: Model) -> str | None:
-    try:
-        notch = notch_of(model, Deadline())
-        if notch is None or notch.rational_alpha() is not None:
-            return None
-    except (NoTheory, NotFound):
-        return None
-    return f"alpha = {notch.alpha(100).str(10, radius=False)} (rounded), as {notch.theorem}"
-
-
-def _irrational_sentence(model: Model, exponent: str) -> str:
-    return (
+def _not_d_finite(model: Model) -> list[str]:
+    """The reason, if there is one."""
+    if (exponent := irrational_exponent(model)) is None:
+        return []
+    return [
         f"The series is not D-finite, because {_whole_terms(model)} are integers that, along a residue class, grow "
         f"like rho^n n^alpha with an irrational alpha ({_IRRATIONAL}). Here {exponent}; it depends on an angle between "
         "the walls that is no rational multiple of pi."
-    )
+    ]
 
 
 def _whole_terms(model: Model) -> str:

@@ -1,14 +1,16 @@
 """Fits of log |a(n)| = log kappa + n log rho + alpha log n + corrections on one residue class, and how they drift.
 
-A fit takes as many neighbouring terms as it has unknowns, as in Richardson's extrapolation. It is repeated at ends from
-half of the terms to all of them. Where the law is right the fits converge quickly; where it is not, they drift.
+A fit takes as many evenly spaced terms as it has unknowns, as in Richardson's extrapolation. It is repeated at earlier
+ends. Where the law is right the fits converge quickly; where it is not, they drift. fits.py takes the steadiest, for
+terms whose law is known in advance; given_terms.py asks the fits to vouch for the law too.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from math import inf, log
+from operator import mul
 from typing import Any, NamedTuple
 
 from flint import arb, arb_mat
@@ -30,9 +32,9 @@ class Scheme(NamedTuple):
 
 
 class Law(NamedTuple):
-    log_kappa: arb
     log_rho: arb
     alpha: arb
+    log_kappa: arb
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,22 @@ def working_bits(last: int) -> int:
 
 
 class Extrapolator:
-    """For terms by their index, at FLINT's present precision."""
+    """For terms by their index, at FLINT's present precision. With log rho and alpha `known`, only kappa is fitted."""
 
-    def __init__(self, terms: Mapping[int, Any], deadline: Deadline) -> None:
-        self.terms, self.last, self.deadline = terms, max(terms), deadline
+    def __init__(self, terms: Mapping[int, Any], deadline: Deadline, known: Sequence[arb] = ()) -> None:
+        self.terms, self.last, self.deadline, self.known = terms, max(terms), deadline, known
         self._logarithm = cache(lambda n: abs(arb(terms[n])).log())
         self._row = cache(_row)
+
+    def fit(self, scheme: Scheme, end: int) -> Law | None:
+        """None if the terms up to `end` are too few for the scheme, or include a zero."""
+        places = [end - k * scheme.period for k in range(scheme.corrections + 3 - len(self.known))]
+        if places[-1] < max(1, end // _LOWEST_SHARE) or not all(self.terms.get(n) for n in places):
+            return None
+        rows, count = [self._row(n, scheme.root) for n in places], len(self.known)
+        sides = [[self._logarithm(n) - sum(map(mul, self.known, row))] for n, row in zip(places, rows)]
+        matrix = arb_mat([row[count : count + len(places)] for row in rows])
+        return Law(*[*self.known, *matrix.solve(arb_mat(sides), algorithm="approx").entries()][:3])
 
     def schemes(self, period: int, residue: int) -> Iterator[Extrapolation]:
         """With ever more corrections, for as long as they help."""
@@ -79,11 +91,11 @@ class Extrapolator:
             return None
         laws = []
         for end in reversed(ends):  # the lowest is the first to fail
-            if (law := self._fit(scheme, end)) is None:
+            if (law := self.fit(scheme, end)) is None:
                 return None
             laws.append(law)
         # Fits can stand still by chance, at a turning point. One with a further correction then differs.
-        rival = self._fit(scheme._replace(corrections=scheme.corrections + 1), ends[0])
+        rival = self.fit(scheme._replace(corrections=scheme.corrections + 1), ends[0])
         if rival is None:
             return None
         # A fit speaks of the middle of its terms, which moves faster than their end.
@@ -95,18 +107,10 @@ class Extrapolator:
         drift = max(drifts[-1][1], _spread([laws[-1], rival]))
         return Extrapolation(scheme, laws[-1], drift, inf if windows[-1][2] <= _EXACT else decay)
 
-    def _fit(self, scheme: Scheme, end: int) -> Law | None:
-        places = [end - k * scheme.period for k in range(scheme.corrections + 3)]
-        if places[-1] < max(1, end // _LOWEST_SHARE) or not all(self.terms.get(n) for n in places):
-            return None
-        rows = arb_mat([self._row(n, scheme.root)[: len(places)] for n in places])
-        solution = rows.solve(arb_mat([[self._logarithm(n)] for n in places]), algorithm="approx")
-        return Law(solution[0, 0], solution[1, 0], solution[2, 0])
-
 
 def _row(n: int, root: int) -> list[arb]:
     step = 1 / arb(n).root(root)
-    return [arb(1), arb(n), arb(n).log(), *(step**k for k in range(1, _CORRECTIONS[-1] + 2))]
+    return [arb(n), arb(n).log(), arb(1), *(step**k for k in range(1, _CORRECTIONS[-1] + 2))]
 
 
 def _spread(laws: list[Law]) -> float:
