@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field
-from typing import Any, Final, TypeVar, cast
+from dataclasses import dataclass, field, fields
+from typing import Any, Final
 
 import numpy as np
 from flint import fmpq
@@ -16,23 +16,20 @@ from gpuwalks.algebra.solution import Solution
 from gpuwalks.errors import InputError, require_integer
 from gpuwalks.guessing.modular_equations import unroll
 from gpuwalks.guessing.search import Excluded
+from gpuwalks.migration import migrated
 from gpuwalks.models.model import Model
 from gpuwalks.parsing.models.build import model_from_dict
 from gpuwalks.result_parts import (
-    AnyFormula,
     AsymptoticForm,
     Asymptotics,
     Curve,
-    EquationJson,
     Estimate,
-    GroupJson,
     Growth,
     Hypergeometric,
     LinearRecurrence,
     Missing,
     Proof,
     ResultJson,
-    SieveJson,
     SieveName,
     TermFormula,
     Theory,
@@ -54,8 +51,28 @@ NO_POLYNOMIAL = "no polynomial"  # the `verdict_basis` where only linear equatio
 BY_THEOREM = "theorem"  # that of a series whose polynomial exists, but was not found
 MODULAR_POLYNOMIAL = "polynomial modulo a prime"  # which transcendental series can have too
 
-_Stored = TypeVar("_Stored")
-_Read = TypeVar("_Read")
+
+def _stored_as(write: Callable[[Any], Any], read: Callable[[Any], Any]) -> dict[str, Callable[[Any], Any]]:
+    """For a field that is no plain JSON."""
+    return {"write": write, "read": read}
+
+
+def _by_its_methods(kind: Any) -> Any:
+    return field(default=None, metadata=_stored_as(kind.to_dict, kind.from_dict))
+
+
+_TERMS = _stored_as(
+    lambda terms: [str(to_flint(term)) for term in terms],  # Python's own `str` stops at 4,300 digits
+    lambda terms: tuple(to_python(fmpq(term)) for term in terms),
+)
+_SIEVES = _stored_as(
+    lambda sieves: {name: sieve.to_dict() for name, sieve in sieves.items()},
+    lambda sieves: {name: Sieve.from_dict(sieve) for name, sieve in sieves.items()},
+)
+_FACTORS = _stored_as(
+    lambda factors: [factor.to_dict() for factor in factors],
+    lambda factors: tuple(map(DifferentialOperator.from_dict, factors)),
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,28 +80,28 @@ class Result:
     """Equations and their standing. Attributes are named as the keys of `to_dict`, which docs/commands.md lists."""
 
     verdict: Verdict
-    terms: tuple[Rational, ...]
+    terms: tuple[Rational, ...] = field(metadata=_TERMS)
     searched_terms: int
     offset: int = 0
-    model: Model | None = None
+    model: Model | None = field(default=None, metadata=_stored_as(Model.to_dict, model_from_dict))
     verdict_basis: str | None = None
-    differential: DifferentialOperator | None = None
-    recurrence: Recurrence | None = None
-    algebraic: AlgebraicEquation | None = None
-    initial_terms: tuple[Rational, ...] | None = None
-    excluded: Excluded | None = None
-    sieves: Mapping[SieveName, Sieve] | None = None
+    differential: DifferentialOperator | None = _by_its_methods(DifferentialOperator)
+    recurrence: Recurrence | None = _by_its_methods(Recurrence)
+    algebraic: AlgebraicEquation | None = _by_its_methods(AlgebraicEquation)
+    initial_terms: tuple[Rational, ...] | None = field(default=None, metadata=_TERMS)
+    excluded: Excluded | None = _by_its_methods(Excluded)
+    sieves: Mapping[SieveName, Sieve] | None = field(default=None, metadata=_SIEVES)
     asymptotics: Asymptotics | None = None
-    factors: tuple[DifferentialOperator, ...] | None = None
-    factors_irreducible: tuple[bool | None, ...] | None = None
+    factors: tuple[DifferentialOperator, ...] | None = field(default=None, metadata=_FACTORS)
+    factors_irreducible: tuple[bool | None, ...] | None = None  # in the JSON, each is a key of its factor
     hypergeometric: Hypergeometric | None = None
-    closed_form: AnyFormula | None = None
+    closed_form: str | None = None
     curve: Curve | None = None
     estimate: Estimate | None = None
-    group: Group | None = None
+    group: Group | None = field(default=None, metadata=_stored_as(vars, lambda group: Group(**group)))
     effective_dimension: int | None = None
     missing: Missing = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), metadata=_stored_as(list, tuple))
     minimal: bool | None = None
     excluded_from: int | None = None
     theory: Theory | None = None
@@ -93,7 +110,7 @@ class Result:
     asymptotic_form: AsymptoticForm | None = None
     linear_recurrence: LinearRecurrence | None = None
     term_formula: TermFormula | None = None
-    pfq: AnyFormula | None = None
+    pfq: str | None = None
     modulus: int | None = None
 
     def predict(self, count: int) -> list[Rational]:
@@ -105,45 +122,11 @@ class Result:
 
     def to_dict(self) -> ResultJson:
         """Shares nothing with the result, so the caller may change it."""
-        factors: list[EquationJson] = [
-            {**factor.to_dict(), "irreducible": irreducible}
-            for factor, irreducible in zip(self.factors or (), self.factors_irreducible or ())
-        ]
-        data: ResultJson = {
-            "format": FORMAT,
-            **({"model": self.model.to_dict()} if self.model else {}),  # type: ignore[typeddict-item]
-            "verdict": self.verdict,
-            "verdict_basis": self.verdict_basis,
-            "modulus": self.modulus,
-            "offset": self.offset,
-            "searched_terms": self.searched_terms,
-            "effective_dimension": self.effective_dimension,
-            "minimal": self.minimal,
-            "excluded_from": self.excluded_from,
-            "asymptotics": self.asymptotics,
-            "asymptotic_form": self.asymptotic_form,
-            "linear_recurrence": self.linear_recurrence,
-            "term_formula": self.term_formula,
-            "pfq": self.pfq,
-            "hypergeometric": self.hypergeometric,
-            "closed_form": self.closed_form,
-            "curve": self.curve,
-            "estimate": self.estimate,
-            "theory": self.theory,
-            "growth": self.growth,
-            "missing": self.missing,
-            "terms": _terms_to_json(self.terms),
-            "initial_terms": _unless_none(_terms_to_json, self.initial_terms),
-            "differential": _unless_none(DifferentialOperator.to_dict, self.differential),
-            "recurrence": _unless_none(Recurrence.to_dict, self.recurrence),
-            "algebraic": _unless_none(AlgebraicEquation.to_dict, self.algebraic),
-            "factors": factors or None,
-            "excluded": _unless_none(Excluded.to_dict, self.excluded),
-            "sieves": _unless_none(_sieves_to_json, self.sieves),
-            "group": _unless_none(_group_to_json, self.group),
-            "notes": list(self.notes),
-            "proof": self.proof,
-        }
+        data = {"format": FORMAT, **_converted(vars(self), "write")}
+        for factor, irreducible in zip(data["factors"] or (), data.pop("factors_irreducible") or ()):
+            factor["irreducible"] = irreducible
+        if not self.model:
+            del data["model"]
         return deepcopy(data)
 
     @classmethod
@@ -153,43 +136,9 @@ class Result:
             raise InputError(f"this result has format {data.get('format')}; this release reads format {FORMAT}")
         if absent := [key for key in ("verdict", "terms", "searched_terms") if data.get(key) is None]:
             raise InputError(f"this result has no key {absent[0]!r}")
-        stored = cast(ResultJson, deepcopy(dict(data)))
-        factors = stored.get("factors") or []
-        return cls(
-            verdict=stored_verdict(stored),
-            terms=_terms_from_json(stored["terms"]),
-            searched_terms=stored["searched_terms"],
-            offset=stored.get("offset") or 0,
-            model=_unless_none(model_from_dict, stored.get("model")),
-            verdict_basis=stored.get("verdict_basis"),
-            differential=_unless_none(DifferentialOperator.from_dict, stored.get("differential")),
-            recurrence=_unless_none(Recurrence.from_dict, stored.get("recurrence")),
-            algebraic=_unless_none(AlgebraicEquation.from_dict, stored.get("algebraic")),
-            initial_terms=_unless_none(_terms_from_json, stored.get("initial_terms")),
-            excluded=_unless_none(Excluded.from_dict, stored.get("excluded")),
-            sieves=_unless_none(_sieves_from_json, stored.get("sieves")),
-            asymptotics=stored.get("asymptotics"),
-            factors=None if stored.get("factors") is None else tuple(map(DifferentialOperator.from_dict, factors)),
-            factors_irreducible=tuple(factor["irreducible"] for factor in factors) or None,
-            hypergeometric=stored.get("hypergeometric"),
-            closed_form=stored.get("closed_form"),
-            curve=stored.get("curve"),
-            estimate=stored.get("estimate"),
-            group=_unless_none(lambda group: Group(**group), stored.get("group")),
-            effective_dimension=stored.get("effective_dimension"),
-            missing=stored.get("missing") or {},
-            notes=tuple(stored.get("notes") or ()),
-            minimal=stored.get("minimal"),
-            excluded_from=stored.get("excluded_from"),
-            theory=stored.get("theory"),
-            growth=stored.get("growth"),
-            proof=stored.get("proof"),
-            asymptotic_form=stored.get("asymptotic_form"),
-            linear_recurrence=stored.get("linear_recurrence"),
-            term_formula=stored.get("term_formula"),
-            pfq=stored.get("pfq"),
-            modulus=stored.get("modulus"),
-        )
+        found = _converted(deepcopy(migrated(data)), "read")
+        found["factors_irreducible"] = tuple(factor["irreducible"] for factor in data.get("factors") or ()) or None
+        return cls(**{name: value for name, value in found.items() if value is not None})
 
     def __repr__(self) -> str:
         if self.modulus:
@@ -206,16 +155,12 @@ class Result:
         return display.html(self)
 
 
-def stored_verdict(stored: Mapping[str, Any]) -> Verdict:
-    """What the `verdict` of a stored result means today. Up to 0.1.0, every equation had one of the two natures.
-
-    >>> stored_verdict({"verdict": "transcendental", "verdict_basis": "no polynomial"})
-    'undecided'
-    """
-    verdict = stored["verdict"]
-    if verdict in (ALGEBRAIC, TRANSCENDENTAL) and stored.get("modulus"):
-        return MODULAR
-    return UNDECIDED if (verdict, stored.get("verdict_basis")) == (TRANSCENDENTAL, NO_POLYNOMIAL) else verdict
+def _converted(values: Mapping[str, Any], way: str) -> dict[str, Any]:
+    found = {}
+    for part in fields(Result):
+        value, convert = values.get(part.name), part.metadata.get(way)
+        found[part.name] = convert(value) if convert and value is not None else value
+    return found
 
 
 def is_verdict_proved(result: Result) -> bool:
@@ -242,27 +187,3 @@ def _predicted_residues(result: Result, prime: int, count: int) -> list[Rational
             f"vanishes; they give {len(terms):,} terms"
         )
     return list(terms.tolist())
-
-
-def _unless_none(convert: Callable[[_Stored], _Read], value: _Stored | None) -> _Read | None:
-    return None if value is None else convert(value)
-
-
-def _terms_to_json(terms: tuple[Rational, ...]) -> list[str]:
-    return [str(to_flint(term)) for term in terms]  # Python's own `str` stops at 4,300 digits
-
-
-def _terms_from_json(terms: list[str]) -> tuple[Rational, ...]:
-    return tuple(to_python(fmpq(term)) for term in terms)
-
-
-def _sieves_to_json(sieves: Mapping[SieveName, Sieve]) -> dict[SieveName, SieveJson]:
-    return {name: sieve.to_dict() for name, sieve in sieves.items()}
-
-
-def _sieves_from_json(sieves: dict[SieveName, SieveJson]) -> Mapping[SieveName, Sieve]:
-    return {name: Sieve.from_dict(sieve) for name, sieve in sieves.items()}
-
-
-def _group_to_json(group: Group) -> GroupJson:
-    return {"order": group.order, "orbit_sum_zero": group.orbit_sum_zero}

@@ -16,8 +16,7 @@ Analysis = Literal[
 ]
 AnyFormula: TypeAlias = Any  # a Formula in the answer of a stage, and its text in a result; reports/fields.py prints it
 Missing = dict[Analysis, str]  # why an analysis has no answer
-
-OWN_STAGES = ("equations", "growth", "proof")  # a survey makes these apart from the other analyses
+ResultJson = dict[str, Any]  # `Result` declares its keys
 
 
 class FarCheck(TypedDict):
@@ -48,7 +47,7 @@ class Asymptotics(TypedDict):
     method: str
     check: FarCheck
     zero_to_digits: NotRequired[int | None]
-    standing: NotRequired[LawStanding]
+    standing: NotRequired[LawStanding]  # the stage adds it
     expansion: NotRequired[list[LaterTerm]]  # only if it was asked for
 
 
@@ -86,7 +85,7 @@ class AsymptoticForm(TypedDict):
     method: str
     check: FarCheck
     zero_to_digits: int | None
-    standing: NotRequired[LawStanding]
+    standing: NotRequired[LawStanding]  # the stage adds it
 
 
 class LinearRecurrence(TypedDict):
@@ -240,44 +239,3 @@ class ExcludedJson(TypedDict):
     differential: list[list[int]]
     recurrence: list[list[int]]
     algebraic: list[list[int]]
-
-
-class GroupJson(TypedDict):
-    order: int | None
-    orbit_sum_zero: bool | None
-
-
-class ResultJson(TypedDict):
-    format: int
-    model: NotRequired[ModelJson]  # not for a sequence that was given by its terms
-    verdict: Verdict
-    verdict_basis: str | None
-    modulus: NotRequired[int | None]
-    offset: int
-    searched_terms: int
-    effective_dimension: int | None
-    minimal: NotRequired[bool | None]
-    excluded_from: NotRequired[int | None]
-    asymptotics: Asymptotics | None
-    asymptotic_form: NotRequired[AsymptoticForm | None]
-    linear_recurrence: NotRequired[LinearRecurrence | None]
-    term_formula: NotRequired[TermFormula | None]
-    pfq: NotRequired[str | None]
-    hypergeometric: Hypergeometric | None
-    closed_form: str | None
-    curve: Curve | None
-    estimate: Estimate | None
-    theory: NotRequired[Theory | None]
-    growth: NotRequired[Growth | None]
-    proof: NotRequired[Proof | None]
-    missing: Missing
-    terms: list[str]
-    initial_terms: list[str] | None
-    differential: EquationJson | None
-    recurrence: EquationJson | None
-    algebraic: EquationJson | None
-    factors: list[EquationJson] | None
-    excluded: ExcludedJson | None
-    sieves: dict[SieveName, SieveJson] | None
-    group: GroupJson | None
-    notes: list[str]

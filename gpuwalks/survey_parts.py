@@ -4,14 +4,11 @@ from typing import NotRequired, TypedDict
 
 from gpuwalks.result_parts import ResultJson
 
-
-class EntryJson(ResultJson):
-    """One sequence: the result of the step set that was counted for it, which always has a model and a group."""
-
-    step_sets: int  # how many give this sequence
-    reversal_has_equation: bool | None  # None until the reversed steps are classified
-    labels: list[str]
-    line: NotRequired[str]  # of --models, for a model with weights or options
+# One sequence: the result of the step set that was counted for it, which always has a model and a group. Further keys:
+#   step_sets               how many give this sequence
+#   reversal_has_equation   None until the reversed steps are classified
+#   labels, line            of --models; `line` only for a model with weights or options
+EntryJson = ResultJson
 
 
 class SummaryJson(TypedDict):

@@ -19,16 +19,19 @@ def stored(tmp_path):
 def test_a_result(stored):
     data = json.loads((stored / "result.json").read_text())
     result = gpuwalks.Result.from_dict(data)
-    assert result.predict(40) == gpuwalks.count("simple", 40) and data.items() <= result.to_dict().items()
+    assert result.predict(40) == gpuwalks.count("simple", 40)
+    assert {**data, "asymptotics": data["asymptotics"] | {"standing": "follows"}}.items() <= result.to_dict().items()
 
 
 def test_a_survey(stored):
-    before = report(stored / "survey.db")
+    written, before = (stored / "survey.db").read_bytes(), report(stored / "survey.db")
+    assert (stored / "survey.db").read_bytes() == written
     output("survey", "--dim", 2, "--max-steps", 2, "-n", 150, "--db", stored / "survey.db")
     after = report(stored / "survey.db")
     assert after["summary"] == {**before["summary"], "proved_d_finite": 3, "without_theory": 0, "proved": 3}
     assert (before["summary"]["step_sets"], before["summary"]["without_theory"]) == (8 + 28, 3)
-    assert all(old.items() <= new.items() for old, new in zip(before["sequences"], after["sequences"], strict=True))
+    for old, new in zip(before["sequences"], after["sequences"], strict=True):
+        assert {key for key in old if old[key] != new[key]} == {"theory", "growth", "proof"}
     assert [entry["terms"][5] for entry in before["sequences"]] == ["1", "10", "32"]
     gained = [(entry["theory"]["series"], entry["growth"]["alpha"]) for entry in after["sequences"]]
     assert gained == [("rational", "0"), ("algebraic", "-1/2"), ("rational", "0")]

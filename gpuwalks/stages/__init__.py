@@ -1,1 +1,1 @@
-"""The stages of the pipeline that follow the guess. Each gives some parts of a result; classify.py runs them."""
+"""The stages of the pipeline. Each returns its `Findings`; classify.py has their table, and runs them."""

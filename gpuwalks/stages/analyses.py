@@ -1,6 +1,5 @@
 """All that follows from an equation: its asymptotics and its formulas."""
 
-from dataclasses import replace
 from fractions import Fraction
 from math import log2
 
@@ -13,25 +12,26 @@ from gpuwalks.asymptotics.doubt import doubtful_bits, exponent_bits, is_guessed,
 from gpuwalks.asymptotics.laws import asymptotic_laws
 from gpuwalks.asymptotics.periodic_poles import EXACT_METHOD
 from gpuwalks.asymptotics.waves import Laws
-from gpuwalks.budget import Deadline
+from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.models.horizon import horizon_in_steps
-from gpuwalks.result import NO_EQUATION, Result, solution_of
-from gpuwalks.result_parts import OWN_STAGES
+from gpuwalks.result import Result, solution_of
 from gpuwalks.stages.attempts import Attempts
-from gpuwalks.stages.solving import with_formulas
+from gpuwalks.stages.findings import Findings, Note
+from gpuwalks.stages.solving import formulas
 
 
-def analysed(result: Result, budget: float, expansion: int = 0) -> Result:
-    """The result with its asymptotics, and with its curve or factors and their closed form."""
-    if result.verdict == NO_EQUATION:
-        return result
+def analysed(result: Result, budget: float, expansion: int = 0) -> Findings:
+    """The asymptotics, and the curve or the factors with their closed form."""
     attempts, solution = Attempts(budget), solution_of(result)
-    laws = attempts.run("asymptotics", lambda deadline: _laws(result, solution, expansion, deadline)) or Laws(None)
-    if laws.form and not laws.asymptotics:
-        attempts.missing["asymptotics"] = laws.reason
-    solved = with_formulas(replace(result, notes=(*result.notes, *_shortfall(laws, expansion))), solution, attempts)
-    attempts.missing |= {name: reason for name, reason in result.missing.items() if name in OWN_STAGES}
-    return replace(solved, asymptotics=laws.asymptotics, asymptotic_form=laws.form, missing=attempts.missing)
+    laws = attempts.run("asymptotics", lambda deadline: _laws(result, solution, expansion, deadline))
+    found: Findings = {"asymptotics": laws, "asymptotic_form": None}
+    if not isinstance(laws, NotFound):
+        found = {
+            "asymptotics": laws.asymptotics or NotFound(laws.reason),
+            "asymptotic_form": laws.form,
+            "notes": _shortfall(laws, expansion),
+        }
+    return found | formulas(result, solution, attempts)
 
 
 def _laws(result: Result, solution: Solution, later: int, deadline: Deadline) -> Laws:
@@ -51,11 +51,11 @@ def _radius(result: Result) -> arb | None:
     return 1 / arb(to_flint(Fraction(digits) + last_place(digits)))
 
 
-def _shortfall(laws: Laws, wanted: int) -> list[str]:
-    if (found := laws.later_terms) >= wanted or not (laws.asymptotics or laws.form):
+def _shortfall(laws: Laws, wanted: int) -> list[Note]:
+    if laws.later_terms >= wanted:
         return []
     is_exact = laws.asymptotics and laws.asymptotics["method"] == EXACT_METHOD
-    return [f"Later terms: {found} found, of {wanted} asked for. {'No more' if is_exact else 'More may'} exist."]
+    return [Note("all later terms" if is_exact else "some later terms", found=laws.later_terms, wanted=wanted)]
 
 
 def _input_bits(result: Result, solution: Solution) -> float:

@@ -1,40 +1,32 @@
-"""Runs an analysis within its budget. One that has no answer leaves its reason; the others stand."""
+"""Runs an analysis within its budget. One that has no answer gives its cause; the others stand."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TypeVar
 
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.errors import InputError
-from gpuwalks.result_parts import Analysis, Missing
+from gpuwalks.result_parts import Analysis
 
 _Answer = TypeVar("_Answer")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Attempts:
     budget: float  # seconds, for each
-    missing: Missing = field(default_factory=dict)
 
-    def run(self, name: Analysis, work: Callable[[Deadline], _Answer]) -> _Answer | None:
+    def run(self, name: Analysis, work: Callable[[Deadline], _Answer]) -> _Answer | NotFound:
         deadline = Deadline(self.budget, name.replace("_", " "))
         try:
             deadline.check()
             with own_precision():
                 return work(deadline)
-        except (NotFound, InputError) as reason:  # an InputError is a term that the equations leave open
-            self.missing[name] = str(reason)
+        except NotFound as cause:
+            return cause
+        except InputError as error:  # a term that the equations leave open
+            return NotFound(error)
         except ValueError as error:
-            if "is not a prime factor of" not in str(error):
+            if "is not a prime factor of" not in str(error):  # SymPy gives this fault of its own no type
                 raise
-            self.missing[name] = "SymPy failed to simplify the root of a large number"
-        return None
-
-    def give_up(self, name: Analysis, reason: str) -> None:
-        """Records `reason`, unless the budget would not have let the analysis begin."""
-
-        def refuse(deadline: Deadline) -> None:
-            raise NotFound(reason)
-
-        self.run(name, refuse)
+            return NotFound("SymPy failed to simplify the root of a large number")

@@ -8,16 +8,18 @@ from gpuwalks.algebra.equation import exact_terms
 from gpuwalks.algebra.numbers import Rational, to_python
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.solution import Solution, free_indices
+from gpuwalks.budget import NotFound
 from gpuwalks.errors import InputError
 from gpuwalks.guessing.outcomes import Equations, NoEquation
 from gpuwalks.guessing.series import Series
-from gpuwalks.result import NO_EQUATION, SHOWN_TERMS, Result
+from gpuwalks.result import SHOWN_TERMS
 from gpuwalks.result_parts import CurvatureBeyondGaps, Evidence, SieveName
 from gpuwalks.sieves.match import match_terms
 from gpuwalks.sieves.p_curvature import p_curvature_sieve
 from gpuwalks.sieves.sieve import Sieve
 from gpuwalks.sieves.singularities import singularity_sieve
 from gpuwalks.sieves.size import size_sieve, terms_weighed
+from gpuwalks.stages.findings import Findings, Note
 from gpuwalks.stages.nature import Nature
 
 _MOST_UNROLLED = 10**5  # terms; a recurrence that needs more initial ones is given with those that are known
@@ -48,20 +50,18 @@ def _in_python(terms: Iterable[Any]) -> tuple[Rational, ...]:
     return tuple(map(to_python, terms))
 
 
-def without_equation(first_terms: list[Any], offset: int, found: NoEquation) -> Result:
-    return Result(
-        NO_EQUATION,
-        _in_python(first_terms[:SHOWN_TERMS]),
-        found.searched,
-        offset,
-        excluded=found.excluded,
-        excluded_from=found.excluded_from,
-        missing={"equations": found.obstacle.value} if found.obstacle else {},
-        notes=(found.note,) if found.note else (),
-    )
+def without_equation(first_terms: list[Any], found: NoEquation, notes: Iterable[Note] = ()) -> Findings:
+    return {
+        "terms": _in_python(first_terms[:SHOWN_TERMS]),
+        "searched_terms": found.searched,
+        "excluded": found.excluded,
+        "excluded_from": found.excluded_from,
+        "equations": found.obstacle and NotFound(found.obstacle.value),
+        "notes": [*([found.note] if found.note else []), *notes],
+    }
 
 
-def with_equations(series: Series, found: Equations, nature: Nature, match: Sieve, seconds: float) -> Result:
+def with_equations(series: Series, found: Equations, nature: Nature, match: Sieve, seconds: float) -> Findings:
     """`match` is the one sieve that depends on where the terms came from. `seconds` is for the p-curvature."""
     operator, offset = found.differential, series.offset
     free = free_indices(operator, offset)
@@ -76,20 +76,19 @@ def with_equations(series: Series, found: Equations, nature: Nature, match: Siev
         "singularities": singularity_sieve(operator),
         "p_curvature": curvature,
     }
-    return Result(
-        nature.verdict,
-        _in_python(terms[:SHOWN_TERMS]),
-        min(series.reach, series.length),
-        offset,
-        verdict_basis=nature.basis,
-        minimal=found.minimal or None,
-        differential=operator,
-        recurrence=found.recurrence,
-        algebraic=nature.algebraic,
-        initial_terms=_in_python(_terms_within_reach(solution, terms, needed)),
-        sieves=sieves,
-        notes=_notes(found, nature, curvature),
-    )
+    return {
+        "verdict": nature.verdict,
+        "verdict_basis": nature.basis,
+        "terms": _in_python(terms[:SHOWN_TERMS]),
+        "searched_terms": min(series.reach, series.length),
+        "minimal": found.minimal or None,
+        "differential": operator,
+        "recurrence": found.recurrence,
+        "algebraic": nature.algebraic,
+        "initial_terms": _in_python(_terms_within_reach(solution, terms, needed)),
+        "sieves": sieves,
+        "notes": _notes(found, nature, curvature),
+    }
 
 
 def _curvature_sieve(operator: DifferentialOperator, nature: Nature, seconds: float) -> Sieve:
@@ -104,20 +103,18 @@ def _curvature_sieve(operator: DifferentialOperator, nature: Nature, seconds: fl
     return replace(found, evidence=found.evidence | further)
 
 
-def _notes(found: Equations, nature: Nature, curvature: Sieve) -> tuple[str, ...]:
-    notes = [nature.note] if nature.note else []
+def _notes(found: Equations, nature: Nature, curvature: Sieve) -> list[Note]:
+    notes = list(nature.notes)
     if curvature.passed is False and curvature.evidence["points_to_g_series"]:
-        notes.append("The p-curvature fails for a few primes only, which the theory of G-series allows.")
+        notes.append(Note("few bad primes"))
     if found.has_lower_recurrence:
-        notes.append("A recurrence of lower order shows modulo primes; lifting it would take a larger budget.")
-    return (*notes, *thin_evidence(found.conditions))
+        notes.append(Note("lower recurrence"))
+    return notes + thin_evidence(found.conditions)
 
 
-def thin_evidence(conditions: int | None) -> list[str]:
-    """A note, or none."""
-    if conditions is None or conditions >= _FEW_CONDITIONS:
-        return []
-    return [f"The evidence is thin: only {conditions} of the conditions could have failed."]
+def thin_evidence(conditions: int | None) -> list[Note]:
+    is_thin = conditions is not None and conditions < _FEW_CONDITIONS
+    return [Note("thin evidence", conditions=conditions)] if is_thin else []
 
 
 def _leading_zeros(terms: list[Any]) -> int:

@@ -1,33 +1,34 @@
-"""Adds a proof of the guessed equations to the result of a model."""
+"""Proves the guessed equations of a model."""
 
 from dataclasses import replace
 
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.budget import Deadline, NotCovered
 from gpuwalks.models.model import Feature
 from gpuwalks.proofs.checker.refusal import Refuted
 from gpuwalks.proofs.provers.prove import prove
-from gpuwalks.result import NO_EQUATION, Result, solution_of
-from gpuwalks.result_parts import Missing
-from gpuwalks.stages.nature import IF_RIGHT
-from gpuwalks.stages.theorems import without_equations
+from gpuwalks.result import Result, solution_of
+from gpuwalks.result_parts import Proof
+from gpuwalks.stages.attempts import Attempts
+from gpuwalks.stages.findings import Findings, value_of
+from gpuwalks.stages.theorems import dropped
 
 _COVERED = frozenset({Feature.WEIGHTS, Feature.END_PLANES, Feature.EVERY})
 
 
-def with_proof(result: Result, budget: float) -> Result:
-    """`missing` says why there is none. An equation that the attempt shows to be false is dropped."""
-    if result.verdict == NO_EQUATION:
-        return result
-    missing: Missing = {name: reason for name, reason in result.missing.items() if name != "proof"}
-    deadline = Deadline(budget, "proof")
-    try:
-        deadline.check()
+def proved(result: Result, budget: float) -> Findings:
+    """An equation that the attempt shows to be false is dropped."""
+
+    def search(deadline: Deadline) -> Proof:
         if result.model and not result.model.has_only(_COVERED):
-            raise NotFound("no method covers holes, unions, or a length other than the number of steps")
-        proof = prove(result.to_dict(), solution_of(result), deadline)
-    except Refuted as reason:
-        return without_equations(result, str(reason))
-    except NotFound as reason:
-        return replace(result, missing={**missing, "proof": str(reason)})
-    notes = tuple(note.replace(f"{IF_RIGHT}, the", "The") for note in result.notes)
-    return replace(result, proof=proof, missing=missing, notes=notes)
+            raise NotCovered("no method covers holes, unions, or a length other than the number of steps")
+        return prove(result.to_dict(), solution_of(result), deadline)
+
+    try:
+        return {"proof": Attempts(budget).run("proof", search)}
+    except Refuted as refutation:
+        return dropped(refutation)
+
+
+def with_proof(result: Result, budget: float) -> Result:
+    """The bare proof, for timing it."""
+    return replace(result, proof=value_of(proved(result, budget).get("proof"))) if result.differential else result

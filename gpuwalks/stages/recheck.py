@@ -5,9 +5,10 @@ from typing import Any
 
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.guessing.known import known_equations
+from gpuwalks.migration import migrated
 from gpuwalks.parsing.models.build import model_from_dict
 from gpuwalks.proofs.checker.refusal import require
-from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_POLYNOMIAL, UNDECIDED, Result, solution_of, stored_verdict
+from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_POLYNOMIAL, UNDECIDED, Result, solution_of
 from gpuwalks.stages.nature import Nature, decide_nature
 from gpuwalks.theory.nature.decide import theory_of
 
@@ -17,7 +18,8 @@ _SHARE = 1 / 4  # of the time, for each of the three tests of `decide_nature`
 
 def rechecked_nature(data: Mapping[str, Any], seconds: float) -> Nature:
     """For a result without a polynomial that the checker has accepted. Raises Refused unless its verdict comes out."""
-    verdict, basis = stored_verdict(data), data.get("verdict_basis")
+    claim = migrated({key: data.get(key) for key in ("verdict", "verdict_basis", "modulus")})
+    verdict, basis = claim["verdict"], claim["verdict_basis"]
     if verdict == UNDECIDED:
         return Nature(UNDECIDED, NO_POLYNOMIAL)
     if verdict == ALGEBRAIC and basis == BY_THEOREM:

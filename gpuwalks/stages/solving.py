@@ -1,10 +1,11 @@
 """The formulas for a series and its terms: from its curve, or from the factors of its operator."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Any
 
 from gpuwalks.algebra.algebraic import AlgebraicEquation
 from gpuwalks.algebra.solution import Solution
-from gpuwalks.budget import Deadline, NotFound, OutOfTime
+from gpuwalks.budget import Deadline, NotCovered, NotFound, OutOfTime
 from gpuwalks.closed_forms.curves import describe_curve
 from gpuwalks.closed_forms.factors import factorize
 from gpuwalks.closed_forms.terms.constant_coefficients import linear_recurrence
@@ -15,41 +16,42 @@ from gpuwalks.closed_forms.transcendental import assemble, solve_order_two
 from gpuwalks.result import ALGEBRAIC, Result
 from gpuwalks.result_parts import AnyFormula
 from gpuwalks.stages.attempts import Attempts
+from gpuwalks.stages.findings import Findings, value_of
 
 
-def with_formulas(result: Result, solution: Solution, attempts: Attempts) -> Result:
-    result = _with_term_forms(result, solution, attempts.budget)
-    if result.verdict == ALGEBRAIC:
-        return _with_curve(result, solution, attempts)
-    return _with_factors(result, solution, attempts)
+def formulas(result: Result, solution: Solution, attempts: Attempts) -> Findings:
+    equation, found = result.algebraic, _term_forms(result, solution, attempts)
+    if result.verdict != ALGEBRAIC:
+        return found | _by_factors(solution, attempts)
+    return found | {
+        "curve": attempts.run("curve", lambda deadline: describe_curve(_known(equation), solution, deadline)),
+        "closed_form": attempts.run("closed_form", lambda deadline: _in_radicals(equation, solution, deadline)),
+    }
 
 
-def _with_term_forms(result: Result, solution: Solution, budget: float) -> Result:
-    """Most sequences have none of these forms, so no reason for that is kept."""
-    run = Attempts(budget).run
+def _term_forms(result: Result, solution: Solution, attempts: Attempts) -> Findings:
+    """Most sequences have none of these forms, so no cause for that is kept."""
+
+    def tried(work: Callable[[Deadline], Any]) -> Any:
+        return value_of(attempts.run("closed_form", work))
+
     equation, linear = result.algebraic, None
     if equation and equation.order == 1:
-        linear = run("closed_form", lambda deadline: linear_recurrence(equation, solution, deadline))
-    found = run("closed_form", lambda deadline: sections(solution, deadline))
+        linear = tried(lambda deadline: linear_recurrence(equation, solution, deadline))
+    found = tried(lambda deadline: sections(solution, deadline))
     if found is None or (linear and found.step > 1):  # sums of cosines would only obscure a rational series
-        return replace(result, linear_recurrence=linear, term_formula=None, pfq=None)
-    return replace(
-        result,
-        linear_recurrence=linear,
-        term_formula=run("closed_form", lambda deadline: term_formula(found, deadline)),
-        pfq=run("closed_form", lambda deadline: as_pfq(found)),
-    )
+        return {"linear_recurrence": linear, "term_formula": None, "pfq": None}
+    return {
+        "linear_recurrence": linear,
+        "term_formula": tried(lambda deadline: term_formula(found, deadline)),
+        "pfq": tried(lambda deadline: as_pfq(found)),
+    }
 
 
-def _with_curve(result: Result, solution: Solution, attempts: Attempts) -> Result:
-    equation = result.algebraic
-    curve = None
-    if equation:
-        curve = attempts.run("curve", lambda deadline: describe_curve(equation, solution, deadline))
-    else:
-        attempts.give_up("curve", "the polynomial is not known")
-    closed_form = attempts.run("closed_form", lambda deadline: _in_radicals(equation, solution, deadline))
-    return replace(result, curve=curve, closed_form=closed_form)
+def _known(equation: AlgebraicEquation | None) -> AlgebraicEquation:
+    if equation is None:
+        raise NotFound("the polynomial is not known")
+    return equation
 
 
 def _in_radicals(equation: AlgebraicEquation | None, solution: Solution, deadline: Deadline) -> AnyFormula:
@@ -57,12 +59,9 @@ def _in_radicals(equation: AlgebraicEquation | None, solution: Solution, deadlin
     from gpuwalks.closed_forms.radicals import MAX_LAYER_DEGREE, in_radicals  # a budget of 0 need not wait for SymPy
 
     try:
-        if equation is None:
-            raise NotFound("the polynomial is not known")
-        if (
-            solution.differential.order == 1 and equation.order > MAX_LAYER_DEGREE
-        ):  # powers read better than nested roots
-            return assemble(solution, [solution.differential], None, deadline)
+        equation = _known(equation)
+        if solution.differential.order == 1 and equation.order > MAX_LAYER_DEGREE:
+            return assemble(solution, [solution.differential], None, deadline)  # powers read better than nested roots
         return in_radicals(equation, solution, deadline)
     except OutOfTime:
         raise
@@ -74,30 +73,29 @@ def _in_radicals(equation: AlgebraicEquation | None, solution: Solution, deadlin
     return assemble(solution, factors, None, deadline)
 
 
-def _with_factors(result: Result, solution: Solution, attempts: Attempts) -> Result:
+def _by_factors(solution: Solution, attempts: Attempts) -> Findings:
     """A closed form needs factors of order 1, and at most one of order 2 that a 2F1 solves."""
     found = attempts.run("factors", lambda deadline: factorize(solution.differential, deadline))
-    factors = found.factors if found else ()
+    factors = () if isinstance(found, NotFound) else found.factors
     larger = [factor for factor in factors if factor.order > 1]
 
-    gauge = None
-    if not found:
-        attempts.give_up("hypergeometric", "the factors are not known")
-    elif [factor.order for factor in larger] != [2]:
-        attempts.give_up("hypergeometric", "the factors are not one of order 2 and others of order 1")
-    else:
-        gauge = attempts.run("hypergeometric", lambda deadline: solve_order_two(larger[0], deadline))
+    def solve(deadline: Deadline) -> Any:
+        if not factors:
+            raise NotFound("the factors are not known")
+        if [factor.order for factor in larger] != [2]:
+            raise NotCovered("the factors are not one of order 2 and others of order 1")
+        return solve_order_two(larger[0], deadline)
 
-    closed_form = None
-    if factors and (gauge or not larger):
-        closed_form = attempts.run("closed_form", lambda deadline: assemble(solution, factors, gauge, deadline))
-    else:
-        attempts.give_up("closed_form", "not every factor was solved")
+    gauge = attempts.run("hypergeometric", solve)
 
-    return replace(
-        result,
-        factors=factors or None,
-        factors_irreducible=found.irreducible if found else None,
-        hypergeometric=gauge.pullback.to_dict() if gauge else None,
-        closed_form=closed_form,
-    )
+    def combine(deadline: Deadline) -> AnyFormula:
+        if not factors or (larger and isinstance(gauge, NotFound)):
+            raise NotFound("not every factor was solved")
+        return assemble(solution, factors, value_of(gauge), deadline)
+
+    return {
+        "factors": factors or found,
+        "factors_irreducible": None if isinstance(found, NotFound) else found.irreducible,
+        "hypergeometric": gauge if isinstance(gauge, NotFound) else gauge.pullback.to_dict(),
+        "closed_form": attempts.run("closed_form", combine),
+    }

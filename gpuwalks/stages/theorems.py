@@ -1,82 +1,81 @@
-"""Adds what theorems say to a result, and holds its guesses against them."""
+"""What theorems say of a model, and how they are held against its guesses."""
 
-from dataclasses import replace
+from dataclasses import fields
 from fractions import Fraction
 
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.asymptotics.digits import last_place
-from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.budget import Deadline, NotFound, OutOfTime
 from gpuwalks.guessing.outcomes import Obstacle
+from gpuwalks.models.arrival import arrival_note
+from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_EQUATION, TRANSCENDENTAL, Result
-from gpuwalks.result_parts import Asymptotics, Growth, Missing
-from gpuwalks.stages.growth import TRIANGLE_DIGITS, growth_of
+from gpuwalks.result_parts import Asymptotics, Growth
+from gpuwalks.stages.attempts import Attempts
+from gpuwalks.stages.findings import Findings, Incomplete, Note
+from gpuwalks.stages.growth import growth_of
+from gpuwalks.theory.group import walk_group
 from gpuwalks.theory.nature.decide import theory_of
 
-_DOUBTFUL_NOTES = (  # how the notes on a verdict that does not follow from the equation begin, in any release
-    "The series may be algebraic or not.",
-    "That the series is",
-    "The verdict rests on",
-    "No polynomial was found and",
-    "The last two sieves test for",
-)
+_OWING_NOTHING_TO_EQUATIONS = "terms searched_terms offset model group effective_dimension theory growth missing"
 
 
-def with_theory(result: Result) -> Result:
-    assert result.model
+def theory_from_steps(result: Result) -> Findings:
+    """All that needs no budget."""
+    model = result.model
+    assert model
     with own_precision():
-        return reconciled(replace(result, theory=theory_of(result.model)))
+        theory = theory_of(model)
+    arrival = None if result.terms else arrival_note(model)  # a stored result has it already
+    return {
+        "theory": theory,
+        "group": walk_group(model),
+        "effective_dimension": effective_dimension(model),
+        "notes": [arrival] if arrival else [],
+    }
 
 
-def with_growth(result: Result, budget: float, digits: int = TRIANGLE_DIGITS) -> Result:
-    """`missing` says why there is none, or why it is incomplete."""
-    assert result.model
-    deadline, growth = Deadline(budget, "growth"), None
-    shortfall: object
-    try:
-        deadline.check()
-        with own_precision():
-            growth, shortfall = growth_of(result.model, deadline, digits)
-    except NotFound as reason:
-        shortfall = reason
-    missing: Missing = {name: reason for name, reason in result.missing.items() if name != "growth"}
-    if shortfall:
-        missing["growth"] = str(shortfall)
-    return replace(result, growth=growth, missing=missing)
+def growth_from_steps(result: Result, budget: float, digits: int) -> Findings:
+    def find(deadline: Deadline) -> Growth | Incomplete:
+        assert result.model
+        growth, shortfall = growth_of(result.model, deadline, digits)
+        if isinstance(shortfall, str):
+            return Incomplete(growth, (OutOfTime if deadline.has_run_out else NotFound)(shortfall))
+        return Incomplete(growth, shortfall) if shortfall else growth
+
+    return {"growth": Attempts(budget).run("growth", find)}
 
 
-def reconciled(result: Result) -> Result:
+def is_algebraic_by_theorem(result: Result) -> bool:
+    return result.theory is not None and result.theory["series"] in ("rational", "algebraic")
+
+
+def corrections(result: Result) -> Findings:
     """A theorem overrules a guess, and a guess overrules what is only expected."""
     if result.verdict == NO_EQUATION:
-        return result
+        return {}
     if conflict := _conflict(result):
-        return without_equations(result, conflict)
+        return dropped(conflict)
+    found: Findings = {}
     if result.growth and result.asymptotics and not agree(result.growth, result.asymptotics):
-        reason = "the expected growth differs from that of the guessed equation"
-        result = replace(result, growth=None, missing={**result.missing, "growth": reason})
-    is_algebraic = result.theory and result.theory["series"] in ("rational", "algebraic")
-    if is_algebraic and (result.verdict != ALGEBRAIC or result.verdict_basis == "p-curvature"):
-        return _algebraic_by_theorem(result)
-    return result
+        found["growth"] = NotFound("the expected growth differs from that of the guessed equation")
+    if is_algebraic_by_theorem(result) and (result.verdict != ALGEBRAIC or result.verdict_basis == "p-curvature"):
+        found |= {"verdict": ALGEBRAIC, "verdict_basis": BY_THEOREM, "notes": [Note("algebraic by theorem")]}
+    return found
 
 
-def _algebraic_by_theorem(result: Result) -> Result:
-    notes = tuple(note for note in result.notes if not note.startswith(_DOUBTFUL_NOTES))
-    note = "The series is algebraic by theorem, but its polynomial was not found."
-    return replace(result, verdict=ALGEBRAIC, verdict_basis=BY_THEOREM, notes=(note, *notes))
-
-
-def _conflict(result: Result) -> str | None:
+def _conflict(result: Result) -> Note | None:
     series = result.theory["series"] if result.theory else None
     if series == "not-d-finite":
-        return "by theorem, the series is not D-finite"
+        return Note("not D-finite")
     is_transcendental = result.verdict == TRANSCENDENTAL and result.verdict_basis != "p-curvature"
-    if series in ("rational", "algebraic") and is_transcendental and result.minimal:
-        return f"its series is transcendental, and by theorem this one is {series}"
+    if is_algebraic_by_theorem(result) and is_transcendental and result.minimal:
+        return Note("not algebraic", nature=series)
     if series == "rational" and result.minimal and result.differential and result.differential.order > 1:
-        return "its series is not rational, and by theorem this one is"
+        return Note("not rational")
     growth, asymptotics = result.growth, result.asymptotics
     if growth and asymptotics and growth["status"] == "theorem" and not agree(growth, asymptotics):
-        return f"its terms grow like {asymptotics['rho']}^n n^({asymptotics['alpha']}), and by theorem these do not"
+        return Note("other growth", rho=asymptotics["rho"], alpha=asymptotics["alpha"])
     return None
 
 
@@ -92,18 +91,11 @@ def agree(growth: Growth, asymptotics: Asymptotics) -> bool:
     return asymptotics["beta"] == 0 and abs(Fraction(alpha) - Fraction(asymptotics["alpha"])) <= allowed
 
 
-def without_equations(result: Result, cause: str) -> Result:
-    """No shape counts as ruled out, since one did fit."""
-    kept: Missing = {name: reason for name, reason in result.missing.items() if name == "growth"}
-    return Result(
-        NO_EQUATION,
-        result.terms,
-        result.searched_terms,
-        model=result.model,
-        group=result.group,
-        effective_dimension=result.effective_dimension,
-        theory=result.theory,
-        growth=result.growth,
-        missing={**kept, "equations": Obstacle.REJECTED.value},
-        notes=(f"An equation fits the terms, but is dropped: {cause}. Search more terms.",),
-    )
+def dropped(cause: Note | Exception) -> Findings:
+    """Takes back all that rests on the equations. No shape counts as ruled out, since one did fit."""
+    blanks = {field.name: None for field in fields(Result) if field.name not in _OWING_NOTHING_TO_EQUATIONS.split()}
+    return blanks | {
+        "verdict": NO_EQUATION,
+        "equations": NotFound(Obstacle.REJECTED.value),
+        "notes": [Note("dropped", cause=cause)],
+    }

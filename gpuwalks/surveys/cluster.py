@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
-from typing import Any, TypeVar, TypeVarTuple
+from typing import Any
 
 from gpuwalks.counting.cuda import cards
 from gpuwalks.counting.devices import Device, parse_device
@@ -19,9 +19,6 @@ _SILENT_SECONDS = 120  # a scheduler that takes longer to answer counts as gone
 _CONNECTING_SECONDS = 10  # longer would suit a slow network, and report a wrong address later
 _CLOSING_SECONDS = 5  # nothing is lost if the wait is cut short
 _TASKS_PER_THREAD = 2  # one runs while the next is on its way
-
-_Arguments = TypeVarTuple("_Arguments")
-_Outcome = TypeVar("_Outcome")
 
 _log = logging.getLogger("gpuwalks")
 
@@ -116,12 +113,12 @@ class DaskWorkers:
         # Never 0: waiting tasks are what makes an adaptive cluster ask for workers.
         return _TASKS_PER_THREAD * max(1, threads)
 
-    def submit(self, task: Callable[[*_Arguments], _Outcome], *arguments: *_Arguments) -> Future[_Outcome]:
+    def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
         others = [worker for worker in self._present if worker not in self._feeding]
         placing = {"workers": others, "allow_other_workers": True} if self._feeding and others else {}
         return self._followed(self._start(task, *arguments, **placing))
 
-    def _submit_to(self, worker: str, task: Callable[..., _Outcome], *arguments: object) -> Future[_Outcome]:
+    def _submit_to(self, worker: str, task: Callable[..., Any], *arguments: object) -> Future[Any]:
         remote = self._start(task, *arguments, workers=[worker], priority=1)
         self._pinned.append((worker, remote))
         return self._followed(remote)

@@ -7,9 +7,10 @@ from concurrent.futures import Future
 from itertools import islice
 
 from gpuwalks.modular import Residues
+from gpuwalks.processes import first_ended
 from gpuwalks.surveys import tasks
 from gpuwalks.surveys.options import Options, Subject
-from gpuwalks.surveys.workers import POLL_SECONDS, Feeder, cause_of, first_ended
+from gpuwalks.surveys.workers import POLL_SECONDS, Feeder, cause_of
 
 Counted = tuple[Subject, Residues | None]  # None leaves the count to the worker that guesses
 
@@ -20,7 +21,7 @@ _log = logging.getLogger("gpuwalks")
 
 
 class CountedAhead:
-    """The items of a stage, each with its terms if a card has counted them. Their order may change.
+    """The models of a round, each with its terms if a card has counted them. Their order may change.
 
     If `patient`, a worker waits for the cards; else it is given a model to count by itself. `check` is called while it
     waits, and may raise. A feeder that fails is dropped: the CPU then counts its models, and charges any try.

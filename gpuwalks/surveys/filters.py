@@ -10,7 +10,6 @@ from gpuwalks.errors import InputError, excerpt
 
 Range = tuple[float, float]
 
-VERDICT = "iif(verdict = 'transcendental', stored_verdict(verdict, json_extract(result, '$.verdict_basis')), verdict)"
 IS_PROVED = "json_extract(result, '$.proof.method') IS NOT NULL"
 
 _WITHIN = ("rational", "algebraic", "d-finite")  # each class holds those before it
@@ -36,7 +35,7 @@ class Filters:
     def as_sql(self) -> tuple[str, list[object]]:
         """A condition on `sequences`, and the values of its question marks."""
         choices = {
-            VERDICT: self.verdicts,
+            "verdict": self.verdicts,
             "size": () if self.size is None else [self.size],
             "dimension": () if self.dimension is None else [self.dimension],
             "ifnull(json_extract(result, '$.theory.series'), 'unknown')": _natures(self.nature),

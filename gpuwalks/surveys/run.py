@@ -1,29 +1,26 @@
-"""A survey: enumerate, classify, deepen, apply theorems, prove, analyse. Each stage does what the database lacks."""
+"""A survey: enumerate, classify, deepen, and then the further stages. Each round does what the database lacks."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
-from typing import Any
 
+from gpuwalks.classify import STAGES
 from gpuwalks.counting.backend import core_count
 from gpuwalks.counting.devices import Device, parse_device
 from gpuwalks.errors import GpuwalksError
 from gpuwalks.models import families
 from gpuwalks.result import NO_EQUATION
-from gpuwalks.result_parts import OWN_STAGES, ResultJson
 from gpuwalks.survey_parts import SummaryJson
 from gpuwalks.surveys import store, tasks
 from gpuwalks.surveys.cluster import DaskWorkers
-from gpuwalks.surveys.dispatch import Dispatch, Stage
-from gpuwalks.surveys.feeding import Counted, CountedAhead
+from gpuwalks.surveys.dispatch import Round, dispatch
+from gpuwalks.surveys.feeding import CountedAhead
 from gpuwalks.surveys.options import Listed, Options
 from gpuwalks.surveys.workers import LocalWorkers, Workers
 
-Progress = Callable[[str, int, int, int], None]  # stage, done, total, hits
-_Task = Callable[[ResultJson, float], ResultJson]
+Progress = Callable[[str, int, int, int], None]  # activity, done, total, hits
 
 _LISTED_CHUNK = 200  # part of the database format
 
@@ -46,13 +43,13 @@ def run_survey(
     pool: Workers = DaskWorkers(scheduler, device) if scheduler else LocalWorkers(workers or core_count(), device)
     with closing(pool), store.writing(path, options, len(chunks)) as db:
         survey = _Survey(db, pool, device, progress, hits=db.summary()["d_finite"])
-        survey.run(_Enumerating(db, chunks, listed))
-        survey.run(_Classifying("classifying", survey, store.UNCLASSIFIED, options.terms))
+        survey.enumerate(chunks, listed)
+        survey.classify("classifying", store.UNCLASSIFIED, options.terms)
         if deepen:
-            survey.run(_Classifying("deepening", survey, store.worth_deepening(deepen), deepen))
-        survey.run(_Completing("applying theorems", db, store.lacking_theory(budget), tasks.add_theory, budget))
-        survey.run(_Completing("proving", db, store.lacking_proof(budget), tasks.add_proof, budget))
-        survey.run(_Analysing(db, budget))
+            survey.classify("deepening", store.worth_deepening(deepen), deepen)
+        for name, stage in STAGES.items():
+            if stage.activity:
+                survey.advance(stage.activity, name, budget if stage.is_optional else inf)
         return db.summary()
 
 
@@ -71,88 +68,44 @@ class _Survey:
     progress: Progress
     hits: int  # sequences with an equation, for the progress bar only
 
-    def run(self, stage: Stage[Any, Any]) -> None:
-        Dispatch(stage, self.workers).run(self._show)
+    def enumerate(self, chunks: list[int], listed: list[Listed] | None) -> None:
+        """Sorts the step sets of each chunk into sequences, by their first terms."""
 
-    def _show(self, stage: str, done: int, total: int) -> None:
-        self.progress(stage, done, total, self.hits)
+        def fail(chunk: int, cause: str, last: bool) -> None:
+            if last:
+                raise GpuwalksError(f"the models could not be enumerated: {cause}")
 
+        finished = self.db.finished_chunks()
+        left = [chunk for chunk in chunks if chunk not in finished]
+        task = tasks.enumerate_listed if listed else tasks.enumerate_family
+        items = ((k, (self.db.options, listed[k : k + _LISTED_CHUNK] if listed else k)) for k in left)
+        self._run("enumerating", len(left), Round(task, items, self.db.add_chunk, fail))
 
-class _Enumerating:
-    """Sorts the step sets of each chunk into sequences, by their first terms."""
+    def classify(self, activity: str, selection: str, terms: int) -> None:
+        """Searches `terms` terms of each selected sequence for equations."""
 
-    name = "enumerating"
+        def save(identifier: int, outcome: tasks.Outcome) -> None:
+            self.db.save(identifier, outcome)
+            is_trivial = all(term == "0" for term in outcome.result["terms"][1:])
+            self.hits += outcome.result["verdict"] != NO_EQUATION and not is_trivial
 
-    def __init__(self, db: store.Store, chunks: list[int], listed: list[Listed] | None) -> None:
-        self._db, self._listed = db, listed
-        finished = db.finished_chunks()
-        left = [(chunk, chunk) for chunk in chunks if chunk not in finished]
-        self.items, self.total = iter(left), len(left)
+        if total := self.db.count(selection):
+            options, choice, pool = self.db.options, parse_device(self.device), self.workers
+            models = self.db.steps_of(selection)
+            ahead = CountedAhead(models, options, terms, pool.feeders(), choice != "auto", pool.capacity)
+            device = "numpy" if choice == "numpy" else "cpu"  # only the feeders use the cards
+            items = ((row, (options, steps, terms, device, counted)) for row, (steps, counted) in ahead)
+            self._run(activity, total, Round(tasks.classify, items, save, self._fail))
 
-    def submit(self, workers: Workers, chunk: int) -> Future[list[tasks.Member]]:
-        if self._listed:
-            models = self._listed[chunk : chunk + _LISTED_CHUNK]
-            return workers.submit(tasks.enumerate_listed, self._db.options, models)
-        return workers.submit(tasks.enumerate_family, self._db.options, chunk)
+    def advance(self, activity: str, name: str, budget: float) -> None:
+        """Runs a stage on each result for which it is due, unless it has had as large a budget there."""
+        selection = store.due(name, budget)
+        items = ((row, (*outcome, name, budget)) for row, outcome in self.db.outcomes_of(selection))
+        self._run(activity, self.db.count(selection), Round(tasks.advance, items, self.db.save, self._fail))
 
-    def save(self, identifier: int, outcome: list[tasks.Member]) -> None:
-        self._db.add_chunk(identifier, outcome)
+    def _fail(self, identifier: int, cause: str, last: bool) -> None:
+        self.db.save_failure(identifier, cause)
 
-    def fail(self, identifier: int, cause: str, last: bool) -> None:
-        if last:
-            raise GpuwalksError(f"the models could not be enumerated: {cause}")
-
-
-class _Classifying:
-    """Searches `terms` terms of each selected sequence for equations."""
-
-    def __init__(self, name: str, survey: _Survey, selection: store.Selection, terms: int) -> None:
-        self.name, self._survey, self._terms = name, survey, terms
-        db, pool, choice = survey.db, survey.workers, parse_device(survey.device)
-        self._device = "numpy" if choice == "numpy" else "cpu"  # only the feeders use the cards
-        self.total = db.count(selection)
-        feeders = pool.feeders() if self.total else []
-        ahead = CountedAhead(db.steps_of(selection), db.options, terms, feeders, choice != "auto", pool.capacity)
-        self.items = iter(ahead)
-
-    def submit(self, workers: Workers, work: Counted) -> Future[ResultJson]:
-        steps, counted = work
-        return workers.submit(tasks.classify, self._survey.db.options, steps, self._terms, self._device, counted)
-
-    def save(self, identifier: int, outcome: ResultJson) -> None:
-        self._survey.db.save(identifier, outcome)
-        trivial = all(term == "0" for term in outcome["terms"][1:])
-        if outcome["verdict"] != NO_EQUATION and not trivial:
-            self._survey.hits += 1
-
-    def fail(self, identifier: int, cause: str, last: bool) -> None:
-        self._survey.db.save_failure(identifier, cause)
-
-
-class _Completing:
-    """Adds to each selected result what the task finds within the budget."""
-
-    def __init__(self, name: str, db: store.Store, selection: store.Selection, task: _Task, budget: float) -> None:
-        self.name, self._db, self._task, self._budget = name, db, task, budget
-        self.items, self.total = db.results_of(selection), db.count(selection)
-
-    def submit(self, workers: Workers, result: ResultJson) -> Future[ResultJson]:
-        return workers.submit(self._task, result, self._budget)
-
-    def save(self, identifier: int, outcome: ResultJson) -> None:
-        is_analysed = outcome["asymptotics"] or any(name not in OWN_STAGES for name in outcome["missing"])
-        self._db.save(identifier, outcome, None if is_analysed else 0)
-
-    def fail(self, identifier: int, cause: str, last: bool) -> None:
-        self._db.save_failure(identifier, cause)
-
-
-class _Analysing(_Completing):
-    """Adds asymptotics and closed forms to each result with an equation, unless it has had as large a budget."""
-
-    def __init__(self, db: store.Store, budget: float) -> None:
-        super().__init__("analysing", db, store.worth_analysing(budget), tasks.analyse_stored, budget)
-
-    def save(self, identifier: int, outcome: ResultJson) -> None:
-        ran_out = any("budget" in reason for name, reason in outcome["missing"].items() if name not in OWN_STAGES)
-        self._db.save(identifier, outcome, self._budget if ran_out else inf)  # no larger budget would add anything
+    def _run(self, activity: str, total: int, work: Round) -> None:
+        if total:
+            dispatch(work, self.workers, lambda done: self.progress(activity, done, total, self.hits))

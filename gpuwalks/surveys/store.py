@@ -5,71 +5,45 @@ import logging
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
+from math import inf
 from pathlib import Path
-from typing import Any
+from typing import cast
 
-from gpuwalks.budget import SKIPPED
 from gpuwalks.errors import GpuwalksError, InputError
 from gpuwalks.files import require_writable
 from gpuwalks.models.model import Model
 from gpuwalks.models.space import format_steps
-from gpuwalks.result import NO_EQUATION, stored_verdict
-from gpuwalks.result_parts import ResultJson
+from gpuwalks.result import NO_EQUATION
 from gpuwalks.survey_parts import EntryJson, FailureJson, SummaryJson
-from gpuwalks.surveys.checksums import ENUMERATED, OUTCOME, PAGE, checksum, damaged_rows, result_columns
-from gpuwalks.surveys.filters import IS_PROVED, VERDICT, Filters
+from gpuwalks.surveys import rows
+from gpuwalks.surveys.filters import IS_PROVED, Filters
 from gpuwalks.surveys.locks import no_locks, require_locks, sole_writer
 from gpuwalks.surveys.options import Options, Subject, as_line, steps_of, stored_form, subject_from
-from gpuwalks.surveys.tasks import Member
+from gpuwalks.surveys.tasks import Member, Outcome
+from gpuwalks.surveys.upgrade import lacking_columns, upgrade
 
-FORMAT = 3  # 2 added whole models to the column `steps`, and 3 the checksums
-APPLICATION_ID = int.from_bytes(b"GPUW")
-
-_FIRST_WITH_CHECKSUMS = 3
 _BUSY_SECONDS = 120  # the wait for another process's lock; a longer one rides out a slower disk, and fails later
-_SCHEMA = f"""
-BEGIN;
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
-CREATE TABLE survey (options TEXT NOT NULL, chunks INTEGER NOT NULL);
-CREATE TABLE chunks (id INTEGER PRIMARY KEY);  -- the parts of the family that have been enumerated
-CREATE TABLE sequences (
-    id INTEGER PRIMARY KEY,
-    key BLOB NOT NULL UNIQUE,    -- a digest of the first terms
-    step_sets INTEGER NOT NULL,  -- 0 for the reversal of a listed model
-    trivial INTEGER NOT NULL,
-    steps TEXT NOT NULL,         -- this and the next four describe the member that is counted; a list, or a model
-    size INTEGER NOT NULL,
-    dimension INTEGER NOT NULL,
-    cost INTEGER NOT NULL,
-    reversal BLOB NOT NULL,
-    verdict TEXT,
-    searched INTEGER NOT NULL DEFAULT 0,
-    group_order INTEGER,
-    budget REAL NOT NULL DEFAULT 0,  -- what the analyses have had; infinite once none ran out
-    failures INTEGER NOT NULL DEFAULT 0,
-    error TEXT,
-    result TEXT,
-    enumerated_sum INTEGER,  -- see checksums.py
-    outcome_sum INTEGER
-);
-CREATE INDEX by_size ON sequences (size, steps);
-CREATE TABLE labels (key BLOB NOT NULL, label TEXT NOT NULL, PRIMARY KEY (key, label));
-"""
+
 _COUNTED = "step_sets > 0 AND NOT trivial"  # the sequences that reports list
 _NATURE = "json_extract(result, '$.theory.series')"
 _REVERSAL_VERDICT = "(SELECT verdict FROM sequences other WHERE other.key = sequences.reversal)"
 _SEAL = f"""UPDATE sequences
-    SET enumerated_sum = checksum({", ".join(ENUMERATED)}), outcome_sum = checksum({", ".join(OUTCOME)})"""
-_NO_OUTCOME = {  # in SQL
-    "verdict": "NULL",
-    "searched": "0",
-    "group_order": "NULL",
-    "budget": "0.0",
-    "failures": "0",
-    "error": "NULL",
-    "result": "NULL",
+    SET enumerated_sum = checksum({", ".join(rows.ENUMERATED)}), outcome_sum = checksum({", ".join(rows.OUTCOME)})"""
+_NO_OUTCOME = {name: "0" if name in ("searched", "failures") else "NULL" for name in rows.OUTCOME if name != "key"}
+_TALLIES = {  # the figures of a summary that count sequences
+    "sequences": "1",
+    "d_finite": "verdict != 'no-equation'",
+    "algebraic": "verdict = 'algebraic'",
+    "undecided": "verdict = 'undecided'",
+    "proved": f"verdict != 'no-equation' AND {IS_PROVED}",
+    "reversal_without_equation": f"verdict != 'no-equation' AND {_REVERSAL_VERDICT} = 'no-equation'",
+    "finite_group_without_equation": "verdict = 'no-equation' AND group_order IS NOT NULL",
+    "proved_d_finite": f"{_NATURE} != 'not-d-finite'",
+    "proved_not_d_finite": f"{_NATURE} = 'not-d-finite'",
+    "without_theory": "json_extract(due, '$.theory') IS NOT NULL",
+    "pending": "verdict IS NULL",
+    "failed": "error IS NOT NULL",
 }
 
 _LOCK_FAULTS = (
@@ -91,49 +65,21 @@ _WRITE_FAULTS = (  # network disks may report a full quota as late as the sync o
 _log = logging.getLogger("gpuwalks")
 
 
-@dataclass(frozen=True)
-class Selection:
-    """Some rows of `sequences`: a condition in SQL, and the values of its question marks."""
-
-    condition: str
-    values: tuple[float, ...] = ()
+UNCLASSIFIED = "verdict IS NULL"  # like the next two, a selection: a condition on `sequences`
 
 
-UNCLASSIFIED = Selection("verdict IS NULL")
-
-
-def worth_deepening(terms: int) -> Selection:
+def worth_deepening(terms: int) -> str:
     """A finite group suggests an equation, which may be too large for the terms that were searched."""
-    return Selection("verdict = 'no-equation' AND group_order IS NOT NULL AND searched < ?", (terms,))
+    return f"verdict = 'no-equation' AND group_order IS NOT NULL AND searched < {terms:d}"
 
 
-def _lacking(part: str, budget: float) -> Selection:
-    """Results for which that part was never tried, or was skipped, or ran out of a smaller budget."""
-    reason = f"ifnull(json_extract(result, '$.missing.{part}'), '')"
-    had = f"CAST(substr({reason}, instr({reason}, 'budget of ') + length('budget of ')) AS REAL)"
-    untried = f"json_extract(result, '$.{part}') IS NULL AND {reason} IN ('', '{SKIPPED}')"
-    condition = f"(? > 0 AND ({untried} OR instr({reason}, 'budget of ') AND {had} < ?))"
-    return Selection(condition, (budget, float(f"{budget:g}")))  # as the reason rounds it
+def due(stage: str, budget: float) -> str:
+    """The results on which that stage was never run, or ran out of a smaller budget."""
+    return f"json_extract(due, '$.{stage}') {f'< {budget!r}' if budget < inf else 'IS NOT NULL'} AND {_COUNTED}"
 
 
-def lacking_theory(budget: float) -> Selection:
-    """An earlier release stored none, and that needs no budget."""
-    growth = _lacking("growth", budget)
-    lacks = f"json_extract(result, '$.theory') IS NULL OR {growth.condition}"
-    return Selection(f"result IS NOT NULL AND {_COUNTED} AND ({lacks})", growth.values)
-
-
-def lacking_proof(budget: float) -> Selection:
-    proof = _lacking("proof", budget)
-    return Selection(f"verdict != 'no-equation' AND {_COUNTED} AND {proof.condition}", proof.values)
-
-
-def worth_analysing(budget: float) -> Selection:
-    return Selection(f"verdict != 'no-equation' AND {_COUNTED} AND budget < ?", (budget,))
-
-
-def _among(rows: list[int]) -> str:
-    return f"id IN ({', '.join(map(str, rows))})"
+def _among(identifiers: list[int]) -> str:
+    return f"id IN ({', '.join(map(str, identifiers))})"
 
 
 def _model_text(subject: Subject) -> str:
@@ -143,14 +89,11 @@ def _model_text(subject: Subject) -> str:
 class Store:
     """An open survey. Get one from `reading` or `writing`."""
 
-    def __init__(self, connection: sqlite3.Connection, path: Path, version: int) -> None:
-        self.db, self._path, self._version = connection, path, version
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self.db, self._path = connection, path
         self._hidden = 0  # damaged rows
         connection.text_factory = lambda data: data.decode(errors="surrogateescape")  # damage may leave no UTF-8
-        connection.create_function("checksum", -1, checksum)
-        connection.create_function(
-            "stored_verdict", 2, lambda verdict, basis: stored_verdict({"verdict": verdict, "verdict_basis": basis})
-        )
+        connection.create_function("checksum", -1, rows.checksum)
         try:
             options, self.chunk_count = connection.execute("SELECT options, chunks FROM survey").fetchone()
             self.options = Options(**json.loads(options))
@@ -159,11 +102,11 @@ class Store:
 
     def _find_damage(self, remedy: str) -> tuple[list[int], list[int]]:
         """Names each damaged row. Gives the ids of all, and of those among them whose model is in doubt."""
-        found = damaged_rows(self.db, self._version >= _FIRST_WITH_CHECKSUMS)
-        for damage in found:
-            model = f" ({_model_text(subject_from(json.loads(damage.steps)))})" if damage.steps else ""
-            _log.warning("row %d of %s%s is damaged; %s", damage.row, self._path, model, remedy)
-        return [damage.row for damage in found], [damage.row for damage in found if damage.steps is None]
+        found = rows.damaged_rows(self.db)
+        for row, steps in found.items():
+            model = f" ({_model_text(subject_from(json.loads(steps)))})" if steps else ""
+            _log.warning("row %d of %s%s is damaged; %s", row, self._path, model, remedy)
+        return list(found), [row for row, steps in found.items() if steps is None]
 
     def hide_damage(self) -> None:
         """For this connection, a view takes the place of the table. A damaged row is pending there, or is absent."""
@@ -177,15 +120,10 @@ class Store:
             )
 
     def mend(self) -> None:
-        """Forgets what is damaged, so that the stages do it again, and brings the file to the newest format."""
+        """Forgets what is damaged, so that the stages do it again."""
         damaged, nameless = self._find_damage("it is counted again")
-        is_old = self._version < _FIRST_WITH_CHECKSUMS
         with self.db:
             self.db.execute("BEGIN")
-            if is_old:
-                self.db.execute("ALTER TABLE sequences ADD COLUMN enumerated_sum INTEGER")
-                self.db.execute("ALTER TABLE sequences ADD COLUMN outcome_sum INTEGER")
-                self.db.execute(f"PRAGMA user_version = {FORMAT}")
             if nameless:  # only a new enumeration tells which models those were; the other rows keep their results
                 self.db.execute("REINDEX")  # a row that differs from its index cannot be deleted
                 self.db.execute(f"DELETE FROM sequences WHERE {_among(nameless)}")
@@ -194,15 +132,15 @@ class Store:
                 self.db.execute("UPDATE sequences SET step_sets = 0")
             for row in damaged:
                 self._set_outcome(row, _NO_OUTCOME)
-            if is_old or nameless:
+            if nameless:
                 self.db.execute(_SEAL)
 
-    def _set_outcome(self, identifier: int, changes: dict[str, str], *values: object) -> None:
-        """`changes` has the new value of some columns in SQL, where ?1, ?2, ... stand for `values`."""
+    def _set_outcome(self, identifier: int, changes: dict[str, str], **values: object) -> None:
+        """`changes` has the new value of some columns in SQL, where :name stands for one of `values`."""
         assignments = ", ".join(f"{name} = {value}" for name, value in changes.items())
-        covered = ", ".join(changes.get(name, name) for name in OUTCOME)
-        query = f"UPDATE sequences SET {assignments}, outcome_sum = checksum({covered}) WHERE id = ?"
-        self.db.execute(query, (*values, identifier))
+        covered = ", ".join(changes.get(name, name) for name in rows.OUTCOME)
+        query = f"UPDATE sequences SET {assignments}, outcome_sum = checksum({covered}) WHERE id = :id"
+        self.db.execute(query, values | {"id": identifier})
 
     def finished_chunks(self) -> set[int]:
         return {chunk for (chunk,) in self.db.execute("SELECT id FROM chunks")}
@@ -232,83 +170,38 @@ class Store:
                     self.db.execute("INSERT OR IGNORE INTO labels VALUES (:key, :label)", row)
             self.db.executemany(f"{_SEAL} WHERE key = ?", {(member.key,) for member in members})
 
-    def count(self, selection: Selection) -> int:
-        query = f"SELECT count(*) FROM sequences WHERE {selection.condition}"
-        return self.db.execute(query, selection.values).fetchone()[0]
+    def count(self, selection: str) -> int:
+        return self.db.execute(f"SELECT count(*) FROM sequences WHERE {selection}").fetchone()[0]
 
-    def steps_of(self, selection: Selection) -> Iterator[tuple[int, Subject]]:
-        for identifier, steps in self._column("steps", selection):
-            yield identifier, subject_from(steps)
+    def steps_of(self, selection: str) -> Iterator[tuple[int, Subject]]:
+        for identifier, steps in rows.paged(self.db, ["steps"], selection):
+            yield identifier, subject_from(json.loads(steps))
 
-    def results_of(self, selection: Selection) -> Iterator[tuple[int, ResultJson]]:
-        return self._column("result", selection)
+    def outcomes_of(self, selection: str) -> Iterator[tuple[int, Outcome]]:
+        for identifier, *columns in rows.paged(self.db, Outcome._fields, selection):
+            yield identifier, Outcome(*map(json.loads, columns))
 
-    def _column(self, column: str, selection: Selection) -> Iterator[tuple[int, Any]]:
-        """The id and a JSON column of each row, a page at a time, so that rows may be saved in between."""
-        query = f"SELECT id, {column} FROM sequences WHERE id > ? AND {selection.condition} ORDER BY id LIMIT {PAGE}"
-        last = 0
-        while rows := self.db.execute(query, (last, *selection.values)).fetchall():
-            yield from ((identifier, json.loads(text)) for identifier, text in rows)
-            last = rows[-1][0]
-
-    def save(self, identifier: int, result: ResultJson, budget: float | None = 0) -> None:
-        """`budget` is what the analyses have had; None leaves that as it is."""
-        changes = {
-            "verdict": "?1",
-            "searched": "?2",
-            "group_order": "?3",
-            "budget": "ifnull(CAST(?4 AS REAL), budget)",
-            "result": "?5",
-            "error": "NULL",
-        }
+    def save(self, identifier: int, outcome: Outcome) -> None:
+        values = rows.outcome_columns(*outcome)
         with self.db:
-            self._set_outcome(identifier, changes, *result_columns(result), budget, json.dumps(result))
+            self._set_outcome(identifier, {name: f":{name}" for name in values} | {"error": "NULL"}, **values)
 
     def save_failure(self, identifier: int, error: str) -> None:
         with self.db:
-            self._set_outcome(identifier, {"failures": "failures + 1", "error": "?1"}, error)
+            self._set_outcome(identifier, {"failures": "failures + 1", "error": ":error"}, error=error)
 
     def summary(self) -> SummaryJson:
+        sums = {"step_sets": "step_sets", "trivial_step_sets": "step_sets * trivial"}
+        sums |= {name: f"{_COUNTED} AND {condition}" for name, condition in _TALLIES.items()}
         # One query, so that the figures agree with each other while a survey runs.
-        query = f"""SELECT total(step_sets), total(step_sets * trivial), total({_COUNTED}),
-            total({_COUNTED} AND verdict != 'no-equation'),
-            total({_COUNTED} AND verdict = 'algebraic'),
-            total({_COUNTED} AND verdict != 'no-equation' AND {_REVERSAL_VERDICT} = 'no-equation'),
-            total({_COUNTED} AND verdict = 'no-equation' AND group_order IS NOT NULL),
-            total({_COUNTED} AND verdict IS NULL),
-            total({_COUNTED} AND error IS NOT NULL),
-            total({_COUNTED} AND {_NATURE} != 'not-d-finite'),
-            total({_COUNTED} AND {_NATURE} = 'not-d-finite'),
-            total({_COUNTED} AND result IS NOT NULL AND json_extract(result, '$.theory') IS NULL),
-            total({_COUNTED} AND verdict != 'no-equation' AND {IS_PROVED}),
-            total({_COUNTED} AND {VERDICT} = 'undecided')
-            FROM sequences"""
-        *totals, exist, impossible, earlier, proved, undecided = map(int, self.db.execute(query).fetchone())
-        step_sets, trivial, sequences, d_finite, algebraic, lost_by_reversal, finite_group, pending, failed = totals
-        enumerated = len(self.finished_chunks()) == self.chunk_count
-        return {
-            "step_sets": step_sets,
-            "trivial_step_sets": trivial,
-            "sequences": sequences,
-            "d_finite": d_finite,
-            "algebraic": algebraic,
-            "undecided": undecided,
-            "proved": proved,
-            "reversal_without_equation": lost_by_reversal,
-            "finite_group_without_equation": finite_group,
-            "proved_d_finite": exist,
-            "proved_not_d_finite": impossible,
-            "without_theory": earlier,
-            "pending": pending,
-            "failed": failed,
-            "damaged": self._hidden,
-            "complete": enumerated and not (pending or failed or self._hidden),
-        }
+        query = f"SELECT {', '.join(f'total({term})' for term in sums.values())} FROM sequences"
+        found = dict(zip(sums, map(int, self.db.execute(query).fetchone())), damaged=self._hidden)
+        is_open = found["pending"] or found["failed"] or self._hidden or len(self.finished_chunks()) < self.chunk_count
+        return cast(SummaryJson, found | {"complete": not is_open})
 
     def failures(self) -> list[FailureJson]:
-        rows = self.db.execute("SELECT steps, failures, error FROM sequences WHERE error IS NOT NULL ORDER BY id")
         found: list[FailureJson] = []
-        for stored, failures, error in rows:
+        for _, stored, failures, error in rows.paged(self.db, ("steps", "failures", "error"), _TALLIES["failed"]):
             subject = subject_from(json.loads(stored))
             found.append({"steps": [list(step) for step in steps_of(subject)], "failures": failures, "error": error})
             if isinstance(subject, Model):
@@ -321,14 +214,11 @@ class Store:
         query = f"""SELECT size, steps, result, step_sets, {_REVERSAL_VERDICT},
             (SELECT json_group_array(label) FROM labels WHERE labels.key = sequences.key)
             FROM sequences WHERE (size, steps) > (?, ?) AND result IS NOT NULL AND {_COUNTED} AND {condition}
-            ORDER BY size, steps LIMIT {PAGE}"""
+            ORDER BY size, steps LIMIT {rows.PAGE}"""
         last = (-1, "")  # the size and steps after which the next page starts
-        while rows := self.db.execute(query, (*last, *values)).fetchall():
-            for _, subject, stored, step_sets, reversal_verdict, labels in rows:
-                result: ResultJson = json.loads(stored)
-                entry: EntryJson = {
-                    **result,
-                    "verdict": stored_verdict(result),
+        while page := self.db.execute(query, (*last, *values)).fetchall():
+            for _, subject, stored, step_sets, reversal_verdict, labels in page:
+                entry = json.loads(stored) | {
                     "step_sets": step_sets,
                     "reversal_has_equation": None if reversal_verdict is None else reversal_verdict != NO_EQUATION,
                     "labels": json.loads(labels),
@@ -336,7 +226,7 @@ class Store:
                 if subject.startswith("{"):
                     entry["line"] = as_line(self.options.model(subject_from(json.loads(subject))))
                 yield entry
-            last = rows[-1][:2]
+            last = page[-1][:2]
 
 
 @contextmanager
@@ -364,19 +254,24 @@ def _explained(error: sqlite3.Error, path: Path) -> GpuwalksError:
 
 
 def _checked(connection: sqlite3.Connection, path: Path) -> Store:
-    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != rows.APPLICATION_ID:
         raise InputError(f"{path} is not a gpuwalks survey")
-    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
+    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) > rows.FORMAT:
         raise InputError(f"{path} has survey format {version}; upgrade gpuwalks to read it")
-    return Store(connection, path, version)
+    return Store(connection, path)
 
 
 @contextmanager
 def reading(path: Path) -> Iterator[Store]:
     if not path.is_file():
         raise InputError(f"there is no survey file {path}")
-    with _connection(path, "rw") as connection:  # not "ro", which could not roll back what a killed writer left
+    # Not "ro", which could not roll back what a killed writer left.
+    with _connection(path, "rw") as connection, closing(sqlite3.connect("")) as temporary:
         store = _checked(connection, path)
+        if lacking_columns(connection):  # the file stays as the release that wrote it can read it
+            connection.backup(temporary)
+            store = Store(temporary, path)
+            upgrade(temporary)
         store.hide_damage()
         yield store
 
@@ -397,11 +292,13 @@ def writing(path: Path, options: Options, chunk_count: int) -> Iterator[Store]:
         connection = stack.enter_context(_connection(path, "rwc"))
         connection.execute("SELECT * FROM sqlite_master")  # rolls back a creation that was killed
         if path.stat().st_size == 0:
-            connection.executescript(_SCHEMA)
+            connection.executescript(rows.SCHEMA)
             connection.execute("INSERT INTO survey VALUES (?, ?)", (json.dumps(asdict(options)), chunk_count))
             connection.commit()
         store = _checked(connection, path)
         if contradiction := store.options.contradiction(options):
             raise InputError(f"{path} {contradiction}; repeat its options, or give another --db")
+        if lacking_columns(connection):
+            upgrade(connection)
         store.mend()
         yield store

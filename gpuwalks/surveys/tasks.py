@@ -4,8 +4,11 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from math import inf
+from typing import NamedTuple
 
-from gpuwalks.classify import classify_walks, of_model, settled
+from gpuwalks.budget import DEFAULT_BUDGET
+from gpuwalks.classify import STAGES, Request, amended, of_model, run_stages
 from gpuwalks.counting.auto import AutoBackend
 from gpuwalks.counting.backend import Job
 from gpuwalks.counting.count import count_terms
@@ -22,12 +25,10 @@ from gpuwalks.models.model import Model
 from gpuwalks.models.simplify import effective_dimension
 from gpuwalks.models.walls import usable_steps
 from gpuwalks.modular import Residues
-from gpuwalks.result import SHOWN_TERMS, Result
+from gpuwalks.result import NO_EQUATION, SHOWN_TERMS, Result
 from gpuwalks.result_parts import ResultJson
-from gpuwalks.stages.analyses import analysed
 from gpuwalks.stages.evidence import without_equation
-from gpuwalks.stages.proof import with_proof
-from gpuwalks.stages.theorems import with_growth, with_theory
+from gpuwalks.stages.findings import ran_out
 from gpuwalks.surveys.options import Listed, Options, Steps, Subject, stored_form
 
 # Step sets with the same first terms count as one sequence. These four are part of the database format.
@@ -54,8 +55,12 @@ class Member:
     label: str = ""
 
 
-@dataclass(frozen=True)
-class _Key:
+class Outcome(NamedTuple):
+    result: ResultJson
+    due: dict[str, float]  # each stage that could add something, and the budget that it has had
+
+
+class _Key(NamedTuple):
     digest: bytes
     trivial: bool
 
@@ -180,34 +185,31 @@ def count_ahead(options: Options, batch: Sequence[Subject], terms: int, device: 
     return [found.get(job) for job in jobs]
 
 
-def classify(
-    options: Options, steps: Subject, terms: int, device: Device, counted: Residues | None = None
-) -> ResultJson:
-    """One prime decides, and only a hit is counted again."""
+def classify(options: Options, steps: Subject, terms: int, device: Device, counted: Residues | None = None) -> Outcome:
+    """The stages that no budget skips. One prime decides, and only a hit is counted again."""
     job, backend = _screening_job(options, steps, terms), pick_backend(device, 1)
     series = WalkSeries(job.model, terms, backend)
     if counted is None:
         [counted] = series.residues([job.modulus], terms)
     assert counted is not None
-    ruled_out = rule_out(counted, job.modulus)
-    if ruled_out is None:
-        result = classify_walks(series)
-    else:
-        shown = count_terms(job.model, SHOWN_TERMS, None, CpuBackend(1))
-        result = of_model(without_equation(shown, 0, ruled_out), job.model)
-    return replace(result, searched_terms=terms).to_dict()
+    result = of_model(Result(NO_EQUATION, (), 0), job.model)
+    if ruled_out := rule_out(counted, job.modulus):
+        result = amended(result, without_equation(count_terms(job.model, SHOWN_TERMS, None, CpuBackend(1)), ruled_out))
+    first = [name for name, stage in STAGES.items() if not stage.is_optional]
+    result = run_stages(result, Request(DEFAULT_BUDGET, series), first)
+    due = {name: 0.0 for name, stage in STAGES.items() if stage.activity}
+    return _outcome(replace(result, searched_terms=terms), due)
 
 
-def add_theory(stored: ResultJson, budget: float) -> ResultJson:
+def advance(stored: ResultJson, due: dict[str, float], name: str, budget: float) -> Outcome:
+    """Runs one stage, which stays due only if a larger budget might add something."""
     result = Result.from_dict(stored)
-    if result.theory is None:
-        result = with_theory(result)
-    return settled(with_growth(result, budget, _TRIANGLE_DIGITS) if budget else result).to_dict()
+    findings = STAGES[name].find(result, Request(budget, digits=_TRIANGLE_DIGITS))
+    due = {other: had for other, had in due.items() if other != name}
+    if ran_out(findings) and budget < inf:
+        due[name] = budget
+    return _outcome(amended(result, findings), due)
 
 
-def add_proof(stored: ResultJson, budget: float) -> ResultJson:
-    return with_proof(Result.from_dict(stored), budget).to_dict()
-
-
-def analyse_stored(result: ResultJson, budget: float) -> ResultJson:
-    return settled(analysed(Result.from_dict(result), budget)).to_dict()
+def _outcome(result: Result, due: dict[str, float]) -> Outcome:
+    return Outcome(result.to_dict(), {name: had for name, had in due.items() if STAGES[name].applies(result)})

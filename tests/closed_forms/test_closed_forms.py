@@ -13,13 +13,14 @@ import gpuwalks
 from gpuwalks import AlgebraicEquation, DifferentialOperator
 from gpuwalks.algebra.algebraic import from_bivariate
 from gpuwalks.budget import Deadline
+from gpuwalks.classify import amended
 from gpuwalks.closed_forms.curves import describe_curve
 from gpuwalks.closed_forms.factors import factorize
 from gpuwalks.modular import primes
 from gpuwalks.reports.fields import printed
 from gpuwalks.result import solution_of
+from gpuwalks.stages import solving
 from gpuwalks.stages.attempts import Attempts
-from gpuwalks.stages.solving import with_formulas
 
 
 def test_the_two_closed_forms_of_the_paper():
@@ -191,6 +192,6 @@ def binomial(top, n):
 )
 def test_roots_of_any_degree_and_size(term, formula):
     result = gpuwalks.guess([term(n) for n in range(50)], budget=0)
-    found = printed(with_formulas(result, solution_of(result), Attempts(60)).closed_form)
+    found = printed(amended(result, solving.formulas(result, solution_of(result), Attempts(60))).closed_form)
     for point in (sympy.Rational(1, 100), sympy.Rational(1, 1000)):
         assert abs((sympy.sympify(found) / sympy.sympify(formula)).evalf(40, subs={"t": point}) - 1) < 1e-30

@@ -11,14 +11,15 @@ from formulas import assert_closed_form, t
 
 import gpuwalks
 from gpuwalks.budget import Deadline
+from gpuwalks.classify import amended
 from gpuwalks.closed_forms.elementary.integration import Integrator, collected
 from gpuwalks.closed_forms.elementary.kernels import Kernel, with_slope
 from gpuwalks.closed_forms.elementary.quotients import Quotient
 from gpuwalks.reports.fields import with_printed_formulas
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.result import solution_of
+from gpuwalks.stages import solving
 from gpuwalks.stages.attempts import Attempts
-from gpuwalks.stages.solving import with_formulas
 
 n = sympy.Symbol("n")
 
@@ -26,7 +27,7 @@ n = sympy.Symbol("n")
 def solved(terms, offset=0):
     """Without the asymptotics."""
     result = gpuwalks.guess(terms, offset, budget=0)
-    return with_printed_formulas(with_formulas(result, solution_of(result), Attempts(60)))
+    return with_printed_formulas(amended(result, solving.formulas(result, solution_of(result), Attempts(60))))
 
 
 def said(result):

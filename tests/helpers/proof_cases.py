@@ -10,10 +10,10 @@ from functools import cache
 from walks import brute_force
 
 import gpuwalks
+from gpuwalks.classify import Request, run_stages
 from gpuwalks.models.model import Model
 from gpuwalks.parsing.models.points import read_end
 from gpuwalks.parsing.models.regions import read_region
-from gpuwalks.stages.proof import with_proof
 
 BY_METHOD = [
     ("transfer matrix", "simple", {"region": "0<=x<=3, 0<=y<=2"}),
@@ -36,7 +36,7 @@ _JUNK = (None, [], {}, "", "x", "1/0", -1, 0, 10**9, 1.5, True, [[]], [[], []], 
 
 
 def proved(steps, terms=None, budget=60, **options):
-    return with_proof(gpuwalks.pipeline(steps, terms, budget=0, threads=1, **options), budget)
+    return run_stages(gpuwalks.pipeline(steps, terms, budget=0, threads=1, **options), Request(budget), ["proof"])
 
 
 @cache

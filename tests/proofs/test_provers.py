@@ -8,10 +8,10 @@ from proof_cases import is_true, proved, sample
 from walks import published, shared_entries
 
 import gpuwalks
+from gpuwalks.classify import Request, run_stages
 from gpuwalks.reports.exports import export
 from gpuwalks.reports.html.page import result_body
 from gpuwalks.reports.phrases import headline
-from gpuwalks.stages.proof import with_proof
 
 
 @pytest.mark.parametrize("part", [0, *(pytest.param(k, marks=pytest.mark.long) for k in range(1, 9))])
@@ -62,7 +62,7 @@ def test_a_proof_obeys_the_budget(budget):
 def test_a_false_guess_is_dropped():
     """Until the walks meet the far wall, they follow the equation of the half-plane."""
     near = gpuwalks.pipeline("simple", 100, region="y>=0", budget=0)
-    result = with_proof(replace(near, model=gpuwalks.model("simple", start=(25, 0))), 60)
+    result = run_stages(replace(near, model=gpuwalks.model("simple", start=(25, 0))), Request(60), ["proof"])
     assert result.verdict == "no-equation" and "fails on counted terms" in result.notes[0]
 
 

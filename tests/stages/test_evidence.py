@@ -203,7 +203,7 @@ def test_a_few_reflections_in_a_wide_strip_give_no_equation():
 
 
 def test_the_headline_says_what_stopped_an_equation(monkeypatch):
-    monkeypatch.setattr("gpuwalks.classify.first_failure", lambda *_: 70)
+    monkeypatch.setattr("gpuwalks.stages.equations.first_failure", lambda *_: 70)
     assert headline(gpuwalks.pipeline("simple", 60, budget=0)).endswith(Obstacle.REJECTED.value)
     monkeypatch.setattr("gpuwalks.guessing.shapes.ShapeSearch.low_order", lambda *_: None)
     stored = gpuwalks.Result.from_dict(gpuwalks.pipeline("simple", 60, budget=0).to_dict())

@@ -1,11 +1,10 @@
 """Which failures cost a model a try. The workers are a stand-in, so losses come when a test wants them."""
 
 from concurrent.futures import Future
-from types import SimpleNamespace
 
 import pytest
 
-from gpuwalks.surveys.dispatch import Dispatch
+from gpuwalks.surveys.dispatch import Round, dispatch
 from gpuwalks.surveys.workers import NeverStarted, TaskLost
 
 
@@ -35,15 +34,8 @@ class SharedWorker:
 def drive(fault):
     """The items that are saved, and the tries that are charged."""
     pool, saved, charged = SharedWorker(fault), {}, []
-    stage = SimpleNamespace(
-        name="",
-        items=((k, k) for k in range(10)),
-        total=10,
-        submit=lambda workers, work: workers.submit(None, work),
-        save=saved.__setitem__,
-        fail=lambda *failure: charged.append(failure),
-    )
-    Dispatch(stage, pool).run(pool.work)
+    work = Round(None, ((k, (k,)) for k in range(10)), saved.__setitem__, lambda *failure: charged.append(failure))
+    dispatch(work, pool, pool.work)
     return sorted(saved), charged
 
 

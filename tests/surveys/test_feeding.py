@@ -27,7 +27,7 @@ def test_terms_from_a_card_give_the_same_results():
     with Machine().installed():
         counted = tasks.count_ahead(OPTIONS, batch, 130, 0)
     results = [tasks.classify(OPTIONS, steps, 130, "cpu", terms) for steps, terms in zip(batch, counted)]
-    assert [result["verdict"] for result in results] == ["transcendental", "no-equation", "algebraic"]
+    assert [result["verdict"] for result, _ in results] == ["transcendental", "no-equation", "algebraic"]
     assert results == [tasks.classify(OPTIONS, steps, 130, "cpu") for steps in batch]
 
 

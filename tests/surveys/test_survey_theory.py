@@ -8,7 +8,7 @@ from commands import gpuwalks, output
 
 from gpuwalks.errors import InputError
 from gpuwalks.surveys.filters import Filters, read_range
-from gpuwalks.surveys.store import lacking_theory, reading
+from gpuwalks.surveys.store import due, reading
 
 MODELS = "N,E # free\nkreweras # kreweras\nsimple # simple\nW,S,SW,NE # irrational\nW,S,NE,N # open\n"
 
@@ -69,5 +69,5 @@ def test_a_larger_budget_fills_in_the_growth(tmp_path, db):
         entries = stored(survey(tmp_path, budget)).values()
         assert all(entry["theory"] and not entry["growth"] for entry in entries)
         with reading(tmp_path / "db") as store:
-            assert [store.count(lacking_theory(later)) for later in (budget, 1)] == [0, 5]
+            assert [store.count(due("growth", later)) for later in (budget, 1)] == [0, 5]
     assert stored(survey(tmp_path, 60)) == stored(db)

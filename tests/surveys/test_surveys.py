@@ -50,7 +50,8 @@ def test_the_whole_of_table_1(tmp_path):
         if row["algebraic"]:
             assert result.curve["genus"] == row["genus"]
             assert_radicals(result.closed_form, result.predict(60))
-            assert row["genus"] or assert_parametrizes(result.curve["parametrization"], result.algebraic) is None
+            if row["genus"] == 0:
+                assert_parametrizes(result.curve["parametrization"], result.algebraic)
         else:
             product = DifferentialOperator([[1]])
             for factor in result.factors:

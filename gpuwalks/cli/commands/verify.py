@@ -54,7 +54,7 @@ def _read(file: str, name: str) -> dict[str, Any]:
     except json.JSONDecodeError as error:
         if not text.lstrip().startswith("{"):
             raise InputError(f"{name} is no JSON of a result; write one with pipeline --json") from None
-        raise InputError(f"{name} is damaged or cut off: {error.msg.removesuffix(' at')} at {error.pos:,}") from None
+        raise InputError(f"{name} is damaged or cut off: its JSON breaks at character {error.pos:,}") from None
     except InputError as error:
         raise InputError(f"{name} is damaged: {error}") from None
     except (RecursionError, ValueError):
