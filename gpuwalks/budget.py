@@ -60,7 +60,6 @@ class Deadline:
     def __init__(self, seconds: float = float("inf"), stage: str = "") -> None:
         self.seconds, self.stage = seconds, stage
         self._begun, self._next_reading = time.thread_time(), 0.0
-        self.has_run_out = False
 
     def check(self) -> None:
         # The wall clock is far cheaper to read, and never runs slower.
@@ -68,7 +67,6 @@ class Deadline:
             return
         used = time.thread_time() - self._begun
         if used >= self.seconds:
-            self.has_run_out = True
             raise OutOfTime(f"the budget of {self.seconds:g} s ran out") if self.seconds else Skipped(SKIPPED)
         self._next_reading = now + min(_CLOCK_INTERVAL, self.seconds - used)
         if self.stage:

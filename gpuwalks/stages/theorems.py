@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.asymptotics.digits import last_place
-from gpuwalks.budget import Deadline, NotFound, OutOfTime
+from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.guessing.outcomes import Obstacle
 from gpuwalks.models.arrival import arrival_note
 from gpuwalks.models.simplify import effective_dimension
@@ -39,8 +39,6 @@ def growth_from_steps(result: Result, budget: float, digits: int) -> Findings:
     def find(deadline: Deadline) -> Growth | Incomplete:
         assert result.model
         growth, shortfall = growth_of(result.model, deadline, digits)
-        if isinstance(shortfall, str):
-            return Incomplete(growth, (OutOfTime if deadline.has_run_out else NotFound)(shortfall))
         return Incomplete(growth, shortfall) if shortfall else growth
 
     return {"growth": Attempts(budget).run("growth", find)}

@@ -15,7 +15,6 @@ from gpuwalks.classify import amended
 from gpuwalks.closed_forms.elementary.integration import Integrator, collected
 from gpuwalks.closed_forms.elementary.kernels import Kernel, with_slope
 from gpuwalks.closed_forms.elementary.quotients import Quotient
-from gpuwalks.reports.fields import with_printed_formulas
 from gpuwalks.reports.form_statements import form_statements
 from gpuwalks.result import solution_of
 from gpuwalks.stages import solving
@@ -27,7 +26,7 @@ n = sympy.Symbol("n")
 def solved(terms, offset=0):
     """Without the asymptotics."""
     result = gpuwalks.guess(terms, offset, budget=0)
-    return with_printed_formulas(amended(result, solving.formulas(result, solution_of(result), Attempts(60))))
+    return amended(result, solving.formulas(result, solution_of(result), Attempts(60)))
 
 
 def said(result):
