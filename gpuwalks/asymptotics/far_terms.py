@@ -28,26 +28,19 @@ class FarTerms:
         return self.known[:count]
 
     def _compute(self, count: int) -> None:
-        if len(self.known) >= self._last_open + _EXACT_TERMS and self._known_bits == inf:
-            self.known = self._from_known(count)
-            return
-        exact = self.solution.terms(min(count, self._last_open + _EXACT_TERMS), self.deadline.check)
-        if len(exact) == count < self._last_open + _EXACT_TERMS:
-            self.known = exact
-        elif max(term.denominator.bit_length() for term in exact) > _CHEAP_BITS_A_TERM * len(exact):
-            self.known = self._with_balls(exact, max(count, len(self.known)))
-            self._known_bits = ctx.prec
-        else:
-            self.known = exact
-            self.known = self._from_known(count)
-
-    def _from_known(self, count: int) -> list[Any]:
-        offset = self.solution.offset
-        return self.solution.recurrence.unroll(dict(enumerate(self.known, offset)), count, offset, self.deadline.check)
-
-    def _with_balls(self, exact: list[Any], count: int) -> list[Any]:
-        windows = FarWindows(self.solution, self.deadline, exact)
-        return exact + [windows.at(self.solution.offset + k, 1)[0] for k in range(len(exact), count)]
+        solution, start, tick = self.solution, self._last_open + _EXACT_TERMS, self.deadline.check
+        exact = self.known
+        if len(exact) < start or self._known_bits < inf:
+            exact = solution.terms(min(count, start), tick)
+            if count < start:
+                self.known = exact
+                return
+            if max(term.denominator.bit_length() for term in exact) > _CHEAP_BITS_A_TERM * len(exact):
+                windows, later = FarWindows(solution, self.deadline, exact), range(start, max(count, len(self.known)))
+                self.known = exact + [windows.at(solution.offset + k, 1)[0] for k in later]
+                self._known_bits = ctx.prec
+                return
+        self.known = solution.recurrence.unroll(dict(enumerate(exact, solution.offset)), count, solution.offset, tick)
 
 
 class FarWindows:

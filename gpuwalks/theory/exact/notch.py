@@ -44,14 +44,14 @@ def notch_of(given: Model, deadline: Deadline) -> Notch | None:
         )
     weights = model.whole_weights
     first, second = (Form(tuple(map(wall.along, weights)), wall.height(model.start)) for wall in walls)
-    if not _lie_in_no_half_plane(list(weights)):
+    if not lie_in_no_half_plane(list(weights)):
         raise NotCovered("round a wedge, the law needs steps that lie in no half-plane")
     if not is_fixed and any(sum(map(mul, weights.values(), side.moves)) for side in (first, second)):
         raise NotCovered("round a wedge, the law is known for a free end only if the steps have no drift")
     return Notch(forms_of(replace(model, avoid=NOWHERE), deadline.check), (first, second))
 
 
-def _lie_in_no_half_plane(steps: list[tuple[int, ...]]) -> bool:
+def lie_in_no_half_plane(steps: list[tuple[int, ...]]) -> bool:
     """If one holds them, so does one with a step on its edge."""
     normals = [Wall((sign * y, -sign * x)) for x, y in steps if x or y for sign in (1, -1)]
     return bool(normals) and all(min(map(normal.along, steps)) < 0 for normal in normals)

@@ -1,7 +1,6 @@
 """The classification of weighted walks with small steps in the quarter plane."""
 
-from itertools import product
-
+from gpuwalks.theory.exact.notch import lie_in_no_half_plane
 from gpuwalks.theory.nature.decoupling import is_decoupled
 from gpuwalks.theory.nature.findings import Finding
 from gpuwalks.theory.orbit import finite_group, has_long_rotation, orbit_sum_is_zero
@@ -63,11 +62,7 @@ def by_infinite_group(walk: Projection) -> Finding | None:
 
 
 def _has_genus_one(walk: Projection) -> bool:
-    """Whether there are two walls, and small steps that lie in no half-plane. If some holds them, one of 8 does."""
-    if walk.walls != 2 or not walk.has_group:
-        return False
-    normals = [normal for normal in product((-1, 0, 1), repeat=2) if any(normal)]
-    return all(any(a * step[0] + b * step[1] < 0 for step in walk.steps) for a, b in normals)
+    return walk.walls == 2 and walk.has_group and lie_in_no_half_plane([step[:2] for step in walk.steps])
 
 
 def _is_singular(walk: Projection) -> bool:
