@@ -205,17 +205,21 @@ class PartialFractions(Continuation):
         order = -int(root.point.exponents[0])
         with ctx.workprec(2 * (bits + self.equation.bits + self.equation.degree)):
             pole = root.value()
-            top, bottom = (_taylor_at(row, pole, 2 * order) for row in self.equation.polynomials)
+            top, bottom = (self._taylor_at(row, pole, 2 * order) for row in self.equation.polynomials)
             quotient: list[acb] = []
             for n in range(order):
+                self.deadline.check()
                 rest = sum((bottom[order + n - k] * value for k, value in enumerate(quotient)), top[n])
                 quotient.append(-rest / bottom[order])
         return {(n - order, 0): value for n, value in enumerate(quotient)}
 
-
-def _taylor_at(polynomial: fmpz_poly, centre: acb, count: int) -> list[acb]:
-    """The first coefficients in x = 1 - t / centre."""
-    return [acb_poly(row)(centre) * (-centre) ** k for k, row in enumerate(taylor_coefficients(polynomial, count))]
+    def _taylor_at(self, polynomial: fmpz_poly, centre: acb, count: int) -> list[acb]:
+        """The first coefficients in x = 1 - t / centre."""
+        found = []
+        for k, row in enumerate(taylor_coefficients(polynomial, count)):
+            self.deadline.check()
+            found.append(acb_poly(row)(centre) * (-centre) ** k)
+        return found
 
 
 def continuation_of(solution: Solution, fraction: AlgebraicEquation | None, deadline: Deadline) -> Continuation:

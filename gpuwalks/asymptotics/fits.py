@@ -42,11 +42,6 @@ def fit_law(terms: Sequence[Any], deadline: Deadline) -> tuple[arb | None, arb |
         return None if log_rho is None else log_rho.exp(), alpha
 
 
-def fit_growth(terms: Sequence[Any], deadline: Deadline) -> list[tuple[float, float] | None]:
-    """The same as ranges of floats, for a table."""
-    return [None if ball is None else (float(ball.lower()), float(ball.upper())) for ball in fit_law(terms, deadline)]
-
-
 def fit_constant(
     terms: Sequence[Any], rho: arb, alpha: arb, residue: int, period: int, deadline: Deadline
 ) -> arb | None:

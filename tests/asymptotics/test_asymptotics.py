@@ -10,11 +10,13 @@ from formulas import assert_asymptotics
 import gpuwalks
 from gpuwalks import DifferentialOperator
 from gpuwalks.asymptotics.constants import identify
+from gpuwalks.asymptotics.continuation import continuation_of
 from gpuwalks.asymptotics.digits import correct_digits
 from gpuwalks.asymptotics.expansions import Chart
 from gpuwalks.asymptotics.frobenius import frobenius_basis
 from gpuwalks.asymptotics.local_solutions import local_basis, taylor_step
 from gpuwalks.budget import Deadline
+from gpuwalks.result import solution_of
 
 N = range(70)
 HARMONIC = [sum(Fraction(1, k) for k in range(1, n + 1)) for n in N]
@@ -129,3 +131,11 @@ def test_rounded_terms_still_enclose_the_true_value(bits):
             found = taylor_step(gauss.polynomials, start, given, end, 0.45, bits, Deadline(), 0.45)
             assert all(ball.contains(value) for ball, value in zip(found, true(end)))
             assert found[0].rad() < 2.0 ** -max(bits, 5) + 10 * error
+
+
+def test_the_expansion_at_a_pole_of_high_order_reads_the_clock_at_each_coefficient(monkeypatch):
+    result = gpuwalks.guess([comb(n + 59, 59) for n in range(40)], budget=0)
+    continuation, checks = continuation_of(solution_of(result), result.algebraic, Deadline()), []
+    monkeypatch.setattr(continuation.deadline, "check", lambda: checks.append(1))
+    assert len(continuation.expansion(continuation.true_roots[0], 100)) == 60
+    assert len(checks) >= 5 * 60
