@@ -1,67 +1,101 @@
-"""The simplest forms of a series and of its terms, for all reports."""
+"""The factors, curves and closed forms of a series, and the simplest forms of its terms."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
-from gpuwalks.reports.statements import Math, Statement
-from gpuwalks.result import Result
+from gpuwalks.budget import Deadline, NotFound
+from gpuwalks.closed_forms.terms.sections import Sections, sections
+from gpuwalks.closed_forms.terms.term_formula import term_formula
+from gpuwalks.formula import ZERO, Formula, Hyper, Integer, Negative, call, total
+from gpuwalks.reports.fields import printed
+from gpuwalks.reports.phrases import N, Support, read_stored, support
+from gpuwalks.reports.statements import Operator, Piece, Row
+from gpuwalks.result import Result, solution_of
+from gpuwalks.result_parts import Curve, Hypergeometric, TermFormula
 
-_SUMMANDS_A_PIECE = 6  # lines can break between the pieces of a statement
 _UNBROKEN = 70  # characters
 
-_PARAMETERS = re.compile(r"hyper\(\[([^\]]*)\], \[([^\]]*)\]")
-_PARAMETER = re.compile(r"CRootOf\([^)]*\)|[^, ][^,]*")
-_ENDS_THE_SUM = re.compile(r"0|-[0-9]+")
+
+def solution_statements(result: Result, brief: bool) -> Iterator[Row]:
+    if result.factors:
+        operators: list[Piece] = (
+            [] if brief else ["(with D for the derivative)", *(Operator(f.coefficients) for f in result.factors)]
+        )
+        yield "factors", _factors_text(result), *operators
+    if result.hypergeometric:
+        yield "2F1", gauss_function(result.hypergeometric)
+    if result.curve:
+        yield "curve", curve_text(result.curve)
+        if parametrization := result.curve["parametrization"]:
+            yield "", "t =", read_stored(parametrization["t"])
+            yield "", "T =", read_stored(parametrization["T"])
+    if result.closed_form:
+        condition = [] if brief else ["for small t > 0, with principal roots"]
+        yield "closed form", "F(t) =", read_stored(result.closed_form), *condition
 
 
-def form_statements(result: Result) -> Iterator[Statement]:
+def _factors_text(result: Result) -> str:
+    orders = [factor.order for factor in result.factors or ()]
+    doubtful = [order for order, irreducible in zip(orders, result.factors_irreducible or ()) if not irreducible]
+    status = "all irreducible over Q(t)"
+    if len(doubtful) == 1:
+        status = f"that of order {doubtful[0]} may split further"
+    elif doubtful:
+        status = f"those of orders {', '.join(map(str, doubtful[:-1]))} and {doubtful[-1]} may split further"
+    return f"orders {', '.join(map(str, orders))} from left to right; {status}"
+
+
+def gauss_function(pullback: Hypergeometric) -> Formula:
+    a, b, c, argument = map(read_stored, (pullback["a"], pullback["b"], pullback["c"], pullback["argument"]))
+    return Hyper((a, b), (c,), argument)
+
+
+def curve_text(curve: Curve) -> str:
+    return f"genus {curve['genus']}" + (f", j = {curve['j_invariant']}" if curve["j_invariant"] else "")
+
+
+def form_statements(result: Result) -> Iterator[Row]:
+    indices = support(result)
+    if indices.step > 1:
+        yield "zeros", f"a(n) = 0 unless n = {indices.residue} mod {indices.step}"
     if linear := result.linear_recurrence:
-        yield Statement("linear", _for_terms(_right_side(linear["signature"]), linear["valid_from"]))
-        if linear["signature"]:
-            yield Statement("", [_signature_text(linear["signature"])])
-    if formula := result.term_formula:
-        yield Statement("term", _for_terms([Math(formula["formula"])], formula["valid_from"]))
+        signature = linear["signature"]
+        right_side = total(read_stored(weight) * call("a", N - lag) for lag, weight in enumerate(signature, 1))
+        yield "linear", "a(n) =", right_side, f"for n >= {linear['valid_from']}"
+        if text := ",".join(signature):  # as in the OEIS, and with spaces where it needs more than a line
+            yield "", f"signature ({text if len(text) <= _UNBROKEN else ', '.join(signature)})"
+    if term := result.term_formula:
+        indices, term = _on_support(result, indices) or (Support(), term)
+        yield "term", indices.term, "=", read_stored(term["formula"]), f"for n >= {term['valid_from']}"
     if result.pfq:
-        remark = ["as a formal series: it diverges"] if _diverges(result.pfq) else []
-        yield Statement("as a pFq", [Math("F(t)"), "=", Math(result.pfq), *remark])
+        pfq = read_stored(result.pfq)
+        yield "as a pFq", "F(t) =", pfq, *(["as a formal series: it diverges"] if _diverges(pfq) else [])
 
 
-def _for_terms(right_side: Sequence[str | Math], valid_from: int) -> list[str | Math]:
-    return [Math("a(n)"), "=", *right_side, "for", Math("n"), ">=", Math(str(valid_from))]
+def _on_support(result: Result, indices: Support) -> tuple[Support, TermFormula] | None:
+    """The formula of a(2n) in a series in t^2. The stored one is for all n, with a factor that makes the others 0."""
+    step, residue = indices
+    with suppress(NotFound):
+        if step > 1 and (found := sections(solution_of(result), Deadline())).step % step == 0:
+            parts = [replace(part, residue=part.residue // step) for part in found.parts]
+            terms = {n // step: term for n, term in found.terms.items() if n % step == residue}
+            return indices, printed(term_formula(Sections(found.step // step, parts, terms), Deadline()))
+    return None
 
 
-def _right_side(signature: Sequence[str]) -> list[str | Math]:
-    """
-    >>> _right_side(["1", "0", "-1/2"])
-    [Math(formula='a(n-1) - 1/2*a(n-3)')]
-    """
-    summands = [
-        {"1": "", "-1": "-"}.get(weight, f"{weight}*") + f"a(n-{lag})"
-        for lag, weight in enumerate(signature, 1)
-        if weight != "0"
-    ]
-    pieces: list[str | Math] = []
-    for first in range(0, len(summands), _SUMMANDS_A_PIECE):
-        if pieces and not summands[first].startswith("-"):
-            pieces.append("+")
-        pieces.append(Math(" + ".join(summands[first : first + _SUMMANDS_A_PIECE]).replace("+ -", "- ")))
-    return pieces or [Math("0")]
-
-
-def _signature_text(signature: Sequence[str]) -> str:
-    """As in the OEIS, and with spaces where it needs more than a line."""
-    text = ",".join(signature)
-    return f"signature ({text if len(text) <= _UNBROKEN else ', '.join(signature)})"
-
-
-def _diverges(pfq: str) -> bool:
+def _diverges(formula: Formula) -> bool:
     """For every t but 0. A pFq does if p > q + 1, unless an upper parameter ends its sum.
 
-    >>> _diverges("hyper([1, 1], [], t)"), _diverges("hyper([-3, 1], [], t)")
-    (True, False)
+    >>> [_diverges(read_stored(pfq)) for pfq in ("hyper([1, 1], [], t)", "hyper([-3, 1], [], t)")]
+    [True, False]
     """
-    for lists in _PARAMETERS.findall(pfq):
-        upper, lower = map(_PARAMETER.findall, lists)
-        if len(upper) > len(lower) + 1 and not any(map(_ENDS_THE_SUM.fullmatch, upper)):
-            return True
-    return False
+    return any(
+        len(part.upper) > len(part.lower) + 1 and not any(map(_ends_the_sum, part.upper))
+        for part in formula.parts()
+        if isinstance(part, Hyper)
+    )
+
+
+def _ends_the_sum(parameter: Formula) -> bool:
+    return parameter == ZERO or (isinstance(parameter, Negative) and isinstance(parameter.inner, Integer))

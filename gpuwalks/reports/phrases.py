@@ -1,43 +1,29 @@
 """Words for the parts of a result, shared by the terminal report, the pages and the tables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator
+from math import gcd
+from typing import NamedTuple
 
-from gpuwalks.algebra.equation import Equation
 from gpuwalks.algebra.numbers import to_flint
-from gpuwalks.budget import SKIPPED
-from gpuwalks.reports.theory_phrases import Row, existence_clause, residue_class
+from gpuwalks.formula import Formula, Integer, Name, Negative, Ratio
+from gpuwalks.modular import from_decimal
+from gpuwalks.parsing.formulas import read_formula
+from gpuwalks.reports.formulas import text as formula_text
+from gpuwalks.reports.statements import Piece
 from gpuwalks.result import ALGEBRAIC, BY_THEOREM, NO_EQUATION, UNDECIDED, Result, is_verdict_proved
-from gpuwalks.result_parts import Analysis, Asymptotics, Curve, Hypergeometric
+from gpuwalks.result_parts import Theory
 from gpuwalks.theory.group import is_group_computed
 
-SIEVE_NAMES = {"size": "size", "match": "match", "singularities": "singularities", "p_curvature": "p-curvature"}
-OUTCOMES = {True: "passed", False: "failed", None: "not run"}
-EXCLUSIONS_TITLE = "Ruled out: any equation up to (order, degree)"
-THEORY_TITLE = "By theorem, from the steps alone"
-_PART_NAMES: dict[Analysis, str] = {
-    "asymptotics": "asymptotics",
-    "factors": "factors",
-    "hypergeometric": "2F1",
-    "curve": "curve",
-    "closed_form": "closed form",
+N = Name("n")
+SHOWN_CLASSES = 6  # residue classes or waves of one term, where space is short
+
+_LONG_INTEGER = re.compile(r"[0-9]{4000,}")  # Python refuses decimal literals of over 4,300 digits
+_EXISTENCE_CLAUSES = {
+    "none exists": "none exists (theorem)",
+    "exists": "one exists (theorem), but needs a larger search",
+    "unknown": "whether one exists is unknown",
 }
-
-
-@dataclass(frozen=True)
-class NamedEquation:
-    name: str  # differential, recurrence, and algebraic or polynomial
-    equation: Equation
-    size: str  # in words
-
-
-@dataclass(frozen=True)
-class Kappa:
-    """The constant of the asymptotics on one residue class of n."""
-
-    digits: str
-    exact: str | None
-    where: str  # the class in words; empty if it is the only one
 
 
 def modulo(result: Result) -> str:
@@ -45,7 +31,7 @@ def modulo(result: Result) -> str:
     return f" modulo {result.modulus}" if result.modulus else ""
 
 
-def _polynomial_name(result: Result) -> str:
+def polynomial_name(result: Result) -> str:
     """Modulo a prime, the word "algebraic" would suggest a nature."""
     return "polynomial" if result.modulus else "algebraic"
 
@@ -55,7 +41,7 @@ def headline(result: Result) -> str:
         text = f"no equation found in {result.searched_terms:,} terms{modulo(result)}"
         if obstacle := result.missing.get("equations"):
             return f"{text}: {obstacle}"
-        return f"{text}; {existence_clause(result.theory)}" if result.theory else text
+        return f"{text}; {_EXISTENCE_CLAUSES[existence(result.theory)]}" if result.theory else text
     if result.modulus:
         return f"equations{modulo(result)} (conjectured); no claim about the nature of the series"
     standing = "proved" if result.proof else "conjectured"
@@ -69,55 +55,28 @@ def headline(result: Result) -> str:
     return f"{'algebraic' if result.verdict == ALGEBRAIC else 'D-finite and transcendental'} ({standing}{ground})"
 
 
-def equations_title(result: Result) -> str:
-    return "Equations (proved)" if result.proof else f"Equations{modulo(result)} (guessed, not proved)"
+def existence(theory: Theory) -> str:
+    """Whether the series has an equation, by theorem."""
+    if theory["series"] is None:
+        return "unknown"
+    return "none exists" if theory["series"] == "not-d-finite" else "exists"
 
 
-def consequences_title(result: Result) -> str:
-    return "From the proved equations" if result.proof else "If the equations are right"
+def series_text(result: Result) -> str:
+    return f"F(t) is the sum of a(n) t^n over n >= {result.offset}"
 
 
-def proof_rows(result: Result) -> list[Row]:
-    """Its method; or why there is none, unless the user skipped it."""
-    if result.proof:
-        return [("proof", f"method: {result.proof['method']}; gpuwalks verify checks its certificate in --json")]
-    reason = result.missing.get("proof", SKIPPED)
-    return [] if reason == SKIPPED else [("proof", f"none: {reason}")]
+def first_terms(terms: Iterable[str], width: int) -> Iterator[str]:
+    """As many as fit in `width` characters, with commas between them."""
+    for term in terms:
+        if len(term) > width:
+            return
+        yield term
+        width -= len(term) + len(", ")
 
 
-def first_terms(result: Result, width: int) -> str:
-    """As many as fit in `width` characters."""
-    text = ""
-    for term in result.terms:
-        digits = str(to_flint(term))
-        if len(text) + len(digits) > width:
-            break
-        text += f"{digits}, "
-    text += "..."
-    if result.offset:
-        text += f" (from n = {result.offset})"
-    return text + modulo(result)
-
-
-def equations(result: Result) -> list[NamedEquation]:
-    """Those that were found."""
-    found = []
-    if differential := result.differential:
-        size = f"order {differential.order}, degree {differential.degree}"
-        if result.minimal:
-            size += ", no lower order possible"
-        found.append(NamedEquation("differential", differential, size))
-    if recurrence := result.recurrence:
-        size = f"order {recurrence.order}, degree {recurrence.degree}, for n >= {recurrence.valid_from}"
-        found.append(NamedEquation("recurrence", recurrence, size))
-    if algebraic := result.algebraic:
-        size = f"degree {algebraic.order} in F, {algebraic.degree} in t"
-        found.append(NamedEquation(_polynomial_name(result), algebraic, size))
-    return found
-
-
-def coefficient_count(equation: Equation) -> int:
-    return (equation.order + 1) * (equation.degree + 1)
+def initial_terms(result: Result) -> list[tuple[int, str]]:
+    return [(n, str(to_flint(term))) for n, term in enumerate(result.initial_terms or (), result.offset)]
 
 
 def structure_text(result: Result) -> str:
@@ -134,89 +93,61 @@ def _group_text(result: Result) -> str:
     return "no finite group found"
 
 
-def _wrapped(formula: str) -> str:
-    return formula if formula.isdigit() else f"({formula})"
+def python_integers(text: str) -> str:
+    """Long integers become hexadecimal, which Python reads at any length."""
+    return _LONG_INTEGER.sub(lambda digits: hex(from_decimal(digits[0])), text)
 
 
-def growth_factors(asymptotics: Asymptotics) -> list[str]:
-    """Those of rho^n, n^alpha and log(n)^beta that are not 1.
+def read_stored(text: str) -> Formula:
+    return read_formula(python_integers(text))
 
-    >>> growth_factors({"rho": "3", "alpha": "-3/4", "beta": 0})
-    ['3^n', 'n^(-3/4)']
+
+def as_typed(formula: Formula) -> str:
+    """With the sign for a power that the equations have."""
+    return formula_text(formula).replace("**", "^")
+
+
+def is_fraction(stored: str | None) -> bool:
+    return bool(stored and all(isinstance(part, Integer | Negative | Ratio) for part in read_stored(stored).parts()))
+
+
+def value(exact: str | None, digits: str) -> list[Piece]:
+    """A constant's formula if it has one, and its digits unless it is a fraction."""
+    if exact is None:
+        return [digits]
+    return [read_stored(exact), *([] if is_fraction(exact) else ["=", digits])]
+
+
+def residue_class(residue: int, period: int) -> list[str]:
+    """Nothing if it is the only one."""
+    if period == 2:
+        return ["for odd n" if residue else "for even n"]
+    return [f"for n = {residue} mod {period}"] if period > 1 else []
+
+
+class Support(NamedTuple):
+    """The indices step n + residue."""
+
+    step: int = 1
+    residue: int = 0
+
+    @property
+    def argument(self) -> Formula:
+        return self.step * N + self.residue
+
+    @property
+    def term(self) -> str:
+        return f"a({self.step if self.step > 1 else ''}n{f' + {self.residue}' if self.residue else ''})"
+
+
+def support(result: Result) -> Support:
+    """The sparsest class outside of which all terms are 0.
+
+    The initial terms lie in it, and the recurrence ties only terms of one class, so this follows from the equations.
     """
-    factors = []
-    if asymptotics["rho"] != "1":
-        factors.append(f"{_wrapped(asymptotics['rho'])}^n")
-    if asymptotics["alpha"] != "0":
-        factors.append(f"n^{_wrapped(asymptotics['alpha'])}")
-    if asymptotics["beta"] > 0:
-        factors.append(f"log(n)^{asymptotics['beta']}")
-    return factors
-
-
-def kappas(asymptotics: Asymptotics) -> list[Kappa]:
-    period = len(asymptotics["kappa"])
-    return [
-        Kappa(digits, exact, residue_class(residue, period))
-        for residue, (digits, exact) in enumerate(zip(asymptotics["kappa"], asymptotics["kappa_exact"]))
-    ]
-
-
-def factors_text(result: Result) -> str:
-    orders = [factor.order for factor in result.factors or ()]
-    doubtful = [order for order, irreducible in zip(orders, result.factors_irreducible or ()) if not irreducible]
-    status = "all irreducible over Q(t)"
-    if len(doubtful) == 1:
-        status = f"that of order {doubtful[0]} may split further"
-    elif doubtful:
-        status = f"those of orders {', '.join(map(str, doubtful[:-1]))} and {doubtful[-1]} may split further"
-    return f"orders {', '.join(map(str, orders))} from left to right; {status}"
-
-
-def hypergeometric_text(pullback: Hypergeometric) -> str:
-    return f"2F1({pullback['a']}, {pullback['b']}; {pullback['c']}; {pullback['argument']})"
-
-
-def hypergeometric_formula(pullback: Hypergeometric) -> str:
-    return f"hyper([{pullback['a']}, {pullback['b']}], [{pullback['c']}], {pullback['argument']})"
-
-
-def curve_text(curve: Curve) -> str:
-    if curve["j_invariant"]:
-        return f"genus {curve['genus']}, j = {curve['j_invariant']}"
-    return f"genus {curve['genus']}"
-
-
-def _shapes_text(shapes: Sequence[tuple[int, int]], most: int) -> str:
-    """Of too many, an even sample from the first to the last.
-
-    >>> _shapes_text([(1, 40), (2, 30), (3, 20), (4, 15), (5, 12)], most=3)
-    '(1, 40) (3, 20) (5, 12)'
-    """
-    if len(shapes) > most:
-        shapes = [shapes[k * (len(shapes) - 1) // (most - 1)] for k in range(most)]
-    return " ".join(f"({order}, {degree})" for order, degree in shapes) or "none"
-
-
-def exclusions(result: Result, most: int) -> list[Row]:
-    """For each kind of equation, up to `most` of the shapes that are ruled out."""
-    if not result.excluded:
-        return []
-    recurrences = _shapes_text(result.excluded.recurrence, most)
-    if result.excluded.recurrence:
-        first = result.offset if result.excluded_from is None else result.excluded_from
-        recurrences += f", if it is to hold for all n >= {first}"
-    return [
-        ("differential", _shapes_text(result.excluded.differential, most)),
-        ("recurrence", recurrences),
-        (_polynomial_name(result), _shapes_text(result.excluded.algebraic, most)),
-    ]
-
-
-def missing_parts(result: Result) -> list[Row]:
-    """Why an analysis of the equations has no answer, unless the user skipped it."""
-    return [
-        (_PART_NAMES[name], f"none: {reason}")
-        for name, reason in result.missing.items()
-        if name in _PART_NAMES and reason != SKIPPED and not (name == "asymptotics" and result.asymptotic_form)
-    ]
+    indices = [n for n, term in enumerate(result.initial_terms or (), result.offset) if term]
+    if result.modulus or not indices or not result.recurrence or not result.recurrence.order:
+        return Support()
+    shifts = [result.recurrence.order - i for i, row in enumerate(result.recurrence.coefficients) if any(row)]
+    step = gcd(*shifts, *(n - indices[0] for n in indices)) or 1
+    return Support(step, indices[0] % step)

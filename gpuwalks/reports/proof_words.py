@@ -39,8 +39,8 @@ _METHODS = {
     "orbit sum": [
         "Two heights x and y describe the walks, with the step polynomial S. Each that has a wall gives a reflection "
         "which keeps S, and these generate a finite group. In the signed sum of the functional equation over the "
-        "group, the unknown sections cancel. So the full series is the part of (orbit sum)/(1 - tS) that is positive "
-        "in the heights with a wall, as no element but the identity has such a part.",
+        "group, the unknown sections cancel. So the full series is the part of (orbit sum) / (1 - t*S) that is "
+        "positive in the heights with a wall, as no element but the identity has such a part.",
         "The end makes F a residue in x and y. The one in y is explicit, and leaves the square root of the kernel's "
         "discriminant.",
         _CHAIN,
@@ -48,7 +48,7 @@ _METHODS = {
     "Hadamard product": [
         "The steps split as U(y) + V(y) T, where y is one height and T moves the others. The certificate proves a "
         "differential equation for the series B(t) of the walks of T, with a certificate of its own. The walks of "
-        "U + xV have a series A(x) with one square root, and F is the residue in x of A(x) B(1/x)/x.",
+        "U + x*V have a series A(x) with one square root, and F is the residue in x of A(x) B(1/x)/x.",
         _CHAIN,
     ],
     "invariants": [

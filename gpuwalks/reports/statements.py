@@ -1,18 +1,29 @@
-"""Lines of words and formulas, which the terminal, the page and LaTeX each set in their own way."""
+"""What a report is made of. The terminal, the page and LaTeX each set it in their own way."""
 
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from gpuwalks.algebra.equation import Equation
+from gpuwalks.formula import Formula
 
-class Math(NamedTuple):
-    formula: str  # as stored_formulas.py reads it
+Piece = str | Formula | Equation  # a str is plain words, which may hold short mathematics such as n >= 0
+Row = tuple[Piece, ...]  # a label, empty if it goes on from the row before, and pieces with gaps between
 
 
-class Statement(NamedTuple):
-    label: str  # empty if it goes on from the one before
-    pieces: Sequence[str | Math]
+class Operator(Equation):
+    """A factor. It is written in D, and with no F, which need not solve it."""
 
-    def set_with(self, words: Callable[[str], str], mathematics: Callable[[str], str]) -> str:
-        return " ".join(
-            mathematics(piece.formula) if isinstance(piece, Math) else words(piece) for piece in self.pieces
-        )
+    def unknown(self, i: int, latex: bool = False) -> str:
+        return f"D^{i}" if i > 1 else "D" * i
+
+
+class Section(NamedTuple):
+    title: str
+    rows: list[Row]
+
+
+class Document(NamedTuple):
+    headline: str
+    facts: list[Row]  # what was asked
+    notes: tuple[str, ...]  # on the verdict
+    sections: list[Section]  # the results
+    evidence: list[Section]  # the proof in words, and the sieves

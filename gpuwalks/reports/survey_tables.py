@@ -3,61 +3,49 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TypedDict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
 
+from gpuwalks.asymptotics.doubt import is_guessed
+from gpuwalks.formula import Name
 from gpuwalks.models.space import format_steps, unit_steps
 from gpuwalks.reports import phrases, theory_phrases
+from gpuwalks.reports.asymptotic_statements import growth
+from gpuwalks.reports.phrases import read_stored
 from gpuwalks.reports.streams import joined, open_object
 from gpuwalks.result import NO_EQUATION
-from gpuwalks.result_parts import Asymptotics, EquationJson
 from gpuwalks.survey_parts import EntryJson, FailureJson, SummaryJson
 
 FORMAT = 1
-GROUP_LEGEND = "its order; blank where it was not computed, or was not found to be finite."
+LEGEND = (
+    "Sizes are order, degree. Rev.: whether the reversed steps have an equation.",
+    "Group: its order; blank where it was not computed, or was not found to be finite.",
+    "Theorem: the nature of the series, from the steps alone; where it is blank, nothing is proved.",
+    "Asymptotics: the formula of a constant is guessed from its digits.",
+    "Form: the genus, or the orders of the factors. A verdict with ? rests on the p-curvature.",
+)
 
-_YES_NO = {True: "yes", False: "no", None: ""}
+_YES_NO = {True: "yes", False: "no"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t")  # a spreadsheet would run a cell that starts with one of these
-_TABLE_TERMS_WIDTH = 30  # so that a row fits its line
+_SAMPLED_ROWS = 1000  # they set the width of the steps, since the first row is out before the last is read
+_WIDEST_STEPS = 48
 
-
-class Cells(TypedDict):
-    """An entry as text, which is empty where there is nothing to say. These are the columns of the CSV."""
-
-    steps: str
-    label: str
-    terms: str
-    step_sets: str
-    dimension: str
-    group_order: str
-    orbit_sum_zero: str
-    verdict: str
-    searched_terms: str
-    recurrence: str
-    differential: str
-    algebraic: str
-    sieves_passed: str
-    reversal_has_equation: str
-    rho: str
-    alpha: str
-    beta: str
-    kappa: str
-    kappa_exact: str
-    factor_orders: str
-    hypergeometric: str
-    genus: str
-    j_invariant: str
-    closed_form: str
-    nature: str
-    full_series: str
-    equation: str
-    growth_rho: str
-    growth_rho_decimal: str
-    growth_alpha: str
-    growth_alpha_decimal: str
-    growth_status: str
-    proof: str
-    verdict_basis: str
+_TABLE = {  # keys of `shown_cells`, with their heads and widths
+    "terms": ("first terms", 30),
+    "dimension": ("dim", 3),
+    "group_order": ("group", 5),
+    "verdict": ("verdict", 15),
+    "recurrence": ("rec.", 7),
+    "differential": ("diff.", 7),
+    "algebraic": ("alg.", 6),
+    "reversal_has_equation": ("rev.", 4),
+    "form": ("form", 15),
+    "equation": ("equation", 11),
+    "nature": ("theorem", 12),
+    "full_series": ("full series", 16),
+    "growth": ("asymptotics", 0),
+}
 
 
 def summary_text(summary: SummaryJson) -> str:
@@ -84,75 +72,96 @@ def theory_summary_text(summary: SummaryJson) -> str:
     return text
 
 
-def cells(entry: EntryJson) -> Cells:
-    growth, curve, group, sieves = entry["asymptotics"], entry["curve"], entry["group"], entry["sieves"]
-    assert group  # every model has one, if only of unknown order
-    kappas = phrases.kappas(growth) if growth else []
-    theory, law = entry.get("theory"), entry.get("growth")
-    return {
-        "steps": model_text(entry),
-        "label": "; ".join(entry["labels"]),
-        "terms": ", ".join(entry["terms"]),
-        "step_sets": str(entry["step_sets"]),
-        "dimension": str(entry["effective_dimension"]),
-        "group_order": str(group["order"] or ""),
-        "orbit_sum_zero": _YES_NO[group["orbit_sum_zero"]],
-        "verdict": entry["verdict"],
-        "searched_terms": str(entry["searched_terms"]),
-        "recurrence": _size(entry["recurrence"]),
-        "differential": _size(entry["differential"]),
-        "algebraic": _size(entry["algebraic"]),
-        "sieves_passed": _YES_NO[all(sieve["passed"] for sieve in sieves.values())] if sieves else "",
-        "reversal_has_equation": _YES_NO[entry["reversal_has_equation"]],
-        "rho": growth["rho"] if growth else "",
-        "alpha": growth["alpha"] if growth else "",
-        "beta": str(growth["beta"]) if growth else "",
-        "kappa": "; ".join(kappa.digits for kappa in kappas),
-        "kappa_exact": "; ".join(kappa.exact or kappa.digits for kappa in kappas),
-        "factor_orders": " ".join(str(factor["order"]) for factor in entry["factors"] or ()),
-        "hypergeometric": phrases.hypergeometric_text(entry["hypergeometric"]) if entry["hypergeometric"] else "",
-        "genus": str(curve["genus"]) if curve else "",
-        "j_invariant": (curve["j_invariant"] or "") if curve else "",
-        "closed_form": entry["closed_form"] or "",
-        "nature": (theory["series"] or "") if theory else "",
-        "full_series": (theory["full_series"] or "") if theory else "",
-        "equation": _equation(entry),
-        "growth_rho": (law["rho"] or "") if law else "",
-        "growth_rho_decimal": law["rho_decimal"] if law else "",
-        "growth_alpha": (law["alpha"] or "") if law else "",
-        "growth_alpha_decimal": (law["alpha_decimal"] or "") if law else "",
-        "growth_status": law["status"] if law else "",
-        "proof": proof["method"] if (proof := entry.get("proof")) else "",
-        "verdict_basis": entry["verdict_basis"] or "",
-    }
+def _cell(*keys: str, written: Callable[[Any], str] = str) -> Callable[[Any], str]:
+    """What an entry has under these nested keys, or nothing where one of them is null."""
+
+    def text(found: Any) -> str:
+        for key in keys:
+            if (found := found.get(key)) is None:
+                return ""
+        return written(found)
+
+    return text
+
+
+def _model_text(entry: EntryJson) -> str:
+    return entry.get("line") or format_steps(map(tuple, entry["model"]["steps"]))
 
 
 def _equation(entry: EntryJson) -> str:
     if entry["verdict"] != NO_EQUATION:
         return "proved" if entry.get("proof") else "guessed"
-    theory = entry.get("theory")
-    return theory_phrases.existence(theory) if theory else ""
+    return phrases.existence(theory) if (theory := entry.get("theory")) else ""
 
 
-def model_text(entry: EntryJson) -> str:
-    return entry.get("line") or format_steps(map(tuple, entry["model"]["steps"]))
+def _kappas(law: Any) -> list[str]:
+    return [exact or digits for exact, digits in zip(law["kappa_exact"], law["kappa"])]
+
+
+_CELLS: dict[str, Callable[[EntryJson], str]] = {  # the columns of the CSV
+    "steps": _model_text,
+    "label": _cell("labels", written="; ".join),
+    "terms": _cell("terms", written=", ".join),
+    "step_sets": _cell("step_sets"),
+    "dimension": _cell("effective_dimension"),
+    "group_order": _cell("group", "order"),
+    "orbit_sum_zero": _cell("group", "orbit_sum_zero", written=_YES_NO.__getitem__),
+    "verdict": _cell("verdict"),
+    "searched_terms": _cell("searched_terms"),
+    "recurrence": _cell("recurrence", written="{order}, {degree}".format_map),
+    "differential": _cell("differential", written="{order}, {degree}".format_map),
+    "algebraic": _cell("algebraic", written="{order}, {degree}".format_map),
+    "sieves_passed": _cell("sieves", written=lambda sieves: _YES_NO[all(one["passed"] for one in sieves.values())]),
+    "reversal_has_equation": _cell("reversal_has_equation", written=_YES_NO.__getitem__),
+    "rho": _cell("asymptotics", "rho"),
+    "alpha": _cell("asymptotics", "alpha"),
+    "beta": _cell("asymptotics", "beta"),
+    "kappa": _cell("asymptotics", "kappa", written="; ".join),
+    "kappa_exact": _cell("asymptotics", written=lambda law: "; ".join(_kappas(law))),
+    "factor_orders": _cell("factors", written=lambda factors: " ".join(str(one["order"]) for one in factors)),
+    "hypergeometric": _cell("hypergeometric", written="2F1({a}, {b}; {c}; {argument})".format_map),
+    "genus": _cell("curve", "genus"),
+    "j_invariant": _cell("curve", "j_invariant"),
+    "closed_form": _cell("closed_form"),
+    "nature": _cell("theory", "series"),
+    "full_series": _cell("theory", "full_series"),
+    "equation": _equation,
+    "growth_rho": _cell("growth", "rho"),
+    "growth_rho_decimal": _cell("growth", "rho_decimal"),
+    "growth_alpha": _cell("growth", "alpha"),
+    "growth_alpha_decimal": _cell("growth", "alpha_decimal"),
+    "growth_status": _cell("growth", "status"),
+    "proof": _cell("proof", "method"),
+    "verdict_basis": _cell("verdict_basis"),
+}
+
+
+def cells(entry: EntryJson) -> dict[str, str]:
+    return {name: text(entry) for name, text in _CELLS.items()}
+
+
+def shown_cells(entry: EntryJson) -> dict[str, str]:
+    """For a reader: with `form` and `growth`, and a ? where even a proved equation leaves the verdict a conjecture."""
+    row = cells(entry)
+    row["verdict"] += "?" * (row["verdict_basis"] == "p-curvature")
+    row["form"] = (
+        f"genus {row['genus']}" if row["genus"] else row["factor_orders"] + " 2F1" * bool(row["hypergeometric"])
+    )
+    if law := entry["asymptotics"]:
+        row["growth"] = phrases.as_typed(Name("kappa") * growth(law)) + " (guessed)" * is_guessed(law)
+    else:
+        row["growth"] = theory_phrases.short_text(known) if (known := entry.get("growth")) else ""
+    return row
 
 
 def entry_bits(entry: EntryJson) -> str | None:
-    return None if "line" in entry else bits_of(entry["model"]["steps"])
-
-
-def _size(equation: EquationJson | None) -> str:
-    return f"{equation['order']}, {equation['degree']}" if equation else ""
-
-
-def bits_of(steps: list[list[int]]) -> str | None:
     """The model form in bits, for the step sets that have one: distinct steps over -1, 0, 1, in 2D or 3D.
 
-    >>> bits_of([[-1, 0], [0, -1], [1, 1]]), bits_of([[2, 0]])
-    ('01010001', None)
+    >>> [entry_bits({"model": {"steps": steps}}) for steps in ([[-1, 0], [0, -1], [1, 1]], [[2, 0]])]
+    ['01010001', None]
     """
-    if not steps or len(steps[0]) not in (2, 3):
+    steps = entry["model"]["steps"]
+    if "line" in entry or not steps or len(steps[0]) not in (2, 3):
         return None
     bits = "".join("1" if list(step) in steps else "0" for step in unit_steps(len(steps[0])))
     return bits if bits.count("1") == len(steps) else None
@@ -165,7 +174,7 @@ def as_json(summary: SummaryJson, entries: Iterable[EntryJson], failures: Sequen
 
 
 def as_csv(entries: Iterable[EntryJson]) -> Iterator[str]:
-    yield _csv_line(Cells.__annotations__)
+    yield _csv_line(_CELLS)
     for row in map(cells, entries):
         if row["label"].startswith(_FORMULA_STARTS):
             row["label"] = "'" + row["label"]
@@ -178,85 +187,35 @@ def _csv_line(values: Iterable[object]) -> str:
     return line.getvalue()
 
 
-def as_table(
-    summary: SummaryJson, entries: Iterable[EntryJson], failures: Sequence[FailureJson], dimension: int
-) -> Iterator[str]:
-    widths = {  # fixed, since the first row is out before the last is read
-        "steps": 8 if dimension < 3 else 26,  # the bits
-        "first terms": _TABLE_TERMS_WIDTH,
-        "dim": 3,
-        "group": 5,
-        "verdict": 15,
-        "rec.": 7,
-        "diff.": 7,
-        "alg.": 6,
-        "rev.": 4,
-        "form": 15,
-        "equation": 11,
-        "theorem": 12,
-        "full series": 16,
-        "asymptotics": 0,
-    }
-    yield summary_text(summary) + "\n\n" + _table_line(widths.keys(), widths.values())
-    for entry in entries:
-        yield _table_line(_table_row(entry), widths.values())
-    yield "\nSizes: order, degree. rev.: the reversed steps have an equation. form: genus, or orders of factors.\n"
-    yield f"group: {GROUP_LEGEND}\n"
-    yield "theorem: the nature of the series, from the steps alone; where it is blank, nothing is proved.\n"
-    yield "A verdict with ? rests on the p-curvature.\n"
-    yield theory_summary_text(summary) + "\n"
+def as_table(summary: SummaryJson, entries: Iterable[EntryJson], failures: Sequence[FailureJson]) -> Iterator[str]:
+    rows = map(_table_row, entries)
+    heads, widths = zip(*_TABLE.values())
+    first = [["steps", *heads], *islice(rows, _SAMPLED_ROWS)]
+    steps_width = max(len(row[0]) for row in first if len(row[0]) <= _WIDEST_STEPS)
+    yield summary_text(summary) + "\n\n"
+    yield from (_table_line(row, [steps_width, *widths]) for row in chain(first, rows))
+    yield "\n".join(["", *LEGEND, theory_summary_text(summary), ""])
     for failure in failures:
         model = failure.get("line") or format_steps(map(tuple, failure["steps"]))
         yield f"failed {failure['failures']} times: {model}: {failure['error']}\n"
 
 
 def _table_line(texts: Iterable[str], widths: Iterable[int]) -> str:
-    return "  ".join(text.ljust(width) for text, width in zip(texts, widths)).rstrip() + "\n"
+    """A text that is wider than its column ends the line, and the others go on in their columns on the next."""
+    line, start = "", 0
+    for text, width in zip(texts, widths):
+        start += width + 2
+        line += text.ljust(width + 2) if len(text) <= width else f"{text}\n{'':{start}}"
+    return line.rstrip() + "\n"
 
 
 def _table_row(entry: EntryJson) -> list[str]:
-    row = cells(entry)
-    terms_that_fit, _, _ = row["terms"][: _TABLE_TERMS_WIDTH + len(", ")].rpartition(", ")
-    last = ""
-    if entry["asymptotics"]:
-        last = _table_growth(entry["asymptotics"], row["kappa_exact"])
-    elif law := entry.get("growth"):
-        last = theory_phrases.short_growth(law)
+    row = shown_cells(entry)
+    row["terms"] = ", ".join(phrases.first_terms(entry["terms"], _TABLE["terms"][1]))
+    if law := entry["asymptotics"]:
+        kappas = zip(law["kappa_exact"], law["kappa"])
+        values = "; ".join(phrases.as_typed(read_stored(exact)) if exact else digits for exact, digits in kappas)
+        row["growth"] += f"; kappa = {values}"
     if label := "".join(c for c in row["label"] if c.isprintable()):
-        last += f"  # {label}"
-    return [
-        entry_bits(entry) or row["steps"],
-        terms_that_fit,
-        row["dimension"],
-        row["group_order"],
-        marked_verdict(row),
-        row["recurrence"],
-        row["differential"],
-        row["algebraic"],
-        row["reversal_has_equation"],
-        _table_form(row),
-        row["equation"],
-        row["nature"],
-        row["full_series"],
-        last,
-    ]
-
-
-def marked_verdict(row: Cells) -> str:
-    """With a question mark if it would be a conjecture even for a proved equation."""
-    return f"{row['verdict']}?" if row["verdict_basis"] == "p-curvature" else row["verdict"]
-
-
-def _table_form(row: Cells) -> str:
-    if row["genus"]:
-        return f"genus {row['genus']}"
-    if row["hypergeometric"]:
-        return f"{row['factor_orders']} 2F1"
-    return row["factor_orders"]
-
-
-def _table_growth(growth: Asymptotics, kappas: str) -> str:
-    text = f"kappa = {kappas}"
-    if factors := phrases.growth_factors(growth):
-        text = f"{' '.join(factors)}; {text}"
-    return text.replace("**", "^")
+        row["growth"] += f"  # {label}"
+    return [entry_bits(entry) or row["steps"], *(row[key] for key in _TABLE)]

@@ -1,102 +1,72 @@
 """Words for what is known from the steps alone: the nature of the series, and its growth."""
 
+from collections.abc import Iterator
+
 from gpuwalks.asymptotics.digits import rounding_error
 from gpuwalks.budget import SKIPPED
+from gpuwalks.formula import Formula
+from gpuwalks.reports.line_breaks import first_root
+from gpuwalks.reports.phrases import SHOWN_CLASSES, as_typed, is_fraction, read_stored, residue_class, value
+from gpuwalks.reports.statements import Row
 from gpuwalks.result import Result
-from gpuwalks.result_parts import Estimate, Growth, Theory
+from gpuwalks.result_parts import Estimate, Growth
 
-Row = tuple[str, str]  # a label and its text
-
-_EXISTENCE_CLAUSES = {
-    "none exists": "none exists (theorem)",
-    "exists": "one exists (theorem), but needs a larger search",
-    "unknown": "whether one exists is unknown",
-}
 _SHORT_FORMULA = 24  # characters; in a table, a longer one gives way to its digits
 _SHORT_DECIMAL = 12
-_SHOWN_CLASSES = 6
 
 
-def existence(theory: Theory) -> str:
-    """Whether the series has an equation, by theorem."""
-    if theory["series"] is None:
-        return "unknown"
-    return "none exists" if theory["series"] == "not-d-finite" else "exists"
+def theory_rows(result: Result) -> list[tuple[str, str]]:
+    """The reason for the full series comes first, if its nature is known."""
+    if not result.theory:
+        return []
+    has_full = bool(result.theory["full_series"])
+    return [("full series" if has_full and not k else "series", why) for k, why in enumerate(result.theory["reasons"])]
 
 
-def existence_clause(theory: Theory) -> str:
-    """To follow "no equation found"."""
-    return _EXISTENCE_CLAUSES[existence(theory)]
-
-
-def theory_rows(result: Result) -> list[Row]:
-    reasons = result.theory["reasons"] if result.theory else []
-    return [("full series" if reason.startswith("The full") else "series", reason) for reason in reasons]
-
-
-def growth_values(growth: Growth) -> list[tuple[str, str | None, str]]:
+def _growth_values(growth: Growth) -> list[tuple[str, str | None, str]]:
     """The name, formula and digits of rho, and of alpha if it is known."""
     values = [("rho", growth["rho"], growth["rho_decimal"]), ("alpha", growth["alpha"], growth["alpha_decimal"])]
     return [(name, formula, digits) for name, formula, digits in values if digits is not None]
 
 
-def is_fraction(formula: str | None) -> bool:
-    """Then its digits would add nothing."""
-    return formula is not None and formula.removeprefix("-").replace("/", "", 1).isdigit()
-
-
-def growth_standing(result: Result) -> list[Row]:
-    """Whether the law is a theorem, and why a part of it is missing, unless the user skipped it."""
-    rows: list[Row] = []
+def growth_rows(result: Result) -> Iterator[Row]:
+    """Also whether the law is a theorem, and why a part of it is missing, unless the user skipped it."""
     if growth := result.growth:
-        rows.append((growth["status"], growth["reason"]))
+        for name, formula, digits in _growth_values(growth):
+            yield name, *value(formula, digits)
+        yield growth["status"], growth["reason"]
     if (reason := result.missing.get("growth", SKIPPED)) != SKIPPED:
-        rows.append(("missing", reason) if growth else ("law", f"none: {reason}"))
-    return rows
+        yield ("missing", reason) if growth else ("law", f"none: {reason}")
 
 
-def short_values(growth: Growth) -> tuple[str, str | None]:
-    """rho and alpha for a table: a short formula, or the first digits and an ellipsis.
+def short_growth(growth: Growth) -> Iterator[str | Formula]:
+    """For a table: a formula only if it is short, and the first digits.
 
-    >>> short_values({"rho": "2*sqrt(2)", "rho_decimal": "2.828", "alpha": None, "alpha_decimal": "-3.3257570041744"})
-    ('2*sqrt(2)', '-3.325757004...')
+    >>> rho = {"rho": "2*sqrt(2)", "rho_decimal": "2.8284271247461"}
+    >>> short_text({**rho, "alpha": "-2", "alpha_decimal": "-2.0", "status": "theorem"})
+    'rho = 2*sqrt(2) = 2.8284271247... and alpha = -2 (theorem)'
     """
-    alpha = growth["alpha_decimal"]
-    return _short(growth["rho"], growth["rho_decimal"]), alpha and _short(growth["alpha"], alpha)
+    for k, (name, exact, digits) in enumerate(_growth_values(growth)):
+        yield f"and {name}" if k else name
+        is_short = exact is not None and len(exact) <= _SHORT_FORMULA and not first_root(read_stored(exact))
+        if exact and is_short:
+            yield from ("=", read_stored(exact))
+        if not (is_short and is_fraction(exact)):
+            yield f"= {first_digits(digits)}"
+    yield f"({growth['status']})"
 
 
-def _short(formula: str | None, decimal: str) -> str:
-    if formula and len(formula) <= _SHORT_FORMULA and "CRootOf" not in formula:
-        return formula
+def short_text(growth: Growth) -> str:
+    return " ".join(piece if isinstance(piece, str) else as_typed(piece) for piece in short_growth(growth))
+
+
+def first_digits(decimal: str) -> str:
     if len(decimal) <= _SHORT_DECIMAL or "e" in decimal or "." not in decimal[:_SHORT_DECIMAL]:
         return decimal
     return decimal[:_SHORT_DECIMAL] + "..."
 
 
-def short_growth(growth: Growth) -> str:
-    """A formula that is no fraction comes with its first digits.
-
-    >>> rho = {"rho": "2*sqrt(2)", "rho_decimal": "2.828"}
-    >>> short_growth({**rho, "alpha": "-2", "alpha_decimal": "-2.0", "status": "theorem"})
-    'rho = 2*sqrt(2) = 2.828, alpha = -2 (theorem)'
-    """
-    parts = []
-    for name, formula, decimal in growth_values(growth):
-        shown = [_short(formula, decimal), *([] if is_fraction(formula) else [_short(None, decimal)])]
-        parts.append(" = ".join([name, *dict.fromkeys(shown)]))
-    return f"{', '.join(parts)} ({growth['status']})".replace("**", "^")
-
-
-def residue_class(residue: int, period: int) -> str:
-    """Empty if it is the only one."""
-    if period == 1:
-        return ""
-    if period == 2:
-        return "for odd n" if residue else "for even n"
-    return f"for n = {residue} mod {period}"
-
-
-def estimate_rows(result: Result) -> list[Row]:
+def estimate_rows(result: Result) -> list[tuple[str, str]]:
     if result.estimate:
         return [("estimate", _estimate_text(result.estimate, result.growth)), *_kappa_rows(result.estimate)]
     if "estimate" in result.missing:
@@ -115,7 +85,7 @@ def _agreement(name: str, digits: str) -> str:
 
 def _estimate_text(estimate: Estimate, growth: Growth | None) -> str:
     """A value that the steps give is not repeated with fewer digits."""
-    known = [name for name, _, _ in growth_values(growth)] if growth else []
+    known = [name for name, _, _ in _growth_values(growth)] if growth else []
     values = ", ".join(
         _agreement(name, digits) if digits and name in known else _with_error(name, digits)
         for name, digits in (("rho", estimate["rho"]), ("alpha", estimate["alpha"]))
@@ -125,13 +95,13 @@ def _estimate_text(estimate: Estimate, growth: Growth | None) -> str:
     return f"{values}; estimated{terms}{method}"
 
 
-def _kappa_rows(estimate: Estimate) -> list[Row]:
+def _kappa_rows(estimate: Estimate) -> list[tuple[str, str]]:
     kappas = estimate.get("kappa") or []
     rows = [
-        ("", f"{_with_error('kappa', digits)} {residue_class(residue, len(kappas))}".strip())
+        ("", " ".join([_with_error("kappa", digits), *residue_class(residue, len(kappas))]))
         for residue, digits in enumerate(kappas)
         if digits != "0"
     ]
-    if len(rows) > _SHOWN_CLASSES:
-        return [*rows[:_SHOWN_CLASSES], ("", "the other classes are in --json")]
+    if len(rows) > SHOWN_CLASSES:
+        return [*rows[:SHOWN_CLASSES], ("", "the other classes are in --json")]
     return [*rows, ("", "kappa = 0 for all other n")] if "0" in kappas else rows

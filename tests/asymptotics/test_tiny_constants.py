@@ -134,7 +134,7 @@ def test_a_law_that_rests_on_a_zero_is_a_guess_in_every_report():
         for text in (terminal.report(shown), page.result_body(shown)):
             before, _, after = text.partition(GUESSED_TITLE)
             assert "taken as zero" in " ".join(after.split()) and "asymptotics" not in before
-        assert "These are guessed" in exports.export(shown, "latex")
+        assert GUESSED_TITLE in exports.export(shown, "latex")
 
 
 def test_the_growth_from_the_steps_excludes_a_nearer_point():

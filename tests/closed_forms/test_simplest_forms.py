@@ -15,7 +15,7 @@ from gpuwalks.classify import amended
 from gpuwalks.closed_forms.elementary.integration import Integrator, collected
 from gpuwalks.closed_forms.elementary.kernels import Kernel, with_slope
 from gpuwalks.closed_forms.elementary.quotients import Quotient
-from gpuwalks.reports.form_statements import form_statements
+from gpuwalks.reports import terminal
 from gpuwalks.result import solution_of
 from gpuwalks.stages import solving
 from gpuwalks.stages.attempts import Attempts
@@ -30,7 +30,7 @@ def solved(terms, offset=0):
 
 
 def said(result):
-    return "\n".join(statement.set_with(str, str) for statement in form_statements(result))
+    return " ".join(terminal.report(result).split())
 
 
 def rising(start, count):
@@ -57,7 +57,7 @@ def test_planted_signatures(head, signature, offset, valid_from):
 
 def test_a_signature_is_written_as_in_the_oeis():
     result = solved([1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233, 377, 610, 987, 1597, 2584, 4181, 6765])
-    assert said(result) == "a(n) = a(n-1) + a(n-2) for n >= 2\nsignature (1,1)"
+    assert "a(n) = a(n - 1) + a(n - 2) for n >= 2 signature (1,1)" in said(result)
 
 
 TERMS = {

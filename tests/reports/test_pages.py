@@ -38,7 +38,9 @@ def test_pages_of_results(browser, tmp_path, width):
         "Convergence.",
         "Search.",
     ]
-    assert page.locator(".arrow").count() == 4 and page.locator(".passed").count() == 4
+    assert page.locator(".arrow").count() == 4 and page.inner_text("dl >> nth=-1").count("passed") == 4
+    titles = page.locator("h2").all_inner_texts()
+    assert (titles[0], titles[-1]) == ("Equations (guessed, not proved)", "Sieves")
     assert "transcendental" in page.inner_text(".verdict") and page.locator("mfrac").first.is_visible()
     (tmp_path / HOSTILE).write_text("2 3 5 7 11 13 17 19 23\n")
     output("guess", tmp_path / HOSTILE, "--html", tmp_path / "guess.html")

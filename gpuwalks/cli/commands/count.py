@@ -1,53 +1,34 @@
 """`count`: the terms of one model."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
-from gpuwalks.cli.options import (
-    Avoid,
-    Device,
-    End,
-    Every,
-    Length,
-    Output,
-    Region,
-    Start,
-    Steps,
-    Threads,
-    chosen_model,
-    typed_options,
-)
+from gpuwalks.cli import options
 from gpuwalks.cli.output import emit, progress_bar
 from gpuwalks.files import require_writable
 
-
-class CountFormat(StrEnum):
-    bfile = "bfile"
-    list = "list"
-    json = "json"
-    csv = "csv"
+CountFormat = Literal["bfile", "list", "json", "csv"]
 
 
 def count(
-    steps: Steps = None,
+    steps: options.Steps = None,
     terms: Annotated[int, Option("-n", "--terms", help="Count a(0) to a(N-1).")] = 30,
-    start: Start = None,
-    end: End = None,
-    region: Region = None,
-    avoid: Avoid = None,
-    length: Length = None,
-    every: Every = None,
+    start: options.Start = None,
+    end: options.End = None,
+    region: options.Region = None,
+    avoid: options.Avoid = None,
+    length: options.Length = None,
+    every: options.Every = None,
     mod: Annotated[int | None, Option(help="Count modulo this number.")] = None,
     endpoints: Annotated[bool, Option("--endpoints", help="One row for each length and end point.")] = False,
-    device: Device = "auto",
-    threads: Threads = None,
+    device: options.Device = "auto",
+    threads: options.Threads = None,
     checkpoint: Annotated[Path | None, Option(help="Keep work in this folder; the same command resumes.")] = None,
-    style: Annotated[CountFormat, Option("--format", case_sensitive=False)] = CountFormat.bfile,
-    output: Output = None,
+    style: Annotated[CountFormat, Option("--format", case_sensitive=False)] = "bfile",
+    output: options.Output = None,
 ) -> None:
     """Count walks, exactly or modulo a number."""
     from gpuwalks.counting.backend import Watch
@@ -60,7 +41,7 @@ def count(
     if output:
         require_writable(output)
     backend = pick_backend(device, threads)
-    model = chosen_model(steps, typed_options(start, end, region, avoid, length, every))
+    model = options.chosen_model(steps, options.typed_options(start, end, region, avoid, length, every))
     check_model(model, terms, mod)
     with progress_bar() as update:
         kept = Checkpoint(checkpoint, model, terms) if checkpoint else None

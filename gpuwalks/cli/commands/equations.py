@@ -3,29 +3,13 @@
 import json
 import shutil
 import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 from gpuwalks.budget import DEFAULT_BUDGET, check_budget
-from gpuwalks.cli.options import (
-    DEFAULT_MODEL,
-    Avoid,
-    Budget,
-    Device,
-    End,
-    Every,
-    Length,
-    Region,
-    Searched,
-    Start,
-    Steps,
-    Threads,
-    chosen_model,
-    typed_options,
-)
+from gpuwalks.cli import options
 from gpuwalks.cli.output import emit, note, stages_shown
 from gpuwalks.errors import InputError
 from gpuwalks.files import read_text, require_writable
@@ -38,14 +22,7 @@ _LEAST_WIDTH, _MOST_WIDTH = 60, 120
 _WIDTH_WITHOUT_A_TERMINAL = 100
 
 
-class System(StrEnum):
-    sympy = "sympy"
-    sage = "sage"
-    maple = "maple"
-    mathematica = "mathematica"
-    latex = "latex"
-
-
+System = Literal["sympy", "sage", "maple", "mathematica", "latex"]
 AsJson = Annotated[bool, Option("--json", help="Print everything as JSON.")]
 Expansion = Annotated[int, Option(metavar="K", help="Also give the next K terms of the asymptotics; at most 50.")]
 Html = Annotated[Path | None, Option(help="Also write a page that works offline.")]
@@ -53,23 +30,23 @@ Export = Annotated[System | None, Option(help="Print the equations for another s
 
 
 def pipeline(
-    steps: Steps = None,
-    terms: Searched = None,
-    start: Start = None,
-    end: End = None,
-    region: Region = None,
-    avoid: Avoid = None,
-    length: Length = None,
-    every: Every = None,
-    device: Device = "auto",
-    threads: Threads = None,
-    budget: Budget = DEFAULT_BUDGET,
+    steps: options.Steps = None,
+    terms: options.Searched = None,
+    start: options.Start = None,
+    end: options.End = None,
+    region: options.Region = None,
+    avoid: options.Avoid = None,
+    length: options.Length = None,
+    every: options.Every = None,
+    device: options.Device = "auto",
+    threads: options.Threads = None,
+    budget: options.Budget = DEFAULT_BUDGET,
     expansion: Expansion = 0,
     as_json: AsJson = False,
     html: Html = None,
     export: Export = None,
 ) -> None:
-    """Count a model, guess its equations, sieve and prove them, and derive asymptotics and closed forms."""
+    """Find the equations of a model. It counts, guesses and proves, then derives asymptotics and closed forms."""
     from gpuwalks.classify import check_expansion, run_pipeline
     from gpuwalks.counting.backend import Watch
     from gpuwalks.counting.devices import pick_backend
@@ -80,18 +57,18 @@ def pipeline(
     if terms is not None:
         check_search_length(terms)
     backend = pick_backend(device, threads)
-    model = chosen_model(steps, typed_options(start, end, region, avoid, length, every))
+    model = options.chosen_model(steps, options.typed_options(start, end, region, avoid, length, every))
     with stages_shown() as update:
         series = WalkSeries(model, terms, backend, Watch(lambda share: update(share, "counting")))
         result = run_pipeline(series, budget, expansion)
-    _present(result, " ".join(steps or [DEFAULT_MODEL]), as_json, html, export)
+    _present(result, " ".join(steps or [options.DEFAULT_MODEL]), as_json, html, export)
 
 
 def guess(
     file: Annotated[str, Argument(help="A b-file, list, CSV, JSON or OEIS entry; - for standard input.")],
     identifier: Annotated[str | None, Option("--id", help="Pick this sequence from a file of many.")] = None,
     mod: Annotated[int | None, Option(metavar="P", help="The terms are known only modulo this prime.")] = None,
-    budget: Budget = DEFAULT_BUDGET,
+    budget: options.Budget = DEFAULT_BUDGET,
     expansion: Expansion = 0,
     as_json: AsJson = False,
     html: Html = None,

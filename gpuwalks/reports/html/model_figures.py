@@ -10,7 +10,7 @@ from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model, Weight
 from gpuwalks.models.point_sets import EVERYWHERE
 from gpuwalks.models.space import Point, axis_names
-from gpuwalks.reports.html.svg import Plot, Range, figure
+from gpuwalks.reports.html.svg import Figure, Plot, Range
 
 # The steps are drawn in panels, in the units of the view box.
 _PANEL_WIDTH, _PANEL_HEIGHT = 110, 125  # the height has room for a label
@@ -31,7 +31,7 @@ _FAINTEST = 0.06  # so that every point that is reached shows
 _SHARE_BITS = 64  # shares of a total are kept as integers, over 2^64
 
 
-def steps_figure(model: Model) -> str:
+def steps_figure(model: Model) -> Figure:
     """One panel for each layer, which is a value of the coordinates after the second."""
     steps = model.weighted_steps
     if model.dimension == 1:
@@ -48,7 +48,7 @@ def steps_figure(model: Model) -> str:
         marks += [panel.arrow(step[0], step[1], weight) for step, weight in steps.items() if step[2:] == layer]
         marks.append(panel.label(_layer_text(layer, model.dimension)))
     caption = model.steps_text if len(model.steps) < _MANY_STEPS else f"{len(model.steps)} of them."
-    return figure("Steps", caption, _view_box(len(layers)), marks)
+    return Figure("Steps", caption, _view_box(len(layers)), marks)
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def _view_box(panels: int) -> str:
     return f"{-margin} {-margin} {_PANEL_WIDTH * columns + 2 * margin} {_PANEL_HEIGHT * rows + margin}"
 
 
-def endpoints_figure(model: Model) -> str | None:
+def endpoints_figure(model: Model) -> Figure | None:
     """A heat map of the walks with a free end. None if they cannot be counted, or if there are none."""
     length = _heat_length(model)
     whole = tuple(model.whole_weights.items())  # they give the same shares

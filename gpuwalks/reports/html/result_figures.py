@@ -14,7 +14,7 @@ from gpuwalks.algebra.logarithms import is_apparent
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.precision import own_precision
 from gpuwalks.asymptotics.doubt import is_guessed
-from gpuwalks.reports.html.svg import Plot, Range
+from gpuwalks.reports.html.svg import Figure, Plot, Range
 from gpuwalks.result import Result, solution_of
 from gpuwalks.result_parts import Asymptotics
 
@@ -37,7 +37,7 @@ class _Singularity:
 
 
 @own_precision()
-def singularities_figure(result: Result) -> str | None:
+def singularities_figure(result: Result) -> Figure | None:
     """The finite singular points of the differential equation, in the complex plane."""
     if result.modulus or not result.differential or result.differential.degree > _MOST_DEGREE:
         return None
@@ -82,7 +82,7 @@ def _half_side(points: list[_Singularity], radius: float) -> float:
 
 
 @own_precision()
-def convergence_figure(result: Result) -> str | None:
+def convergence_figure(result: Result) -> Figure | None:
     """The terms over their asymptotic form, which tend to kappa if that form is right."""
     growth = result.asymptotics
     if not growth:
@@ -100,8 +100,8 @@ def convergence_figure(result: Result) -> str | None:
         residue = n % len(kappas)
         plot.dot(n, ratio, "second" if residue % 2 else "first", radius=1)
     limit = "guessed limit" if is_guessed(growth) else "limit"
-    divisor = "ρⁿ n^α log(n)^β" if growth["beta"] > 0 else "ρⁿ n^α"
-    return plot.figure("Convergence", f"a(n) / ({divisor}), and its {limit} κ, which is dashed.")
+    divisor = "rho^n n^alpha" + " log(n)^beta" * (growth["beta"] > 0)
+    return plot.figure("Convergence", f"a(n) / ({divisor}), and its {limit} kappa, which is dashed.")
 
 
 def _ratios(result: Result, growth: Asymptotics) -> dict[int, float]:
@@ -126,7 +126,7 @@ def _padded(values: list[float]) -> Range:
     return low - margin, high + margin
 
 
-def search_figure(result: Result) -> str:
+def search_figure(result: Result) -> Figure:
     """Orders against degrees: the shapes that were ruled out, or those within reach and the equations found."""
     plot = _search_frame(result)
     if result.excluded:

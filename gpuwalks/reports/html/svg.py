@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 from math import ceil, floor, log10
+from typing import NamedTuple
 
 Range = tuple[float, float]  # the least and the greatest value on an axis
 
@@ -11,6 +12,13 @@ _SIDE = 260
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 14, 12, 38
 
 _MOST_TICK_GAPS = 5.5  # more would crowd the labels
+
+
+class Figure(NamedTuple):
+    name: str
+    caption: str
+    view: str  # the view box
+    marks: list[str]  # elements of SVG
 
 
 def _ticks(low: float, high: float, whole: bool) -> list[float]:
@@ -81,10 +89,5 @@ class Plot:
         size = f'width="{right - left:.1f}" height="{bottom - top:.1f}"'
         self._add_underneath(f'<rect class="cell" x="{left}" y="{top}" {size} opacity="{shade:.2f}"/>')
 
-    def figure(self, name: str, caption: str) -> str:
-        return figure(name, caption, f"0 0 {_LEFT + _SIDE + _RIGHT} {_TOP + _SIDE + _BOTTOM}", self._marks)
-
-
-def figure(name: str, caption: str, view: str, marks: Iterable[str]) -> str:
-    drawing = f'<svg viewBox="{view}" role="img" aria-label="{escape(name)}">{"".join(marks)}</svg>'
-    return f"<figure>{drawing}<figcaption><b>{escape(name)}.</b> {escape(caption)}</figcaption></figure>"
+    def figure(self, name: str, caption: str) -> Figure:
+        return Figure(name, caption, f"0 0 {_LEFT + _SIDE + _RIGHT} {_TOP + _SIDE + _BOTTOM}", self._marks)

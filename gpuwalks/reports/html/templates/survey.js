@@ -11,21 +11,15 @@ let drawn = 0;
 
 // The paper's pictogram: a 3 by 3 block of dots for each z. Other step sets are written out.
 function pictogram(row) {
-  const size = row.moves.length ? row.moves[0].length : 0;
-  const present = new Set(row.moves.map(String));
-  const plain = row.moves.every((move) => move.some(Boolean) && move.every((x) => Math.abs(x) <= 1));
-  if (!plain || /\*|--/.test(row.steps) || present.size < row.moves.length || (size !== 2 && size !== 3)) return document.createTextNode(row.steps);
-  const layers = size === 2 ? [[]] : [[-1], [0], [1]];
-  let dots = "";
-  layers.forEach((layer, k) => {
-    for (const x of [-1, 0, 1])
-      for (const y of [-1, 0, 1]) {
-        const used = present.has(String([x, y, ...layer]));
-        dots += `<circle class="${used ? "first" : "faint"}" cx="${12 + 30 * k + 8 * x}" cy="${12 - 8 * y}" r="${used ? 3 : 1}"/>`;
-      }
+  if (!row.bits) return document.createTextNode(row.steps);
+  const middle = row.bits.length / 2;
+  const cells = [...row.bits.slice(0, middle), "0", ...row.bits.slice(middle)]; // with the step that stays put
+  const dots = cells.map((bit, k) => {
+    const [x, y, z] = [k % 3, Math.floor(k / 3) % 3, Math.floor(k / 9)];
+    return `<circle class="${+bit ? "first" : "faint"}" cx="${4 + 30 * z + 8 * x}" cy="${20 - 8 * y}" r="${+bit ? 3 : 1}"/>`;
   });
   const holder = document.createElement("span");
-  holder.innerHTML = `<svg class="pictogram" width="${30 * layers.length - 6}" height="24">${dots}</svg>`;
+  holder.innerHTML = `<svg class="pictogram" width="${(30 * cells.length) / 9 - 6}" height="24">${dots.join("")}</svg>`;
   holder.title = row.steps;
   return holder;
 }
@@ -79,9 +73,9 @@ function refresh() {
   matching = rows.filter(
     (row) =>
       (!verdict || row.verdict.replace("?", "") === verdict || (verdict === "d-finite" && row.differential)) &&
-      ["equation", "nature", "full_series", "status"].every((key) => hasValue(row, key)) &&
+      ["equation", "nature", "full_series", "growth_status"].every((key) => hasValue(row, key)) &&
       ["rate", "exponent"].every((key) => inRange(row, key)) &&
-      (!size || row.moves.length === Number(size)) &&
+      (!size || row.size === Number(size)) &&
       (!dimension || row.dimension === dimension) &&
       (numbers ? (", " + row.terms).includes(numbers) : row.label.toLowerCase().includes(query.toLowerCase())),
   );
@@ -95,13 +89,13 @@ function sortBy(head) {
   heads.forEach((other) => other.removeAttribute("aria-sort"));
   head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   const key = head.dataset.key;
-  const special = { steps: (a, b) => a.moves.length - b.moves.length, growth: (a, b) => a.rate - b.rate }[key];
+  const special = { steps: (a, b) => a.size - b.size, growth: (a, b) => a.rate - b.rate }[key];
   const compare = special || ((a, b) => collator.compare(a[key], b[key]));
   rows.sort((a, b) => !a[key] - !b[key] || sign * compare(a, b)); // empty cells stay last
   refresh();
 }
 
-for (const [id, value] of [["size", (row) => row.moves.length], ["dimension", (row) => row.dimension]])
+for (const [id, value] of [["size", (row) => row.size], ["dimension", (row) => row.dimension]])
   for (const choice of [...new Set(rows.map(value))].sort((a, b) => a - b)) byId(id).add(new Option(choice));
 heads.forEach((head) => (head.onclick = () => sortBy(head)));
 document.querySelector(".controls").oninput = refresh;
