@@ -26,7 +26,7 @@ def migrated(stored: Mapping[str, Any]) -> ResultJson:
         result["verdict"] = "undecided"
     for key in ("asymptotics", "asymptotic_form"):
         if (law := result.get(key)) and "standing" not in law:
-            result[key] = {**law, "standing": "guessed" if is_guessed(law) else "follows"}
+            result[key] = {"zero_to_digits": None, **law, "standing": "guessed" if is_guessed(law) else "follows"}
     return result
 
 

@@ -20,7 +20,8 @@ def test_a_result(stored):
     data = json.loads((stored / "result.json").read_text())
     result = gpuwalks.Result.from_dict(data)
     assert result.predict(40) == gpuwalks.count("simple", 40)
-    assert {**data, "asymptotics": data["asymptotics"] | {"standing": "follows"}}.items() <= result.to_dict().items()
+    data["asymptotics"] |= {"zero_to_digits": None, "standing": "follows"}
+    assert data.items() <= result.to_dict().items()
 
 
 def test_a_survey(stored):

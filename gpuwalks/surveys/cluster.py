@@ -116,24 +116,23 @@ class DaskWorkers:
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
         others = [worker for worker in self._present if worker not in self._feeding]
         placing = {"workers": others, "allow_other_workers": True} if self._feeding and others else {}
-        return self._followed(self._start(task, *arguments, **placing))
+        return self._start(task, *arguments, **placing)[0]
 
-    def _submit_to(self, worker: str, task: Callable[..., Any], *arguments: object) -> Future[Any]:
-        remote = self._start(task, *arguments, workers=[worker], priority=1)
+    def _submit_to(self, worker: str, task: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future, remote = self._start(task, *arguments, workers=[worker], priority=1)
         self._pinned.append((worker, remote))
-        return self._followed(remote)
+        return future
 
-    def _start(self, task: Callable[..., object], *arguments: object, **placing: object) -> Any:
+    def _start(self, task: Callable[..., Any], *arguments: Any, **placing: object) -> tuple[Future[Any], Any]:
+        """A plain future, and Dask's own, which it follows."""
         try:
-            return self._client.submit(task, *arguments, pure=False, **placing)
+            remote = self._client.submit(task, *arguments, pure=False, **placing)
         except Exception:
             self._threads()  # the fault may be the scheduler's
             raise
-
-    def _followed(self, remote: Any) -> Future[Any]:
         future: Future[Any] = Future()
         self._client.loop.add_callback(_relay, remote, future)
-        return future
+        return future, remote
 
     def close(self) -> None:
         with suppress(OSError):  # a silent scheduler, which drops our tasks by itself if it wakes

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
 
@@ -67,6 +67,7 @@ class _Survey:
     device: Device
     progress: Progress
     hits: int  # sequences with an equation, for the progress bar only
+    given_up: dict[int, str] = field(default_factory=dict)  # in this run; a later stage does not clear the cause
 
     def enumerate(self, chunks: list[int], listed: list[Listed] | None) -> None:
         """Sorts the step sets of each chunk into sequences, by their first terms."""
@@ -85,7 +86,7 @@ class _Survey:
         """Searches `terms` terms of each selected sequence for equations."""
 
         def save(identifier: int, outcome: tasks.Outcome) -> None:
-            self.db.save(identifier, outcome)
+            self._save(identifier, outcome)
             is_trivial = all(term == "0" for term in outcome.result["terms"][1:])
             self.hits += outcome.result["verdict"] != NO_EQUATION and not is_trivial
 
@@ -101,10 +102,15 @@ class _Survey:
         """Runs a stage on each result for which it is due, unless it has had as large a budget there."""
         selection = store.due(name, budget)
         items = ((row, (*outcome, name, budget)) for row, outcome in self.db.outcomes_of(selection))
-        self._run(activity, self.db.count(selection), Round(tasks.advance, items, self.db.save, self._fail))
+        self._run(activity, self.db.count(selection), Round(tasks.advance, items, self._save, self._fail))
+
+    def _save(self, identifier: int, outcome: tasks.Outcome) -> None:
+        self.db.save(identifier, outcome, self.given_up.get(identifier))
 
     def _fail(self, identifier: int, cause: str, last: bool) -> None:
         self.db.save_failure(identifier, cause)
+        if last:
+            self.given_up[identifier] = cause
 
     def _run(self, activity: str, total: int, work: Round) -> None:
         if total:

@@ -46,13 +46,6 @@ _TALLIES = {  # the figures of a summary that count sequences
     "failed": "error IS NOT NULL",
 }
 
-_LOCK_FAULTS = (
-    "SQLITE_IOERR_LOCK",
-    "SQLITE_IOERR_RDLOCK",
-    "SQLITE_IOERR_UNLOCK",
-    "SQLITE_IOERR_CHECKRESERVEDLOCK",
-    "SQLITE_IOERR_SHMLOCK",
-)
 _WRITE_FAULTS = (  # network disks may report a full quota as late as the sync or the close
     "SQLITE_FULL",
     "SQLITE_IOERR_WRITE",
@@ -63,7 +56,6 @@ _WRITE_FAULTS = (  # network disks may report a full quota as late as the sync o
 )
 
 _log = logging.getLogger("gpuwalks")
-
 
 UNCLASSIFIED = "verdict IS NULL"  # like the next two, a selection: a condition on `sequences`
 
@@ -124,15 +116,14 @@ class Store:
         damaged, nameless = self._find_damage("it is counted again")
         with self.db:
             self.db.execute("BEGIN")
+            for row in set(damaged) - set(nameless):
+                self._set_outcome(row, _NO_OUTCOME)
             if nameless:  # only a new enumeration tells which models those were; the other rows keep their results
                 self.db.execute("REINDEX")  # a row that differs from its index cannot be deleted
                 self.db.execute(f"DELETE FROM sequences WHERE {_among(nameless)}")
                 self.db.execute("DELETE FROM chunks")
                 self.db.execute("DELETE FROM labels")
                 self.db.execute("UPDATE sequences SET step_sets = 0")
-            for row in damaged:
-                self._set_outcome(row, _NO_OUTCOME)
-            if nameless:
                 self.db.execute(_SEAL)
 
     def _set_outcome(self, identifier: int, changes: dict[str, str], **values: object) -> None:
@@ -181,10 +172,10 @@ class Store:
         for identifier, *columns in rows.paged(self.db, Outcome._fields, selection):
             yield identifier, Outcome(*map(json.loads, columns))
 
-    def save(self, identifier: int, outcome: Outcome) -> None:
-        values = rows.outcome_columns(*outcome)
+    def save(self, identifier: int, outcome: Outcome, error: str | None) -> None:
+        values = rows.outcome_columns(*outcome) | {"error": error}
         with self.db:
-            self._set_outcome(identifier, {name: f":{name}" for name in values} | {"error": "NULL"}, **values)
+            self._set_outcome(identifier, {name: f":{name}" for name in values}, **values)
 
     def save_failure(self, identifier: int, error: str) -> None:
         with self.db:
@@ -245,7 +236,7 @@ def _explained(error: sqlite3.Error, path: Path) -> GpuwalksError:
     name = getattr(error, "sqlite_errorname", "")
     if name == "SQLITE_NOTADB":
         return InputError(f"{path} is not a gpuwalks survey")
-    if name in _LOCK_FAULTS:
+    if name.startswith("SQLITE_IOERR") and name.endswith("LOCK"):
         return no_locks(path, name)
     if name in _WRITE_FAULTS:
         return GpuwalksError(f"cannot write {path} ({error}); make room, then the same command resumes")

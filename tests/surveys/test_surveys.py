@@ -8,6 +8,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
 import psutil
@@ -17,6 +18,8 @@ from formulas import assert_asymptotics, assert_closed_form, assert_parametrizes
 from walks import published
 
 from gpuwalks import DifferentialOperator, Result
+from gpuwalks.surveys.options import make_options
+from gpuwalks.surveys.run import run_survey
 
 SMALL = ("survey", "--dim", 2, "--max-steps", 3, "-n", 300, "--budget", 0, "--device", "cpu")
 
@@ -196,6 +199,21 @@ def test_a_model_that_fails_does_not_stop_the_others(tmp_path):
     found = report(tmp_path / "failing.db")
     assert found["summary"]["d_finite"] == 1
     assert [(failure["failures"], "memory" in failure["error"]) for failure in found["failures"]] == [(3, True)]
+
+
+def test_a_later_stage_does_not_hide_a_failure(tmp_path, monkeypatch):
+    def run():
+        choices = {"deepen": None, "budget": 60, "device": "cpu", "workers": 1, "scheduler": None}
+        options = make_options(2, 1, None, 130, ["any"])
+        summary = run_survey(tmp_path / "db", options, None, progress=lambda *_: None, **choices)
+        return [summary[key] for key in ("failed", "proved", "complete")]
+
+    with ThreadPoolExecutor(1) as in_this_process:
+        monkeypatch.setattr("gpuwalks.surveys.workers.LocalWorkers.submit", in_this_process.submit)
+        with monkeypatch.context() as faulty:
+            faulty.setattr("gpuwalks.classify.proved", lambda *_: 1 / 0)
+            assert run() == [1, 0, False]
+        assert run() == [0, 1, True]
 
 
 def test_filters(small):
