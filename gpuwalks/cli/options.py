@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from gpuwalks.cli.output import note
+from gpuwalks.parsing.models.names import MODELS
 
 if TYPE_CHECKING:
     from gpuwalks.models.model import Model
@@ -17,7 +18,7 @@ Steps = Annotated[
     list[str] | None,
     Argument(
         metavar="[MODEL]",
-        help='Steps: "(-1,0) (0,-1) (1,1)", "xy + 1/x + 1/y", W,S,NE, 01010001, or a name such as gessel.',
+        help=f'Steps: "(-1,0) (0,-1) (1,1)", "xy + 1/x + 1/y", W,S,NE, 01010001, or a name: {", ".join(MODELS)}.',
     ),
 ]
 Start = Annotated[list[str] | None, Option(metavar="POINT", help="The first point, such as 1,0. [default: the origin]")]
@@ -65,8 +66,7 @@ def typed_options(
 
 
 def chosen_model(steps: list[str] | None, typed: "TypedOptions") -> "Model":
-    from gpuwalks.parsing.models.build import model_from_options
-    from gpuwalks.parsing.models.steps import log_notes
+    from gpuwalks.parsing.models.build import log_notes, model_from_options
 
     notes: list[str] = []
     model = model_from_options(" ".join(steps) if steps else DEFAULT_MODEL, typed, notes)

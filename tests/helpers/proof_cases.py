@@ -12,8 +12,7 @@ from walks import brute_force
 import gpuwalks
 from gpuwalks.classify import Request, run_stages
 from gpuwalks.models.model import Model
-from gpuwalks.parsing.models.points import read_end
-from gpuwalks.parsing.models.regions import read_region
+from gpuwalks.parsing.models.places import read_end, read_region
 
 BY_METHOD = [
     ("transfer matrix", "simple", {"region": "0<=x<=3, 0<=y<=2"}),
@@ -88,7 +87,7 @@ def spoiled(data, seed):
 def is_true(data):
     """Whether all that a proof covers holds on terms from brute force."""
     stored, size = data["model"], data["model"]["dimension"]
-    region, end = read_region(stored["region"] or "none", size, []), read_end(stored["end"] or "any", size)
+    region, end = read_region(stored["region"] or "none", size), read_end(stored["end"] or "any", size)
     steps = [*map(tuple, stored["steps"])]
     weights = Counter()
     for step, weight in zip(steps, stored.get("weights", [1] * len(steps))):

@@ -47,7 +47,7 @@ def test_bits_in_3d_colours_and_one_dimension():
         ({"start": "1"}, "1 coordinates"), ({"end": "z=0"}, "no axis"), ({"end": "x=-1"}, "outside"),
         ({"end": "x=0,x=1"}, "two different"), ({"end": "axis"}, "cannot read"), ({"region": "x*y>=0"}, "not linear"),
         ({"region": "x=0"}, "cannot read"), ({"region": "x>=0.5"}, "outside"), ({"region": "1>=0"}, "any axis"),
-        ({"region": "x>=1 2"}, "a comma"), ({"region": "x>0"}, "outside"),
+        ({"region": "x>=1 2"}, "at '2'"), ({"region": "x>0"}, "outside"),
     ],
 )  # fmt: skip
 def test_bad_models(options, cause):

@@ -1,20 +1,13 @@
-"""How people type models, and what they mean by it. docs/models.md lists the forms. Nothing is evaluated.
+"""Models from text and from Python's objects. docs/models.md lists the forms. Nothing is evaluated.
 
-All text is first freed of typography and LaTeX's layout (`characters`), and cut into `tokens`. One of three grammars
-then makes a tree, and another module says what that tree means:
+build                             a checked model from its options
+steps, places                     pick the form of the steps, and of a region, start, end or set to avoid
+names, coordinates                what needs no grammar: named models, compass points and plain tuples
+characters, pasted                take off typography, LaTeX and what other systems print around steps
+lists (lists.lark), objects       tuples and matrices, as text and as Python's collections; `doubts` tests their shape
+arithmetic (expressions.lark)     sums multiplied out, for `polynomials` and `conditions`
+syntax, limits                    refuse in one line
 
-    input               read by                 grammar         meaning           result
-    (1,0) 2*(0,-1)      step_text               lists           shapes            steps with weights
-    x + 2/y             step_text               expressions     polynomials       steps with weights
-    0<=y<=x             regions                 conditions      linear, regions   a set of points
-    x=0                 points                  conditions      linear, points    a start or an end
-    1,0                 points                  lists           points            a start or an end
-
-`step_text` picks the form of a step set, once `pasted` has removed what other systems print around it. `lists` builds
-the nodes of `trees`, with help from `rows`, `matrices` and `digits`; `objects` builds the same nodes from Python's
-collections and arrays. The sides of `conditions` are `expressions`.
-
-Input with two plausible meanings is never read in silence. A reader either raises `messages.Unreadable`, or takes the
-likelier meaning and adds a line to the list `notes` that it is handed; for lists, `doubts` words that line. `limits`
-and `numbers` keep every input cheap to read.
+Lark takes longer to load than a short count. So `steps` and `places` read the plainest forms themselves, and import
+the modules with a grammar only for the others.
 """

@@ -1,20 +1,19 @@
 """Builds a checked model from the options as users give them."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from gpuwalks.errors import InputError, excerpt
+from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.models.ends import height_at_end
 from gpuwalks.models.model import Model, Weights
 from gpuwalks.models.point_sets import PointSet, all_of, compared, complement, contains, factors, within
 from gpuwalks.models.space import format_point, orthant
-from gpuwalks.parsing.models.lengths import read_every, read_length
-from gpuwalks.parsing.models.limits import MAX_CHARACTERS, MAX_CONDITION_CHARACTERS
-from gpuwalks.parsing.models.points import common_end, read_avoid, read_end, read_start
-from gpuwalks.parsing.models.regions import read_region
-from gpuwalks.parsing.models.steps import log_notes, read_steps
+from gpuwalks.parsing.models.limits import MAX_CHARACTERS, MAX_CONDITION_CHARACTERS, MAX_EVERY
+from gpuwalks.parsing.models.places import common_end, read_avoid, read_end, read_length, read_region, read_start
+from gpuwalks.parsing.models.steps import read_steps
 
 Steps = Model | str | Iterable[Any]
 Start = str | int | Sequence[int] | Mapping[str, int] | None
@@ -49,7 +48,8 @@ def model(
 ) -> Model:
     """A model from any form of step set. A `Model` keeps its own value of each option that is not given.
 
-    Where the input could also mean another model, the logger "gpuwalks" gets a warning that says how it is read.
+    Raises InputError for input with two readings. Where it has one but may have a slip, as a matrix with more columns
+    than rows may, the logger "gpuwalks" gets a warning.
 
     >>> print(model("xy + 1/x + 1/y", end="y=0"))
     steps (-1,0) (0,-1) (1,1); start (0,0); end y=0; x>=0, y>=0
@@ -57,23 +57,23 @@ def model(
     steps (0,1) (1,0) (1,1); start (0,0); end x-y=0; x>=0, y>=0; avoid x<=y-1; length x
     """
     notes: list[str] = []
-    base = steps if isinstance(steps, Model) else in_orthant(read_steps(steps, notes))
+    base = steps if isinstance(steps, Model) else _in_orthant(read_steps(steps, notes))
     options = {"start": start, "end": end, "region": region, "avoid": avoid, "length": length, "every": every}
-    built = _checked(base, options, notes)
+    built = _checked(base, options)
     log_notes(notes)
     return built
 
 
 def model_from_options(steps: str, typed: TypedOptions, notes: list[str]) -> Model:
     """`notes` gets what `model` would log."""
-    base = in_orthant(read_steps(steps, notes))
+    base = _in_orthant(read_steps(steps, notes))
     points = sorted({read_start(start, base.dimension) for start in typed.start})
     if len(points) > 1:
         raise InputError(f"--start is given as both {format_point(points[0])} and {format_point(points[1])}; give one")
     end = common_end(typed.end, base.dimension)
     base = replace(base, start=(*points, base.start)[0], end=end)
     options = {"region": typed.region or None, "avoid": typed.avoid, "length": typed.length, "every": typed.every}
-    return _checked(base, options, notes)
+    return _checked(base, options)
 
 
 def model_from_dict(data: Mapping[str, Any]) -> Model:
@@ -85,7 +85,7 @@ def model_from_dict(data: Mapping[str, Any]) -> Model:
         except (TypeError, ValueError, ZeroDivisionError):
             raise InputError("the stored model does not have a whole number or a fraction for each step") from None
     # Stored steps are rows, so there is nothing to note. A stored condition has its absolute values written out.
-    return _checked(in_orthant(read_steps(steps, [])), data, [], MAX_CHARACTERS)
+    return _checked(_in_orthant(read_steps(steps, [])), data, MAX_CHARACTERS)
 
 
 def _stored_weight(text: str) -> Fraction:
@@ -93,39 +93,32 @@ def _stored_weight(text: str) -> Fraction:
     return Fraction(int(top), int(bottom or 1))
 
 
-def in_orthant(weights: Weights) -> Model:
+def _in_orthant(weights: Weights) -> Model:
     dimension = len(weights[0][0])
     return Model(weights, (0,) * dimension, within(orthant(dimension)))
 
 
-def _checked(base: Model, options: Mapping[str, Any], notes: list[str], limit: int = MAX_CONDITION_CHARACTERS) -> Model:
-    """The last note is added to a refusal."""
-    try:
-        built = _with_options(base, {name: value for name, value in options.items() if value is not None}, notes, limit)
-        _check_start(built)
-        _check_end(built)
-    except InputError as error:
-        if not notes:
-            raise
-        raise InputError(f"{error} ({notes[-1]})") from None  # the reading may be the real cause
-    return built
+def log_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        logging.getLogger("gpuwalks").warning("%s", note)
 
 
-def _with_options(built: Model, given: Mapping[str, Any], notes: list[str], limit: int) -> Model:
+def _checked(built: Model, options: Mapping[str, Any], limit: int = MAX_CONDITION_CHARACTERS) -> Model:
+    given = {name: value for name, value in options.items() if value is not None}
     dimension = built.dimension
     if "start" in given:
         built = replace(built, start=read_start(given["start"], dimension))
     if "end" in given:
         built = replace(built, end=read_end(given["end"], dimension, limit))
     if "region" in given:
-        built = replace(built, region=read_region(given["region"], dimension, notes, limit))
+        built = replace(built, region=read_region(given["region"], dimension, limit))
     if "avoid" in given:
-        built = replace(built, avoid=read_avoid(given["avoid"], dimension, notes, limit))
-    if "every" in given:
-        built = replace(built, every=read_every(given["every"]))
-    if "length" in given:
-        length, unit = read_length(given["length"], dimension)
-        built = replace(built, length=length, every=read_every(built.every * unit))
+        built = replace(built, avoid=read_avoid(given["avoid"], dimension, limit))
+    every = require_integer(given.get("every", built.every), "--every", 1, MAX_EVERY)
+    length, unit = read_length(given["length"], dimension) if "length" in given else (built.length, 1)
+    built = replace(built, length=length, every=require_integer(every * unit, "--every", 1, MAX_EVERY))
+    _check_start(built)
+    _check_end(built)
     return built
 
 

@@ -1,88 +1,100 @@
-"""Typography and LaTeX's layout, reduced to the characters that the tokenizer knows."""
+"""Typography and LaTeX, reduced to the one spelling that the grammars know."""
 
 import re
 import unicodedata
 
 from gpuwalks.errors import excerpt
-from gpuwalks.parsing.models.limits import MAX_CHARACTERS
-from gpuwalks.parsing.models.messages import Unreadable
+from gpuwalks.parsing.models.limits import MAX_CHARACTERS, Unreadable
 
 BAR = "\u0304"  # the combining macron
 
-# The last three are invisible: two selectors of the style of an arrow, and the space of no width.
-_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\ufe0f": "", "\ufe0e": "", "\u200b": ""})
-_SCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉", "0123456789+-0123456789")
-_MARKS = str.maketrans(
-    {
-        "\u0305": BAR,  # the combining overline
-        **dict.fromkeys("“”„", '"'),
-        **dict.fromkeys("‘’", "'"),
-        **dict.fromkeys("⎡⎢⎣⎤⎥⎦", " "),  # the sides of a drawn matrix
-        "\r": "\n",
-    }
-)
+_SPELLINGS = {
+    "": "\ufe0f \ufe0e \u200b \\left \\right \\big \\Big \\bigl \\bigr \\Bigl \\Bigr \\bigg \\Bigg",
+    " ": r"$ \, \; \: \! \( \) \[ \] \quad \qquad \displaystyle",
+    "-": "− – ‐",
+    ">=": r"≥ ⩾ ≧ \geq \ge \geqslant \geqq",
+    "<=": r"≤ ⩽ ≦ \leq \le \leqslant \leqq",
+    ">": r"\gt",
+    "<": r"\lt",
+    "=": "== ===",
+    "!=": "=\u0338 <> ~= /= \\neq \\ne",  # the first is ≠, decomposed
+    " and ": r"&& ∧ \land \wedge \&",
+    " or ": r"∨ \lor \vee",
+    " not ": r"¬ \neg \lnot",
+    "±": r"+- +/- \pm",
+    "∓": r"-+ -/+ \mp",
+    "*": r".* × · ⋅ ∗ \times \cdot",
+    "/": "./ ⁄ ∕",
+    "^": "** .^",
+    "|": r"∣ \vert \lvert \rvert",
+    ";": r"\\",
+    "{": r"\{ \lbrace",
+    "}": r"\} \rbrace",
+    "(": "⟨ \u3008 \\langle",
+    ")": "⟩ \u3009 \\rangle",
+    "[": "⎡ ⎢ ⎣",  # the sides of a drawn matrix
+    "]": "⎤ ⎥ ⎦",
+    '"': "“ ” „",
+    "'": "‘ ’",
+    "...": r"⋯ ⋮ \dots \ldots \cdots",
+    BAR: "\u0305",
+    r"\frac": r"\dfrac \tfrac",
+    r"\bar": r"\overline",
+    " N ": r"↑ ⬆ \uparrow", " NE ": r"↗ ⬈ \nearrow", " E ": r"→ ➡ \rightarrow", " SE ": r"↘ ⬊ \searrow",
+    " S ": r"↓ ⬇ \downarrow", " SW ": r"↙ ⬋ \swarrow", " W ": r"← ⬅ \leftarrow", " NW ": r"↖ ⬉ \nwarrow",
+}  # fmt: skip
+_MEANINGS = {spelling: meaning for meaning, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_MEANINGS |= {"\\ ": " ", "\r\n": "\n", "\r": "\n", "\t": " "}
+_SYMBOLS = sorted((spelling for spelling in _MEANINGS if not spelling[1:].isalpha()), key=len, reverse=True)
+_SPELLED = re.compile("|".join([r"\\[a-zA-Z]+", *map(re.escape, _SYMBOLS)]))
 _FONT = r"\\(?:math(?:cal|frak|scr|bb|bf|rm|sf|it)|text(?:rm|tt|sf|bf|it)?|mbox|operatorname)(?![a-z])"
-_LAYOUT = re.compile(
-    r"(\\\\)"  # the end of a matrix's row, which is kept
-    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-zA-Z])"
-    r"|\\[,;:! \n()\[\]]|\$"  # spaces, and the delimiters of a formula
-    r"|(?<=,)~(?=[^(])"  # a tie, but not the negation in ~(x<0)
-)
+_BARRED = r"\\bar *(?:([a-zA-Z0-9])|\{ ?([0-9]+|(?:[a-zA-Z](?:_?[0-9]|_\{[0-9]\}|\[[0-9]\])? ?)+) ?\})"
 
 
 def plain(text: str) -> str:
-    """Typographic minus signs, spaces and wide characters as ASCII."""
-    if text.isascii():
-        return text.strip()
-    # Superscripts stay as they are: 2³ is not 23.
-    text = "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
-    return text.translate(_LOOKALIKES).strip()
+    """Typographic minus signs, spaces and wide characters as ASCII. Superscripts stay: 2³ is not 23."""
+    if not text.isascii():
+        text = "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
+        text = re.sub("[\ufe0f\ufe0e\u200b]", "", re.sub("[−–‐]", "-", text))
+    return text.strip()
 
 
 def normalized(text: str, limit: int = MAX_CHARACTERS) -> str:
     r"""The text without what only changes its looks. A bar follows its letter or digit.
 
-    >>> normalized(r"$\mathcal{S} = x₁⁻² + \left(y\right)$.").split()
-    ['S', '=', 'x_{1}^{-2}', '+', '(y', ')']
+    >>> normalized(r"$\mathcal{S} = x₁⁻² + \left(\frac1y\right)$.").split()
+    ['S', '=', 'x_{1}^{-2}', '+', '(\\frac{1}{y})']
     """
     if len(text) > limit:
         raise Unreadable(f"it is longer than the limit of {limit:,} characters")
+    if re.search(r"[^,\\]\} *\\ \\?\{|[^,\\]\} *\\\{|\\setminus", text):
+        raise Unreadable("a difference of sets is not supported: list the steps that remain")
     if not text.isascii():
         text = _from_unicode(text)
     if "\\" in text or "$" in text:
+        text = re.sub(r"(?<=,)~(?=[^(])", " ", text)  # LaTeX's tie, but not the negation in ~(x<0)
+    text = _SPELLED.sub(lambda match: _MEANINGS.get(match[0], match[0]), text)
+    if "\\" in text:
         text = _from_latex(text)
-    text = text.translate(_MARKS).strip()
-    if text.endswith(".") and not text.endswith(".."):  # the end of the sentence that it was copied from
-        text = text[:-1].rstrip()
-    return _unquoted(text)
+    text = re.sub(r"(?<!\.)\.\Z", "", text.strip())  # the end of the sentence that it was copied from
+    return re.sub(r"""\A(["'])([^"']*)\1\Z""", r"\2", text).strip()
 
 
 def _from_unicode(text: str) -> str:
-    text = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", lambda run: "^{" + run[0].translate(_SCRIPTS) + "}", text)
-    text = re.sub("[₀-₉]+", lambda run: "_{" + run[0].translate(_SCRIPTS) + "}", text)
-    for character in sorted(set(text)):
-        if unicodedata.decomposition(character).startswith(("<super>", "<sub>")):  # `plain` would make 2x of 2ˣ
-            raise Unreadable(f"{excerpt(character)} is raised or lowered, which only numbers may be")
-    return unicodedata.normalize("NFD", plain(text).replace("≠", "!="))
+    text = re.sub("[₀-₉]+", r"_{\g<0>}", re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^{\g<0>}", text))
+    for character in sorted(set(text) - set("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉")):
+        if unicodedata.decomposition(character).startswith(("<super>", "<sub>", "<fraction>")):  # 2ˣ is not 2x
+            raise Unreadable(f"{excerpt(character)} is raised or lowered, which only whole numbers may be")
+    return unicodedata.normalize("NFKD", text)
 
 
 def _from_latex(text: str) -> str:
-    if re.search(r"[^,\\]\} *\\ ?\{", text):  # in {N,S} \ {N} the backslash is not LaTeX's
-        raise Unreadable("a difference of sets is not supported: list the steps that remain")
-    text = re.sub(_FONT + r"(?:\s*\{([^{}]*)\})?", lambda font: f" {font[1] or ''} ", text)
-    text = _LAYOUT.sub(lambda match: match[1] or " ", text)
-    # A barred digit is part of a number. Bars on letters are left to the grammar.
-    text = re.sub(r"\{\\(?:bar|overline) ?([0-9])\}", rf"\1{BAR}", text)
-    barred = r"\\(?:bar|overline)\s*(?:([0-9])|\{ ?([0-9]+) ?\})"
-    return re.sub(barred, lambda match: "".join(digit + BAR for digit in match[1] or match[2]), text)
+    text = re.sub(_FONT + r"(?:\s*\{([^{}]*)\})?", r" \1 ", text)
+    text = re.sub(r"\{(\\bar ?[0-9])\}", r"\1", text)
+    text = re.sub(_BARRED, lambda match: re.sub("^[0-9]+|[a-zA-Z]", _with_bars, match[1] or match[2]), text)
+    text = re.sub(r"\\frac *(\w\u0304?)", r"\\frac{\1}", text)
+    return re.sub(r"(\\frac *\{[^{}]*\}) *(\w\u0304?)", r"\1{\2}", text)
 
 
-def _unquoted(text: str) -> str:
-    """Quotes around the whole go. Those around its parts group them, and MATLAB's [1 0]' is a transpose."""
-    inner = text.strip("\"'")
-    if text.endswith("'") and not text.startswith("'") and inner.endswith("]"):
-        return text
-    for edge in (text[:1], text[-1:]):
-        if edge in "\"'" and edge in inner:  # its partner is inside
-            return text
-    return inner.strip()
+def _with_bars(match: re.Match[str]) -> str:
+    return "".join(character + BAR for character in match[0])

@@ -1,349 +1,206 @@
-"""The grammar of conditions, for regions, ends and what a walk avoids.
-
-    condition   = alternative {("," | ";" | newline) alternative}
-    alternative = conjunction {"or" conjunction}
-    conjunction = negation {"and" negation}
-    negation    = "not" negation | "(" condition ")" | point | "origin" | chain
-    chain       = side relation side {relation side} | side ("=" | "!=") "±" side
-
-The first or last side may list axes, as in x,y>=0 and 0<=x,y. Any other comma is the loosest `and`.
-"""
+"""The conditions of expressions.lark as sets of points, and its linear forms as lengths."""
 
 import re
-from dataclasses import dataclass
-from fractions import Fraction
+from itertools import pairwise
+from math import lcm
 
-from gpuwalks.errors import excerpt
-from gpuwalks.models.space import MAX_DIMENSION
-from gpuwalks.parsing.models.expressions import RELATIONS, Absolute, Expression, ExpressionParser, Product, Variable
-from gpuwalks.parsing.models.messages import Unreadable
-from gpuwalks.parsing.models.tokens import BRACKETS, Cursor, Token
+from gpuwalks.models.point_sets import NOWHERE, PointSet, all_of, any_of, compared, comparisons, complement
+from gpuwalks.models.space import MAX_COORDINATE, Wall, orthant
+from gpuwalks.parsing.models.arithmetic import Absolute, Arithmetic, Terms, check_words, plus
+from gpuwalks.parsing.models.coordinates import at_point, axis_numbers
+from gpuwalks.parsing.models.limits import MAX_COMPARISONS, Unreadable
+from gpuwalks.parsing.models.syntax import Node, kind, parse, quoted
 
-
-@dataclass(frozen=True)
-class Chain:
-    """Sides with a relation between each two, as in 0 <= x < 5."""
-
-    sides: tuple[Expression, ...]
-    relations: tuple[str, ...]
-    text: str  # for messages
+_INNERMOST_BARS = r"\|((?=[^|]*[xyzXYZ])[^|<>=,;\n]*[\w)\]}⌋] *)\|"
+_BREAK_INSIDE = r"(?i)([-+*/<>=&(\[{]|\band|\bor) *\n\s*|\n\s*+(?=[*/<>=&)\]}]|and|or\b)"
+_TOO_MANY = f"it passes the limit of {MAX_COMPARISONS:,} comparisons; one with k absolute values counts as 2^k"
+_RELATIONS = {"=>": ">=", "=<": "<="}
 
 
-@dataclass(frozen=True)
-class AllOf:
-    parts: tuple["Condition", ...]
-
-
-@dataclass(frozen=True)
-class AnyOf:
-    parts: tuple["Condition", ...]
-
-
-@dataclass(frozen=True)
-class Not:
-    inner: "Condition"
-
-
-@dataclass(frozen=True)
-class Place:
-    coordinates: tuple[int, ...]  # none for the origin
-
-
-Condition = Chain | AllOf | AnyOf | Not | Place
-
-_CLOSERS = (*BRACKETS.values(), "")  # the end of the text closes too
-_POINT = re.compile(r"[(\[] *([+-]?[0-9]{1,30}(?: *, *[+-]?[0-9]{1,30})*) *[)\]]")
-_AFTER_A_CONDITION = (",", ";", "and", "or", *_CLOSERS)
-
-
-def read_condition(text: str, notes: list[str], *, spaces_separate: bool = False) -> Condition:
-    """The tree of normalized text. Where `spaces_separate`, x=1 y=2 is two equations.
-
-    >>> type(read_condition("x>=0 or (1,-1)", []).parts[0]).__name__
-    'AnyOf'
+def read_condition(text: str, dimension: int, advice: str, *, only_equations: bool = False) -> PointSet:
     """
-    cursor = Cursor(text)
-    condition = _ConditionParser(cursor, notes, spaces_separate).condition()
-    if cursor.peek().kind != "end":
-        raise cursor.expected("a comma")
-    return condition
+    >>> print(read_condition("|x| <= 3, y < x/2 or y != 0", 2, ""))
+    x>=-3 and x<=3 and (x>=2y+1 or y!=0)
+    """
+    text = _prepared(text)
+    return _Conditions(text, dimension, advice, only_equations).of(parse("expressions", "all", text, advice))
 
 
-def _is_axis(side: Expression) -> bool:
-    """Whether it is x or |x|, which may stand in a list such as |x|,|y|<=3."""
-    return isinstance(side.inner if isinstance(side, Absolute) else side, Variable)
+def read_form(text: str, dimension: int, advice: str) -> tuple[Wall, int]:
+    """A linear form times the least factor that clears its denominators, and that factor."""
+    sides = Arithmetic(text := _prepared(text), axis_numbers(dimension), dimension, linear=True)
+    form = sides.of(parse("expressions", "sum", text, advice))
+    if sides.is_constant(form) or _absolutes(form):
+        raise Unreadable(
+            f"it {'has an absolute value' if _absolutes(form) else 'does not depend on any axis'}; {advice}"
+        )
+    return _whole_form(form, dimension)
 
 
-def _ends_value(token: Token) -> bool:
-    return token.kind in ("number", "word") or token.text in _CLOSERS
+def _prepared(text: str) -> str:
+    """With the bars paired from the inside out, which LALR cannot do. Those that are left mean `or`."""
+    check_words(text, "xyz")
+    text, count = re.sub(_BREAK_INSIDE, r"\1 ", text), 1
+    while count:
+        text, count = re.subn(_INNERMOST_BARS, r"⌊\1⌋", text, count=1)
+    return text
 
 
-def _depth_change(token: Token) -> int:
-    if token.text in BRACKETS:
-        return 1
-    return -1 if token.text in _CLOSERS else 0
+def _absolutes(form: Terms) -> list[Absolute]:
+    return [key for key in form if isinstance(key, Absolute)]
 
 
-def _may_start_condition(before: Token, token: Token, after: Token) -> bool:
-    """Whether only a space parts the token from a finished value."""
-    if not token.gap or not _ends_value(before):
-        return False
-    if token.text in ("-", "|"):  # in 0 -y they may open something, and in 0 - y they do not
-        return token.gap == "\n" or not (after.gap or after.text in RELATIONS)
-    return token.kind == "word" or token.text in BRACKETS
+def _whole_form(form: Terms, dimension: int) -> tuple[Wall, int]:
+    scale = lcm(*(value.denominator for value in form.values()))
+    normal = tuple(int(scale * form.get(axis.normal, 0)) for axis in orthant(dimension))
+    return Wall(normal, int(scale * form.get((0,) * dimension, 0))), scale
 
 
-class _ConditionParser:
-    """A method for each rule of the grammar, and others that look ahead to where a chain ends."""
+class _Conditions:
+    """Turns the tree of one text into its points, within one allowance of comparisons."""
 
-    def __init__(self, cursor: Cursor, notes: list[str], spaces_separate: bool) -> None:
-        self._cursor = cursor
-        self._notes = notes
-        self._spaces_separate = spaces_separate
-        self._sides = ExpressionParser(cursor, "xyz", linear=True, spaces_multiply=not spaces_separate)
+    def __init__(self, text: str, dimension: int, advice: str, only_equations: bool) -> None:
+        self._sides = Arithmetic(text, axis_numbers(dimension), dimension, linear=True)
+        self._dimension, self._advice, self._only_equations = dimension, advice, only_equations
+        self._comparisons = 0
 
-    def condition(self) -> Condition:
-        self._take_separators()
-        parts = [self._alternative()]
-        while self._take_separators() and self._cursor.peek().text not in _CLOSERS:
-            self._cursor.accept("and")
-            parts.append(self._alternative())
-        if any(isinstance(part, AnyOf) for part in parts[1:-1]):
-            self._notes.append("a, b or c, d is read as a and (b or c) and d; for two groups, write (a, b) or (c, d)")
-        return AllOf(tuple(parts))
+    def of(self, node: Node) -> PointSet:
+        text = self._sides.text_of(node)
+        match kind(node):
+            case "group" if point := re.fullmatch(r".( *[-+]?[0-9]{1,30} *(?:, *[-+]?[0-9]{1,30} *)*).", text):
+                return at_point([int(number) for number in point[1].split(",")], self._dimension)
+            case "origin":
+                return at_point([0] * self._dimension, self._dimension)
+            case "group" | "both":
+                return all_of([self.of(part) for part in node.children])
+            case "all":
+                self._check_commas(node.children)
+                return all_of([self.of(part) for part in node.children])
+            case "any":
+                return any_of([self.of(part) for part in node.children])
+            case "negation" if self._only_equations:
+                raise Unreadable(f"it has 'not', which only a region may have; {self._advice}")
+            case "negation":
+                return complement(self.of(node.children[0]))
+            case "chain":
+                return self._chain(node.children[::2], node.children[1::2], quoted(text))
+        advice = "write fractions as 1/2, and no commas in a number" if text[0].isdigit() else self._advice
+        raise Unreadable(f"{quoted(text)} is compared with nothing: {advice}")
 
-    def _take_separators(self) -> bool:
-        gap = self._cursor.peek().gap
-        found = gap == "\n" or (gap == " " and self._spaces_separate)
-        while self._cursor.accept(",", ";"):
-            found = True
-        return found
+    def _check_commas(self, parts: list[Node]) -> None:
+        """A model prints its unions last, so only that order is sure to mean the loosest `and`."""
+        if any(kind(first) == "any" != kind(second) for first, second in pairwise(parts[1:])):
+            raise Unreadable("a, b or c, d may be two groups or three: write (a, b) or (c, d), or a, (b or c), d")
+        for first, second in pairwise(parts):
+            if kind(first) == kind(second) == "chain" and self._is_box(first, second):
+                shown = quoted(self._sides.text[first.meta.start_pos : second.meta.end_pos])
+                raise Unreadable(
+                    f"it is not clear which axes each bound of {shown} is for: write x>=0, y<=2 or 0<=x<=2"
+                )
 
-    def _alternative(self) -> Condition:
-        parts = [self._conjunction()]
-        while self._take_or():
-            parts.append(self._conjunction())
-        return parts[0] if len(parts) == 1 else AnyOf(tuple(parts))
-
-    def _take_or(self) -> bool:
-        cursor = self._cursor
-        if cursor.peek().text == "|" and cursor.peek(1).text == "|":
-            cursor.position += 2
-            return True
-        if cursor.peek().text == "|" and cursor.peek().gap == "\n":  # a line that starts with |x|
+    def _is_box(self, first: Node, second: Node) -> bool:
+        """Whether the two may be meant as one chain, as 0<=x,y<=2 may, and 0<=x above a line -y<=3."""
+        (low, relation, tail, *more), (head, following, high, *_) = first.children, second.children
+        gap = self._sides.text[first.meta.end_pos : second.meta.start_pos + 1].strip(" ")
+        if more or not self._is_number(low) or self._is_number(head) or not re.match(r",|\n\s*[-+]", gap):
             return False
-        if cursor.peek().text == "," and cursor.peek(1).text == "or":
-            cursor.take()
-        return cursor.accept("or", "|")
+        if kind(tail) == "LAST_AXES":
+            return kind(head) in ("VARIABLE", "FIRST_AXES")
+        is_onward = relation[0] in "<>" and relation[0] == following[0]
+        return is_onward and self._forms(tail) not in (self._forms(head), self._forms(high))
 
-    def _conjunction(self) -> Condition:
-        parts = [self._negation()]
-        while self._cursor.accept("and"):
-            parts.append(self._negation())
-        return parts[0] if len(parts) == 1 else AllOf(tuple(parts))
+    def _is_number(self, side: Node) -> bool:
+        return not re.search("[xyzXYZ]", self._sides.text_of(side))
 
-    def _negation(self) -> Condition:
-        cursor = self._cursor
-        if cursor.accept("not"):
-            with cursor.nested():
-                return Not(self._negation())
-        if place := self._place():
-            return place
-        if not self._bracket_holds_condition():
-            return self._chain()
-        closer = BRACKETS[cursor.take().text]
-        with cursor.nested():
-            inner = self.condition()
-        cursor.expect(closer)
-        return inner
+    def _forms(self, side: Node) -> list[Terms]:
+        """One form, or one for each axis of x,y and each sign of ±x."""
+        if kind(side) in ("FIRST_AXES", "LAST_AXES"):
+            axes = [(self._sides.variable(name), "⌊" in name) for name in side.split(",")]
+            return [self._sides.absolute(axis) if has_bars else axis for axis, has_bars in axes]
+        if kind(side) != "plus_minus":
+            return [self._sides.of(side)]
+        sign, term = side.children
+        if sign == "∓" or kind(term) == "sum":
+            raise Unreadable("± goes with one term, so put brackets around a sum; ∓ links signs only in (±1,∓1)")
+        return [plus({}, self._sides.of(term), factor) for factor in (1, -1)]
 
-    def _place(self) -> Place | None:
-        """Tells the point (2) from the start of (2)x<=y."""
-        cursor, start = self._cursor, self._cursor.position
-        if cursor.accept("origin"):
-            return Place(())
-        if not (point := _POINT.match(cursor.text, cursor.peek().at)):
+    def _chain(self, sides: list[Node], marks: list[str], shown: str) -> PointSet:
+        relations = [_RELATIONS.get(mark, str(mark)) for mark in marks]
+        if self._only_equations and set(relations) != {"="}:
+            raise Unreadable(f"{shown} is an inequality, which only a region may have; {self._advice}")
+        if "=>" in marks and len(set(marks)) > 1:
+            raise Unreadable("=> is read as >=, and implications are not supported")
+        self._check_sides(sides, relations, shown)
+        parts = []
+        for (left, right), relation in zip(pairwise(sides), relations):
+            is_either = relation == "=" and kind(right) == "plus_minus"
+            for one in self._forms(left):
+                cases = [self._compared(one, relation, other, shown) for other in self._forms(right)]
+                parts += [any_of(cases)] if is_either else cases
+        if NOWHERE in parts:
+            raise Unreadable(f"{shown} holds nowhere: no whole numbers satisfy it")
+        return all_of(parts)
+
+    def _check_sides(self, sides: list[Node], relations: list[str], shown: str) -> None:
+        kinds = set(map(kind, sides))
+        if "LAST_AXES" in kinds and (len(relations) > 1 or not self._is_number(sides[0])):
+            raise Unreadable(f"in {shown}, only a number may bound several axes, as in 0<=x,y")
+        if "plus_minus" in kinds and relations not in (["="], ["!="]):
+            raise Unreadable(f"in {shown}, ± may only follow a single = or !=")
+        # With a comma forgotten, x>=1 y>=1 must not become x >= 1*y >= 1. Mathematica's 0 <= 2 x <= 5 is one chain.
+        for k, side in enumerate(sides[1:-1]):
+            before = r"[xyzXYZ][\w)⌋]*" if k == 0 and self._is_number(sides[0]) else r"[\w)}⌋]"
+            if re.search(before + r" +(?:[a-zA-Z(⌊]|-\S)", self._sides.text_of(side)):
+                raise Unreadable(f"a comma may be missing in {shown}: put one in, or leave out the space")
+
+    def _compared(self, left: Terms, relation: str, right: Terms, shown: str) -> PointSet:
+        height = plus(right, left, -1) if relation[0] == "<" else plus(left, right, -1)
+        if self._sides.is_constant(height):
+            raise Unreadable(f"{shown} does not depend on any axis")
+        if relation not in ("=", "!="):
+            return self._above(height, relation in ("<", ">"))
+        if (equations := self._as_equations(height)) is not None:
+            points = any_of([self._linear(form, "=") for form in equations])
+        elif self._only_equations:
+            raise Unreadable(f"{shown} is no union of linear equations, as |x|=1 and |x|=|y| are")
+        else:
+            points = all_of([self._above(side, False) for side in (height, plus({}, height, -1))])
+        return points if relation == "=" else complement(points)
+
+    def _as_equations(self, height: Terms) -> list[Terms] | None:
+        """Linear forms, one of which is 0 just where the height is: for u, |u| - c and |u| - |v|. Else None."""
+        absolutes = [(dict(key.terms), height[key]) for key in _absolutes(height)]
+        rest = {key: value for key, value in height.items() if not isinstance(key, Absolute)}
+        if not absolutes:
+            return [height]
+        if any(_absolutes(inner) for inner, _ in absolutes):
             return None
-        while cursor.peek().at < point.end():
-            cursor.take()
-        if "," in point[1] or cursor.peek().text in _AFTER_A_CONDITION:
-            return Place(tuple(map(int, point[1].split(","))))
-        cursor.position = start
+        (first, factor), *others = absolutes
+        if not others and self._sides.is_constant(rest):
+            has_solutions = factor * sum(rest.values()) <= 0
+            return [plus(rest, first, sign * factor) for sign in (1, -1)] if has_solutions else []
+        if len(others) == 1 and not rest and factor * others[0][1] < 0:
+            return [plus(plus({}, *others[0]), first, sign * factor) for sign in (1, -1)]
         return None
 
-    def _bracket_holds_condition(self, ahead: int = 0) -> bool:
-        """Tells (x>=0) from (x+1)>=0."""
-        depth = 0
-        while True:
-            token = self._cursor.peek(ahead)
-            depth += _depth_change(token)
-            if depth <= 0 or not token.text:
-                return False
-            if token.text in (*RELATIONS, "or", "origin"):
-                return True
-            ahead += 1
+    def _above(self, height: Terms, strict: bool) -> PointSet:
+        """|u| is the greater of u and -u, and -|u| the lesser."""
+        if not (absolutes := _absolutes(height)):
+            return self._linear(height, ">" if strict else ">=")
+        if 2 ** len(absolutes) > MAX_COMPARISONS:
+            raise Unreadable(_TOO_MANY)
+        rest = dict(height)
+        factor = rest.pop(absolutes[0])
+        cases = [self._above(plus(rest, dict(absolutes[0].terms), sign * factor), strict) for sign in (1, -1)]
+        return any_of(cases) if factor > 0 else all_of(cases)
 
-    def _names_read(self) -> int:
-        """What was read between two calls has an axis in it if this has grown."""
-        return len(self._sides.names)
-
-    def _chain(self) -> Condition:
-        """One chain for each axis that its first side (the heads) or its last side (the tails) lists."""
-        cursor, first = self._cursor, self._cursor.peek()
-        names_before = self._names_read()
-        heads = self._heads()
-        starts_constant = self._names_read() == names_before
-        if cursor.peek().text in ("=", "!=") and cursor.peek(1).text in ("±", "∓"):
-            return self._with_both_signs(first, heads)
-        relations: list[Token] = []
-        sides: list[Expression] = []
-        while cursor.peek().text in RELATIONS:
-            relations.append(cursor.take())
-            sides.append(self._later_side(follows_axis=self._names_read() > names_before))
-        arrows = [relation.raw == "=>" for relation in relations]
-        if any(arrows) and not all(arrows):
-            raise Unreadable("=> is read as >=, and implications are not supported")
-        *middle, last = sides
-        tails = [last]
-        if starts_constant and not middle:
-            if _is_axis(last):
-                tails += self._more_axes()
-            if len(tails) == 1 and self._comma_then_side():
-                self._note_box(first, relations[0].text, last)
-        marks, text = tuple(relation.text for relation in relations), cursor.since(first)
-        return AllOf(tuple(Chain((head, *middle, tail), marks, text) for head in heads for tail in tails))
-
-    def _with_both_signs(self, first: Token, heads: list[Expression]) -> Condition:
-        """The rest of x=±1 or y!=±x."""
-        cursor = self._cursor
-        relation, sign, start = cursor.take().text, cursor.take(), cursor.peek()
-        if sign.text == "∓":
-            raise Unreadable("∓ links signs only within a point, as in (±1,∓1): write that, or each case with 'or'")
-        side = self._sides.product()
-        if cursor.peek().text in ("+", "-"):
-            raise Unreadable(
-                f"± goes with one term: put brackets around the sum at {excerpt(cursor.text[start.at :], 20)}"
-            )
-        join, sides = AnyOf if relation == "=" else AllOf, (side, Product((Fraction(-1), side)))
-        text = cursor.since(first)
-        return AllOf(tuple(join(tuple(Chain((head, one), (relation,), text) for one in sides)) for head in heads))
-
-    def _heads(self) -> list[Expression]:
-        """The side in front of the first relation, or the x and y of x,y>=0."""
-        cursor, first = self._cursor, self._cursor.peek()
-        heads = [self._sides.sum()]
-        while _is_axis(heads[-1]) and cursor.accept(","):
-            if len(heads) == MAX_DIMENSION:
-                raise Unreadable(f"it lists more than {MAX_DIMENSION} axes")
-            heads.append(self._sides.sum())
-        if cursor.peek().text not in RELATIONS:
-            raise self._no_relation(first)
-        if len(heads) > 1 and not _is_axis(heads[-1]):
-            raise Unreadable(f"only axes may share a relation, as in x,y>=0, not {excerpt(cursor.since(first))}")
-        return heads
-
-    def _no_relation(self, first: Token) -> Unreadable:
-        cursor = self._cursor
-        if cursor.peek().text not in _AFTER_A_CONDITION:
-            return cursor.expected("a relation")
-        if first.kind == "number":
-            advice = "write fractions as 1/2, and no commas in a number"
-        elif self._spaces_separate:
-            advice = "write any, origin, x=0 or x=0,y=2"
-        else:
-            advice = "write for instance y<=2x+1"
-        return Unreadable(f"{excerpt(cursor.since(first))} is compared with nothing: {advice}")
-
-    def _later_side(self, follows_axis: bool) -> Expression:
-        """A side behind a relation. If a further relation follows, the sum may have run into the next condition.
-
-        `follows_axis` tells whether an earlier side of the chain has an axis in it.
-        """
-        cursor, start = self._cursor, self._cursor.position
-        names_before = self._names_read()
-        side = self._sides.sum()
-        if cursor.peek().text not in RELATIONS:
-            return side
-        stop = self._signed_line(start)
-        if stop is None:
-            self._check_missing_comma(start, follows_axis)
-            return side
-        same_direction = cursor.tokens[start - 1].text[0] == cursor.peek().text[0]
-        if same_direction and not follows_axis:  # 0<=x above -y<=3 would also make a chain
-            self._notes.append("a line that starts with a sign is read as a new condition; keep a chain on one line")
-        # Read the side again, only as far as that line.
-        del self._sides.names[names_before:]
-        cursor.position = start
-        self._sides.stop = stop
-        return self._sides.sum()
-
-    def _check_missing_comma(self, start: int, follows_axis: bool) -> None:
-        """For the side from `start` to the cursor. With a comma forgotten, x>=1 y>=1 must not become x >= 1*y >= 1."""
-        cursor = self._cursor
-        tokens = cursor.tokens[start : cursor.position + 1]  # with the relation behind the side
-        for before, token, after in zip(tokens, tokens[1:], tokens[2:]):
-            follows_axis = follows_axis or before.kind == "word"
-            if not follows_axis or not _may_start_condition(before, token, after):
-                continue
-            shown = excerpt(cursor.since(tokens[0]))
-            # Mathematica prints x <= 2 y <= 5, with spaces throughout, but never 1 y.
-            if before.text in ("0", "1") or token.gap == "\n" or not (tokens[0].gap or tokens[-1].gap):
-                raise Unreadable(f"a comma may be missing in {shown}: put one in, or leave out the space")
-            self._notes.append(f"{shown} is read as one side of a chain; between two conditions, put a comma")
-            return
-
-    def _signed_line(self, start: int) -> int | None:
-        """Where the line of the next relation begins, if with a sign that a sum from `start` has taken for its own."""
-        tokens = self._cursor.tokens
-        depth, found = 0, None
-        for k in range(start + 1, self._cursor.position + 1):
-            before, token = tokens[k - 1], tokens[k]
-            depth += _depth_change(before)
-            if token.gap == "\n":
-                finished = depth == 0 and (_ends_value(before) or before.text == "|")
-                found = k if finished and token.text in ("+", "-") else None
-        return found
-
-    def _more_axes(self) -> list[Expression]:
-        """The y of 0<=x,y. In 0<=x,y<=2 it starts the next condition."""
-        cursor = self._cursor
-        axes: list[Expression] = []
-        while self._comma_then_side():
-            comma = cursor.position
-            cursor.take()
-            side = self._sides.sum()
-            if _is_axis(side) and cursor.peek().text not in RELATIONS and len(axes) < MAX_DIMENSION:
-                axes.append(side)
-                continue
-            if _is_axis(side) and axes:
-                raise Unreadable("it is not clear which axes each bound is for: write 0<=x<=2, 0<=y<=2, ...")
-            cursor.position = comma
-            break
-        return axes
-
-    def _note_box(self, first: Token, relation: str, tail: Expression) -> None:
-        """Looks ahead from 0<=x for a y<=2, with which it may be meant as a box."""
-        cursor, comma = self._cursor, self._cursor.position
-        read = cursor.since(first)
-        names_before = self._names_read()
-        cursor.take()
-        following = cursor.peek()
-        side = self._sides.sum()
-        has_axis = self._names_read() > names_before
-        same_direction = relation[0] in "<>" and cursor.peek().text[:1] == relation[0]
-        if has_axis and side != tail and same_direction:
-            cursor.take()
-            if self._sides.sum() != tail:  # as a box, 0<=x, y<=x would say x<=x
-                whole, second = excerpt(cursor.since(first)), excerpt(cursor.since(following))
-                self._notes.append(
-                    f"{whole} is read as {excerpt(read)} and {second}; "
-                    "for a box, give both bounds each time, as in 0<=x<=2, 0<=y<=2"
-                )
-        cursor.position = comma
-
-    def _comma_then_side(self) -> bool:
-        """Whether a comma comes next, and behind it what can only be the start of a sum."""
-        cursor = self._cursor
-        if cursor.peek().text != "," or cursor.peek(1).text in ("not", "origin", *_AFTER_A_CONDITION):
-            return False
-        return not self._bracket_holds_condition(1)
+    def _linear(self, height: Terms, relation: str) -> PointSet:
+        self._comparisons += 1
+        if self._comparisons > MAX_COMPARISONS:
+            raise Unreadable(_TOO_MANY)
+        form, _ = _whole_form(height, self._dimension)
+        points = compared(form, "=") if relation == "=" else compared(form.raised(-(relation == ">")))
+        for part in comparisons(points):
+            if max(map(abs, (*part.form.normal, part.form.offset))) > MAX_COORDINATE + 1:
+                raise Unreadable("it needs numbers beyond the limit of 10^18")
+        return points

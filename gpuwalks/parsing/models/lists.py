@@ -1,261 +1,235 @@
-"""The grammar of lists, tuples and matrices, as papers and algebra systems write them.
+"""The steps and points of a text in the grammar lists.lark."""
 
-    sequence = [entry {[separator] entry} [separator]]
-    entry    = [number "*"] item [(":" | "=>" | "->") number]
-    item     = [sign] (number | compass point | opener sequence closer | constructor opener arguments closer)
-
-It builds a tree of numbers and groups, and leaves what they mean to `shapes`.
-"""
-
-from dataclasses import replace
+import re
 from fractions import Fraction
+from itertools import pairwise, product
 
-from gpuwalks.errors import InputError, excerpt
-from gpuwalks.models.model import MAX_STEPS
-from gpuwalks.models.space import MAX_DIMENSION
+from lark import Token, Tree
+
+from gpuwalks.errors import excerpt
+from gpuwalks.models.model import MAX_STEPS, Weight
+from gpuwalks.models.space import Point, format_point, format_steps
+from gpuwalks.parsing.models.arithmetic import constant
 from gpuwalks.parsing.models.characters import BAR
-from gpuwalks.parsing.models.digits import digit_steps, digit_word
-from gpuwalks.parsing.models.matrices import in_rows, matrix_of
-from gpuwalks.parsing.models.messages import TOO_MANY_STEPS, Unreadable
-from gpuwalks.parsing.models.numbers import bounded, bounded_power, number_value
-from gpuwalks.parsing.models.rows import may_be_loose_list, row_length
-from gpuwalks.parsing.models.tokens import BRACKETS, Cursor
-from gpuwalks.parsing.models.trees import COMPASS, Group, Item, Number, Weighted, all_numbers, compass_step
+from gpuwalks.parsing.models.doubts import flat_doubt, matrix_doubt, matrix_notes, table_doubt
+from gpuwalks.parsing.models.limits import TOO_MANY_STEPS, Unreadable, number_value
+from gpuwalks.parsing.models.names import COMPASS
+from gpuwalks.parsing.models.syntax import Node, kind, parse, refuse
 
-_CLOSERS = {**BRACKETS, "<": ">", "⟨": "⟩", r"\begin": r"\end", '"': '"', "'": "'"}
-_TUPLE_OPENERS = ("(", "<", "⟨")
-_SIGNS = ("+", "-", "±", "∓")
-_QUOTES = ('"', "'")
-
-# The constructors of algebra systems, in lower case.
-_MATRICES = ("matrix", "mat", "immutablematrix", "immutabledensematrix", "mutabledensematrix", "matrixform")
-_VECTORS = ("vector", "tuple", "point")
-_COLLECTIONS = ("array", "list", "set", "frozenset", "finiteset", "counter", "dict", "association")
-_MODULES = ("np", "numpy", "sp", "sympy", "collections")
-_RINGS = ("zz", "qq")
+_GROUPS = ("list", "round", "square", "curly")
+_REFUSED = {
+    r"\.\.": "dots stand for something that is left out: write it all",
+    r"[\]}] *(\.?'|\^ *\{? *[tT\\])": "a transpose is not supported: write the matrix with one step in each row",
+    r"\A[^{]*[0-9]\s*:|\A[^({\[]*[0-9] *[-=]>": "ranges are not supported: list the steps, or write {-1: 1, 1: 2}",
+    r"\|": "| joins the columns of a matrix, and the steps are its rows: write them as tuples",
+    r"[0-9][eE][-+]?[0-9]": "an exponent such as e3 is not supported: write numbers out, and a weight as 2*E",
+    r"\* *[-+±]?[0-9]++(?!\s*[}/^])": "a step behind a weight needs brackets, as in 4*(0)",
+    r"- *[(\[]": "a step has - in front of it: put signs on its coordinates, and commas between steps",
+}
+_LATEX_MATRIX = r"\\begin\{(?:[pbB]?matrix|smallmatrix|array\}\{[lcr]+)\}([^\\]*)\\end\{[a-zA-Z]+\}"
 
 
-class UnknownWord(Unreadable):
-    """The text may be no list at all, so the caller adds which forms there are."""
+def read_list(text: str, advice: str, notes: list[str]) -> list[tuple[Point, Weight]]:
+    """The steps with their weights.
 
-
-def read_list(cursor: Cursor) -> Group:
-    """The whole text as one group.
-
-    >>> [[int(number.value) for number in row.items] for row in read_list(Cursor("[1 0; 0 -1]")).items]
-    [[1, 0], [0, -1]]
+    >>> read_list("[1 0; 0 -1]", "", [])
+    [((1, 0), 1), ((0, -1), 1)]
     """
-    item = read_item(cursor, loose=True)
-    return item if isinstance(item, Group) else Group((item,))
+    text, whole = _parsed(text, advice)
+    if _is_flat(whole):
+        return [(step, 1) for step in _flat_steps(whole, text, notes)]
+    steps = _weighted_steps(whole.children, text)
+    if all(kind(item) in ("square", "curly") for item in whole.children) and "±" not in text:
+        notes += matrix_notes([step for step, _ in steps])
+    return steps
 
 
-def read_item(cursor: Cursor, *, loose: bool = False) -> Item:
-    """The one item that the text holds, or the group of its items. If `loose`, that may mix its separators."""
-    group = _ListParser(cursor, loose).sequence("")
-    return group.items[0] if len(group.items) == 1 else group
+def read_points(text: str, advice: str, *, on_a_line: bool = False) -> list[Point]:
+    """A row of numbers is one point, unless they are `on_a_line`."""
+    text, whole = _parsed(text, advice)
+    if any(whole.scan_values(lambda token: token.type == "COMPASS")):
+        raise Unreadable(f"a compass point is a step, and no place; {advice}")
+    if _is_flat(whole):
+        rows = [[str(number)] for number in whole.children] if on_a_line else _rows(whole, text)
+        steps = [(numbers, False) for numbers in rows]
+    else:
+        steps = [(_coordinates(item, text), kind(item) == "both_signs") for item in whole.children]
+    return [point for choices in _all_points(steps) for point in choices]
 
 
-class _ListParser:
-    def __init__(self, cursor: Cursor, loose: bool) -> None:
-        self._cursor = cursor
-        self._loose = loose
-        # One barred digit shows that every digit is a coordinate.
-        self._digitwise = any(token.kind == "number" and BAR in token.text for token in cursor.tokens)
-
-    def sequence(self, closer: str) -> Group:
-        """The entries up to the closer, which is taken too. An empty closer is the end of the text."""
-        cursor, start = self._cursor, self._cursor.position
-        items: list[Item] = []
-        separators: list[str] = []
-        while not cursor.accept(closer):
-            if cursor.peek().kind == "end":
-                raise cursor.expected(excerpt(closer))
-            if len(items) == MAX_STEPS * MAX_DIMENSION:
-                raise InputError(TOO_MANY_STEPS)
-            first = cursor.peek()
-            items.append(self._entry(closer))
-            separators.append(self._separator())
-            if isinstance(items[-1], Number) and separators[-1] in ("", " ") and self._arithmetic_follows():
-                cursor.position += 2
-                raise Unreadable(f"{excerpt(cursor.since(first))} is no number: write steps as tuples such as (0,-1)")
-        is_whole_text = start <= 1 and closer in ("", "]", "}") and cursor.peek().kind == "end"
-        return self._grouped(items, separators[:-1], loose=self._loose and is_whole_text)
-
-    def _separator(self) -> str:
-        """Takes what follows an entry. `raw` is tested for the word, since LaTeX's & has the text "and" too."""
-        cursor = self._cursor
-        if cursor.peek().text == "," and cursor.peek(1).raw == "and":
-            cursor.take()
-        if cursor.peek().raw == "and":
-            cursor.take()
-            if cursor.peek().text in ("", *BRACKETS.values()):
-                raise cursor.expected("a step")
-            return "and"
-        if cursor.peek().text == "," or cursor.peek().raw == "&":
-            cursor.take()
-            return ", " if cursor.peek().gap else ","
-        if cursor.peek().text in (";", "|"):
-            return cursor.take().text
-        return cursor.peek().gap
-
-    def _arithmetic_follows(self) -> bool:
-        """1 -1 are two numbers, but 1-1 and 1 - 1 are not."""
-        token, after = self._cursor.peek(), self._cursor.peek(1)
-        if token.text in _SIGNS:
-            return not token.gap or bool(after.gap and token.raw in ("+", "-"))
-        return token.kind == "number" and not token.gap
-
-    def _grouped(self, items: list[Item], separators: list[str], loose: bool) -> Group:
-        """The items as a group, or as a group of rows if they are numbers and their separators make rows."""
-        if "|" in separators and (set(separators) != {"|"} or not all_numbers(items)):
-            raise Unreadable("| joins the columns of a matrix, and the steps are its rows: write them as tuples")
-        if self._digitwise:
-            items, separators = digit_steps(items, separators)
-        if not all_numbers(items):
-            return Group(tuple(items))
-        try:
-            length = row_length(separators)
-        except Unreadable:
-            values = [item.value for item in items if isinstance(item, Number)]
-            repeats = len(set(values)) < len(values)
-            if not loose or self._digitwise or not may_be_loose_list(separators, repeats):
-                raise
-            length = None
-        if length is None:
-            return Group(tuple(items), separators=tuple(separators))
-        is_matrix = ";" in separators or "\n" in separators
-        return Group(in_rows(items, length, is_tuple=not is_matrix), separators=tuple(separators))
-
-    def _entry(self, closer: str) -> Item:
-        cursor = self._cursor
-        item = self._item()
-        if cursor.accept("*"):
-            return Weighted(self._weighted_step(), _weight(item))
-        if isinstance(item, Group) and [cursor.peek(k).text for k in range(3)] == ["^", "{", "*"]:
-            cursor.position += 3  # a model displays colours as (0,1)^{\times 2}
-            weight = _weight(self._item())
-            cursor.expect("}")
-            return Weighted(item, weight)
-        if cursor.peek().raw in (":", "=>", "->"):
-            if isinstance(item, Number) and closer != "}" and (cursor.peek().raw == ":" or not closer):
-                raise Unreadable("ranges are not supported: list the steps, or give weights as in {-1: 1, 1: 2}")
-            cursor.take()
-            return Weighted(item, _weight(self._item()), is_key=True)
-        return item
-
-    def _weighted_step(self) -> Item:
-        step = self._item()
-        if not isinstance(step, Group) and not self._digitwise:
-            raise Unreadable("a step behind a weight needs brackets, as in 4*(0)")
-        return step
-
-    def _item(self) -> Item:
-        cursor = self._cursor
-        sign = cursor.take().text if cursor.peek().text in _SIGNS else ""
-        if cursor.peek().kind == "number" or cursor.peek().text == r"\frac":
-            return self._number(sign)
-        group = self._group()
-        if not sign:
-            return group
-        if sign in "+-" or not isinstance(group, Group):
-            raise Unreadable(
-                f"a step has {sign} in front of it: put signs on its coordinates, and commas between steps"
-            )
-        return replace(group, both_signs=True)
-
-    def _number(self, sign: str) -> Number:
-        r"""One of 3, 0.5, 2^3, 1/3 and \frac13, behind a sign that is already taken."""
-        cursor, first = self._cursor, self._cursor.peek()
-        if self._digitwise and first.kind == "number" and cursor.peek(1).text not in ("*", "/", "^"):
-            return digit_word(sign, cursor.take().text)
-        if cursor.accept(r"\frac"):
-            value = self._argument() * bounded_power(self._argument(), -1)
-        else:
-            value = self._power()
-            if cursor.accept("/"):
-                value *= bounded_power(self._power(), -1)
-        value = bounded(-value if sign == "-" else value)
-        return Number(value, cursor.since(first), sign if sign in ("±", "∓") else "")
-
-    def _power(self) -> Fraction:
-        value = self._literal()
-        if not self._cursor.accept("^"):
-            return value
-        exponent = self._argument() if self._cursor.peek().text == "{" else self._literal()
-        if exponent.denominator != 1:
-            raise Unreadable("exponents must be whole numbers")
-        return bounded_power(value, int(exponent))
-
-    def _argument(self) -> Fraction:
-        """As LaTeX takes it: one digit, or a number in curly brackets."""
-        cursor = self._cursor
-        if digit := cursor.take_digit():
-            return Fraction(digit)
-        cursor.expect("{")
-        value = self._literal()
-        cursor.expect("}")
-        return value
-
-    def _literal(self) -> Fraction:
-        if self._cursor.peek().kind != "number":
-            raise self._cursor.expected("a number")
-        digits = self._cursor.take().text
-        if self._cursor.peek().raw in ("e", "E") and not self._cursor.peek().gap:
-            raise Unreadable(f"{excerpt(digits + 'E')} may start an exponent: write numbers out, and a weight as 2*E")
-        return number_value(digits)
-
-    def _group(self) -> Item:
-        cursor, token = self._cursor, self._cursor.peek()
-        if token.text in COMPASS:
-            return compass_step(cursor.take().text)
-        if token.kind == "word":
-            return self._constructed()
-        if token.text in ("'", ".", "^") and cursor.peek(1).text in ("", "'", "t"):
-            raise Unreadable("a transpose is not supported: write the matrix with one step in each row")
-        if token.text not in _CLOSERS:
-            raise cursor.expected("a number, a bracket or a compass point")
-        return self._enclosed()
-
-    def _enclosed(self) -> Item:
-        cursor = self._cursor
-        opener = cursor.take().text
-        frames_matrix = cursor.peek().text == r"\begin" and opener != "{"
-        with cursor.nested():
-            group = self.sequence(_CLOSERS[opener])
-        if len(group.items) == 1 and (opener in _QUOTES or frames_matrix):  # these add no level
-            return group.items[0]
-        if opener == r"\begin":  # its rows are beyond doubt
-            group = replace(group, separators=())
-        return replace(group, is_tuple=opener in _TUPLE_OPENERS, is_bracketed=opener not in _QUOTES)
-
-    def _constructed(self) -> Group:
-        """vector([1,0]), np.array([[1,0]], dtype=int), Matrix(ZZ, 1, 2, [1,0]) and their like."""
-        cursor = self._cursor
-        if cursor.peek().text in _MODULES and cursor.peek(1).text == ".":
-            cursor.position += 2
-        name = cursor.take()
-        if name.text not in (*_MATRICES, *_VECTORS, *_COLLECTIONS):
-            raise UnknownWord(f"{excerpt(name.raw)} is not known")
-        if cursor.peek().text not in BRACKETS:
-            raise cursor.expected("a bracket")
-        closer = BRACKETS[cursor.take().text]
-        if cursor.peek().text in _RINGS and cursor.peek(1).text == ",":
-            cursor.position += 2
-        with cursor.nested():
-            arguments = self.sequence(closer)
-        if name.text in _MATRICES:
-            is_one_row = name.text == "mat" and ";" not in cursor.since(name)  # PARI's Mat([1,0])
-            return replace(matrix_of(arguments.items), is_tuple=is_one_row)
-        if len(arguments.items) == 1 and isinstance(arguments.items[0], Group) and closer == ")":
-            arguments = arguments.items[0]
-        return replace(arguments, is_tuple=name.text in _VECTORS)
+def _parsed(text: str, advice: str) -> tuple[str, Node]:
+    """The text with all steps in brackets that the grammar knows, and the group that holds its entries."""
+    text = re.sub(r"""(?<![\]}])(["'])([^"']*)\1|<([^<>]*)>""", r"(\2\3)", text)
+    text = re.sub(rf"[(\[]\s*({_LATEX_MATRIX})\s*[)\]]", r"\1", text)
+    text = re.sub(_LATEX_MATRIX, lambda match: f"[[{match[1].strip('; ').replace(';', '][')}]]", text)
+    if BAR in text:
+        text = _from_digits(text)
+    refuse(_REFUSED, text)
+    whole = parse("lists", "list", text, advice)
+    if len(whole.children) == 1 and kind(inner := _built(whole.children[0])) in _GROUPS:
+        return text, inner
+    return text, whole
 
 
-def _weight(item: Item) -> Fraction:
-    if isinstance(item, Group) and item.is_tuple and len(item.items) == 1:  # (1/3)*(1,1)
-        inner = item.items[0]
-        if isinstance(inner, Number) and inner.value.denominator != 1:
-            item = inner
-    if not isinstance(item, Number) or item.signs or BAR in item.text:
-        raise Unreadable("a weight must be a number, as in 2*(1,0) or {(1,0): 2}")
-    return item.value
+def _from_digits(text: str) -> str:
+    """One barred digit shows that each digit is a coordinate, with the bar for a minus sign: 1̄0 is (-1,0)."""
+    if "," in text and len({len(word) for word in re.findall("[0-9]+", text.replace(BAR, ""))}) > 1:
+        text = re.sub(f"(?<=[0-9{BAR}]) +(?=[0-9])", "", text)  # LaTeX ignores the space in \bar 1 0, 11
+
+    def step(word: re.Match[str]) -> str:
+        digits = ["-" * len(bar) + digit for digit, bar in re.findall(f"([0-9])({BAR}?)", word[0])]
+        return f"({','.join(digits)})" if digits[1:] else digits[0]
+
+    return re.sub(f"(?<![0-9])(?:[0-9]{BAR}?)++(?![*/^])", step, text)
+
+
+def _is_flat(node: Node) -> bool:
+    return kind(node) in _GROUPS and {kind(item) for item in node.children} == {"NUMBER"}
+
+
+def _built(node: Node) -> Node:
+    """What vector([1,0]), array([[1,0]]), matrix(1, 2, [1,0]) and their like stand for. Other nodes stay."""
+    if kind(node) != "constructed":
+        return node
+    name, group = node.children[0].lower(), node.children[1]
+    *shape, last = map(_built, group.children or [group])
+    if "mat" in name and shape:
+        return _reshaped(last, shape)
+    if not shape and kind(last) in _GROUPS and (group.data == "round" or "mat" in name):
+        group = last
+    return Tree("round" if name in ("vector", "tuple", "mat") else "curly", group.children)
+
+
+def _reshaped(entries: Node, shape: list[Node]) -> Node:
+    if kind(entries) not in _GROUPS or len(shape) > 2 or {kind(size) for size in shape} != {"NUMBER"}:
+        raise Unreadable("write a matrix as a list of its rows, such as Matrix([[1,0],[0,1]])")
+    sizes, rows = [_whole(size) for size in shape], entries.children
+    if _is_flat(entries) and 0 < sizes[0] <= len(rows):
+        width = len(rows) // sizes[0]
+        rows = [Tree("square", rows[k : k + width]) for k in range(0, len(rows), width)]
+    widths = {len(row.children) if _is_flat(row) else 0 for row in rows}
+    if len(widths) != 1 or sizes != [len(rows), *widths][: len(sizes)]:
+        raise Unreadable("the entries of the matrix do not have the shape that it states")
+    return Tree("square", rows)
+
+
+def _gaps(group: Node, text: str) -> list[str]:
+    """What stands between the numbers of a flat group. 1 -1 are two numbers, but 1-1 and 1 - 1 are not."""
+    gaps = []
+    for number, after in pairwise(group.children):
+        gaps.append(gap := text[number.end_pos : after.start_pos])
+        if not gap or (gap.isspace() and after[:2] in ("+ ", "- ")):
+            raise Unreadable(f"{excerpt(number + gap + after)} is no number: write steps as tuples such as (0,-1)")
+    return gaps
+
+
+def _rows(group: Node, text: str) -> list[list[str]]:
+    """The first separator is the one inside rows, and a second ends them. With only one, there is one row."""
+    marks = [gap.strip() or ("\n" if "\n" in gap else " ") for gap in _gaps(group, text)]
+    row_ends = set(marks) - set(marks[:1])
+    rows = [[group.children[0]]]
+    for mark, number in zip(marks, group.children[1:]):
+        if mark in row_ends:
+            rows.append([])
+        rows[-1].append(number)
+    if len(set(map(len, rows))) > 1 or (row_ends and marks[0] == "\n"):
+        raise Unreadable(
+            "its separators do not split the numbers into steps of one length: "
+            "write tuples of whole numbers such as (1,0) (0,1), or in 1D only commas"
+        )
+    return rows
+
+
+def _flat_steps(group: Node, text: str, notes: list[str]) -> list[Point]:
+    """Numbers with no brackets between them are rows, or else one tuple, or else steps in 1D."""
+    rows, gaps = _rows(group, text), _gaps(group, text)
+    is_tuple = len(rows) == 1 and group.data == "round"
+    if len(rows) == 1 and not is_tuple:
+        rows = [[number] for number in group.children]
+    steps = _all_points([(numbers, False) for numbers in rows])
+    points = [point for choices in steps for point in choices]
+    if len(points) > len(rows):  # whoever writes ± has said what a step is
+        return points
+    if is_tuple and len(points[0]) > 1:
+        notes.append(f"{format_point(points[0])} is read as one step; for steps in 1D leave out the brackets")
+    elif doubt := _layout_doubt(points, gaps, is_bracketed=group.data != "list"):
+        shown = format_steps(points[:3]) + (" ..." if points[3:] else "")
+        raise Unreadable(f"it may be the steps {shown}, or {doubt}: write each step in round brackets")
+    return points
+
+
+def _layout_doubt(rows: list[Point], gaps: list[str], is_bracketed: bool) -> str | None:
+    values, marks = [value for row in rows for value in row], set("".join(gaps))
+    if "\n" in marks and not is_bracketed and (doubt := table_doubt(rows)):
+        return doubt
+    if len(values) == len(rows):
+        return flat_doubt(values, gaps)
+    is_matrix = bool(marks & set(";\n"))
+    if len(set(values)) == len(values) and not (is_matrix and is_bracketed):
+        return f"{len(values)} steps in 1D"
+    return matrix_doubt(rows) if is_matrix else None
+
+
+def _weighted_steps(entries: list[Node], text: str) -> list[tuple[Point, Weight]]:
+    names = [entry.children[0].strip(" :=") for entry in entries if kind(entry) == "named"]
+    if names and len(set(names)) < len(entries):  # else they may be those of several models
+        raise Unreadable("give each step a name, and no two the same name")
+    entries = [entry.children[1] if names else entry for entry in entries]
+    steps, weights = zip(*map(_step_and_weight, entries)) if entries else ((), ())
+    if len({kind(step) == "NUMBER" for step in steps}) > 1:
+        raise Unreadable("it mixes bare numbers and steps: put each step in brackets, and write a weight as in 2*(1,0)")
+    points = _all_points([(_coordinates(step, text), kind(step) == "both_signs") for step in steps])
+    keys = sorted(point for entry, choices in zip(entries, points) if kind(entry) == "keyed" for point in choices)
+    for key, following in pairwise(keys):
+        if key == following:  # Python keeps the last weight, and a reader may expect the sum
+            raise Unreadable(f"the step {format_point(key)} is given a weight twice: give it one")
+    return [(point, weight) for choices, weight in zip(points, weights) for point in choices]
+
+
+def _step_and_weight(entry: Node) -> tuple[Node, Weight]:
+    if kind(entry) not in ("weighted", "keyed", "coloured"):
+        return entry, 1
+    step, weight = entry.children[:: -1 if entry.data == "weighted" else 1]
+    return step, Fraction(weight) if re.fullmatch("[0-9]{1,18}(/[1-9][0-9]{0,17})?", weight) else constant(weight)
+
+
+def _coordinates(step: Node, text: str) -> list[str]:
+    """The numbers of a row or a column, inside any number of brackets."""
+    step = _built(step)
+    if isinstance(step, Token):
+        return list(map(str, COMPASS[step.lower()])) if step.type == "COMPASS" else [step]
+    if _is_flat(step) and len(rows := _rows(step, text)) == 1:
+        return rows[0]
+    if step.data in (*_GROUPS, "both_signs") and len(step.children) == 1 and kind(step.children[0]) != "both_signs":
+        return _coordinates(step.children[0], text)
+    if step.data in _GROUPS and all(kind(row) == "square" and len(row.children) == 1 for row in step.children):
+        return [number for row in step.children for number in _coordinates(row, text)]
+    raise Unreadable("a step holds more than whole numbers: give one list of steps, and weights as in {(1,0): 2}")
+
+
+def _all_points(steps: list[tuple[list[str], bool]]) -> list[list[Point]]:
+    """The points of each step, from its numbers and whether it has ± in front of it."""
+    signs = ["".join(number[0] for number in numbers if number[0] in "±∓") for numbers, _ in steps]
+    if any("∓" in marks for marks in signs) and any(len(marks) > 1 == len(set(marks)) for marks in signs):
+        raise Unreadable("beside ∓ it is not clear whether equal signs change together: write ±(1,1), or list them")
+    if sum(2 if "∓" in marks else 2 ** len(marks) for marks in signs) > MAX_STEPS:
+        raise Unreadable(TOO_MANY_STEPS)
+    return [_with_signs(numbers, both_signs) for numbers, both_signs in steps]
+
+
+def _with_signs(numbers: list[str], both_signs: bool) -> list[Point]:
+    """Each ± is independent, but beside a ∓ all signs change together."""
+    choices = [(_whole(number), -_whole(number) if number[0] in "±∓" else _whole(number)) for number in numbers]
+    linked = any(number[0] == "∓" for number in numbers)
+    points = set(zip(*choices) if linked else product(*map(set, choices)))
+    return sorted(points | {tuple(-value for value in point) for point in points if both_signs})
+
+
+def _whole(number: str) -> int:
+    """With the upper sign of ± or ∓."""
+    digits = number.lstrip("+-±∓ ")
+    if re.match("0[0-9]", digits):
+        raise Unreadable(f"{excerpt(digits)} has a leading zero: write a step 01 as (0,1), and 1000 without a comma")
+    if (value := number_value(digits)).denominator != 1:
+        raise Unreadable(f"coordinates must be whole numbers, not {excerpt(number)}")
+    return -int(value) if number[0] in "-∓" else int(value)

@@ -1,66 +1,105 @@
-"""Python's collections, NumPy's arrays and SymPy's matrices as trees of numbers. Neither library is imported."""
+"""Steps and points from Python's collections, NumPy's arrays and SymPy's matrices. Neither library is imported."""
 
+import re
 from collections.abc import ItemsView, Iterable, Set
-from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from math import isfinite, prod
 from numbers import Rational, Real
 from typing import Any
 
-from gpuwalks.errors import InputError
-from gpuwalks.models.model import MAX_STEPS
-from gpuwalks.models.space import MAX_DIMENSION
+from gpuwalks.models.model import MAX_STEPS, Weight
+from gpuwalks.models.space import MAX_DIMENSION, Point
 from gpuwalks.parsing.models.characters import normalized
-from gpuwalks.parsing.models.lists import read_item
-from gpuwalks.parsing.models.messages import TOO_MANY_STEPS, Unreadable
-from gpuwalks.parsing.models.numbers import bounded
-from gpuwalks.parsing.models.tokens import Cursor
-from gpuwalks.parsing.models.trees import Group, Item, Number, Weighted
+from gpuwalks.parsing.models.doubts import flat_doubt, matrix_notes
+from gpuwalks.parsing.models.limits import TOO_MANY_STEPS, Unreadable, bounded
+from gpuwalks.parsing.models.names import COMPASS
 
 
-def is_sympy(value: object) -> bool:
-    return type(value).__module__.startswith("sympy.")
+def is_expression(value: object) -> bool:
+    """Anything of SymPy's but its numbers, collections and matrices."""
+    return (
+        bool(getattr(value, "free_symbols", None)) and not isinstance(value, Iterable) and not hasattr(value, "shape")
+    )
 
 
-def printed(value: object) -> str:
+def printed(value: Any) -> str:
+    """Text, or SymPy's expression as text."""
+    if not isinstance(value, str) and not is_expression(value):
+        raise Unreadable(f"expected text or a SymPy expression, not {type(value).__name__}")
     try:
-        return str(value)
+        if getattr(value, "rel_op", None):  # an equation prints as Eq(x, y)
+            return f"{value.lhs} {value.rel_op} {value.rhs}"
+        return str(value.as_expr() if getattr(value, "is_Poly", False) else value)
     except (ValueError, RecursionError):  # a number or a nesting that Python refuses to print
         raise Unreadable("it is too large") from None
 
 
-def step_tree(source: Any, notes: list[str]) -> Group:
-    """A collection of steps, a matrix with a step in each row, or a mapping from steps to weights."""
-    if _is_mapping(source):
-        pairs = _members(source.items())
-        return Group(tuple(Weighted(entry_tree(step), _number(weight, "weights").value) for step, weight in pairs))
+def read_collection(source: Any, notes: list[str]) -> list[tuple[Point, Weight]]:
+    """Of a collection of steps, a matrix with a step in each row, or a mapping from steps to weights."""
+    if is_mapping(source):
+        return [(step, _number(weight)) for key, weight in _members(source.items()) for step in _steps(key)]
     if isinstance(source, ItemsView):
         raise Unreadable("the items of a mapping look like steps in 2D: pass the mapping itself")
-    if getattr(source, "is_Matrix", False) and source.rows == 1 and source.cols > 1:
-        notes.append("the entries of the one row are read as steps in 1D; for one step, write a list of one tuple")
-    source = _as_lists(source)
-    if not _is_collection(source):
+    if getattr(source, "is_Matrix", False) and source.rows == 1 < source.cols:
+        raise Unreadable("one row may be a step or steps in 1D: pass a list of tuples")
+    if not _is_collection(source := _as_lists(source)):
         raise Unreadable(f"expected text, a collection of steps or a polynomial, not {type(source).__name__}")
-    return Group(tuple(map(entry_tree, _members(source))))
+    members = [_as_lists(member) for member in _members(source)]
+    steps = [step for member in members for step in _steps(member)]
+    numbers = sum(isinstance(member, Real) for member in members)
+    if 0 < numbers < len(members):
+        raise Unreadable("it mixes bare numbers and steps: for weights, pass a dict such as {(1,0): 2}")
+    if numbers and (doubt := flat_doubt([step[0] for step in steps])):
+        notes.append(f"the {numbers} numbers are read as steps in 1D, and not as {doubt}")
+    if all(isinstance(member, list) for member in members):
+        notes += matrix_notes(steps)
+    return [(step, 1) for step in steps]
 
 
-def entry_tree(source: Any) -> Item:
-    """One step or point."""
+def _steps(source: Any) -> list[Point]:
+    if not isinstance(source, str):
+        return [point_of(source)]
+    if (text := normalized(source)).lower() in COMPASS:
+        return [COMPASS[text.lower()]]
+    from gpuwalks.parsing.models.lists import read_points
+
+    return read_points(text, "write a step as (1,0) or NE")
+
+
+def point_of(source: Any) -> Point:
+    """Of a number, a row or a column."""
     source = _as_lists(source)
-    if isinstance(source, Set) or _is_mapping(source) or getattr(source, "is_FiniteSet", False):
+    if isinstance(source, Set) or is_mapping(source) or getattr(source, "is_FiniteSet", False):
         raise Unreadable(f"a {type(source).__name__} does not keep coordinates in order: use a tuple")
-    if not _is_collection(source):
-        return _scalar(source)
-    members = _members(source)
-    if len(members) == 1 and isinstance(members[0], list):  # a row vector
+    members = _members(source) if _is_collection(source) else [source]
+    if len(members) == 1 and isinstance(members[0], list):
         members = _members(members[0])
-    # A column vector has its coordinates in lists of one.
-    members = [member[0] if isinstance(member, list) and len(member) == 1 else member for member in members]
-    return Group(tuple(map(_scalar, members)), is_tuple=not isinstance(source, list))
+    return tuple(whole(member[0] if isinstance(member, list) and len(member) == 1 else member) for member in members)
 
 
-def _is_mapping(value: object) -> bool:
+def whole(value: Any) -> int:
+    if isinstance(value, str) and re.fullmatch(r" *[-+]?[0-9]{1,30} *", value):
+        return int(value)
+    if (number := _number(value)).denominator != 1:
+        raise Unreadable(f"coordinates must be whole numbers, not {value}")
+    return int(number)
+
+
+def _number(value: Any) -> Fraction:
+    """A float counts as the decimal that it prints as. True and False are refused."""
+    if not isinstance(value, bool):
+        if isinstance(value, Rational):
+            return bounded(Fraction(int(value.numerator), int(value.denominator)))
+        if isinstance(value, Real) and isfinite(value):
+            return bounded(Fraction(repr(float(value))))
+        if hasattr(value, "__index__") and not _is_collection(value):
+            return bounded(Fraction(value.__index__()))
+    kind = repr(value) if isinstance(value, float) else type(value).__name__
+    raise Unreadable(f"weights must be numbers, and coordinates whole numbers, not {kind}")
+
+
+def is_mapping(value: object) -> bool:
     """SymPy's Dict is no Mapping, and iterating it would drop the weights."""
     return hasattr(value, "items") and not hasattr(value, "shape") and not isinstance(value, type)
 
@@ -72,7 +111,7 @@ def _is_collection(value: object) -> bool:
 def _members(source: Iterable[Any]) -> list[Any]:
     members = list(islice(source, MAX_STEPS + 1))  # it may never end
     if len(members) > MAX_STEPS:
-        raise InputError(TOO_MANY_STEPS)
+        raise Unreadable(TOO_MANY_STEPS)
     return members
 
 
@@ -82,38 +121,9 @@ def _as_lists(source: Any) -> Any:
     if not isinstance(shape, tuple) or isinstance(source, memoryview):
         return source
     if prod(shape) > MAX_STEPS * MAX_DIMENSION:
-        raise InputError(TOO_MANY_STEPS)
+        raise Unreadable(TOO_MANY_STEPS)
     if hasattr(source, "to_numpy"):
-        if len(shape) == 1 and _has_labels(source, shape[0]):
+        if len(shape) == 1 and list(getattr(source, "index", range(shape[0]))) != list(range(shape[0])):
             raise Unreadable("a series with labels may hold steps or weights: pass a list or a dict")
         source = source.to_numpy()
-    if getattr(source, "is_Matrix", False) and 1 in shape:  # SymPy's vectors are matrices
-        return list(source)
     return source.tolist() if hasattr(source, "tolist") else source
-
-
-def _has_labels(series: Any, length: int) -> bool:
-    positions = range(length)
-    return list(getattr(series, "index", positions)) != list(positions)
-
-
-def _scalar(value: Any) -> Item:
-    """A number, or text such as "NE" or "1,0"."""
-    if not isinstance(value, str):
-        return _number(value, "coordinates")
-    item = read_item(Cursor(normalized(value)))
-    return replace(item, is_tuple=True) if isinstance(item, Group) else item
-
-
-def _number(value: Any, role: str) -> Number:
-    """A float counts as the decimal that it prints as. True and False are refused."""
-    if not isinstance(value, bool):
-        if isinstance(value, Rational):
-            return Number(bounded(Fraction(int(value.numerator), int(value.denominator))))
-        if isinstance(value, Real) and isfinite(value):
-            digits = repr(float(value))
-            return Number(bounded(Fraction(digits)), "" if float(value).is_integer() else digits)
-        if hasattr(value, "__index__") and not _is_collection(value):
-            return Number(bounded(Fraction(value.__index__())))
-    kind = repr(value) if isinstance(value, float) else type(value).__name__
-    raise Unreadable(f"{role} must be whole numbers, not {kind}")

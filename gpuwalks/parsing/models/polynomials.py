@@ -1,154 +1,61 @@
 """Step polynomials: the term k x^i y^j is the step (i,j) with weight k."""
 
 import re
-from collections.abc import Sequence
-from fractions import Fraction
-from operator import add
 
 from gpuwalks.errors import excerpt
-from gpuwalks.models.space import MAX_DIMENSION, Point, axis_names
-from gpuwalks.parsing.models.expressions import Barred, Expression, ExpressionParser, Power, Product, Sum, Variable
-from gpuwalks.parsing.models.limits import MAX_PRODUCTS, MAX_STEP_LENGTH
-from gpuwalks.parsing.models.messages import Unreadable
-from gpuwalks.parsing.models.numbers import bounded, bounded_power
-from gpuwalks.parsing.models.tokens import Cursor
+from gpuwalks.models.model import Weight
+from gpuwalks.models.space import MAX_DIMENSION, Point
+from gpuwalks.parsing.models.arithmetic import Arithmetic, check_words, variable_name
+from gpuwalks.parsing.models.limits import Unreadable
+from gpuwalks.parsing.models.syntax import parse, refuse
 
-Laurent = dict[Point, Fraction]  # the non-zero coefficients, by their exponents
+_FAMILIES = (["x", "y", "z"], [f"x{k + 1}" for k in range(MAX_DIMENSION)], ["u"], ["t"])
+_REFUSED = {
+    "=": "its left side has more than a name: divide by any factor, and write S = ...",
+    ",": "a step polynomial has no commas: put + between its terms",
+    "(?<![a-z])[a-z]-[0-9]": "x-1 may be a power that copying has flattened: write x^-1, or x - 1 with spaces",
+    r"\^(?:-?[0-9]+|\{[^{}]*\})\^": "a power of a power needs brackets",
+    "[±∓]": "± gives both signs only in a list of steps: write each term out",
+}
 
-LETTERS = "xyzu"  # u is the usual variable of walks on a line
-_INDEXED = [f"x{k + 1}" for k in range(MAX_DIMENSION)]
-_USUAL_AXIS = {"x": 0, "y": 1, "z": 2} | {name: axis for axis, name in enumerate(_INDEXED)}
 
+def read_polynomial(text: str, declared: list[str]) -> list[tuple[Point, Weight]]:
+    """The steps with their weights. `declared` are the variables of a leading S(x,y) =, if there was one.
 
-def read_polynomial(cursor: Cursor, declared: Sequence[str], notes: list[str]) -> Laurent:
-    """The weight of each step. `declared` are the variables of a leading S(x,y) =, if there was one.
-
-    >>> sorted(read_polynomial(Cursor("(x + 1/x) y"), [], []))
-    [(-1, 1), (1, 1)]
+    >>> [step for step, _ in read_polynomial("(x + 1/x) y", [])]
+    [(1, 1), (-1, 1)]
     """
-    tree, used = _parsed(cursor, declared)
-    variables = _declared_variables(declared, used, notes) if declared else _implied_variables(used, notes)
-    polynomial = _Expansion(variables).of(tree)
-    if lost := re.search(r"[a-z]-[0-9]+", cursor.text):  # copying from a PDF flattens powers
-        notes.append(f"{lost[0]} is read as a difference; for a power, write {lost[0].replace('-', '^-')}")
-    if len(polynomial) == 1 and not isinstance(tree, Sum) and " " in cursor.text:
-        notes.append(f"{excerpt(cursor.text)} is read as one step; for several, put + between them")
-    return polynomial
-
-
-def _parsed(cursor: Cursor, declared: Sequence[str]) -> tuple[Expression, set[str]]:
-    """The tree of the whole text, and the variables in it."""
-    parser = ExpressionParser(cursor, {*LETTERS, *declared}, linear=False)
-    if re.search(r"[)\]] *:?=", cursor.text):
-        raise Unreadable("its left side has more than a name: divide by any factor, and write S = ...")
-    if any(token.text == "," for token in cursor.tokens):
-        raise Unreadable("a step polynomial has no commas: put + between its terms")
-    tree = parser.sum()
-    if cursor.peek().kind != "end":
-        raise cursor.expected("+ or *")
-    spelled = {token.raw for token in cursor.tokens if token.kind == "word"}
-    if len(spelled) > len({word.lower() for word in spelled}):
+    refuse(_REFUSED, text)
+    check_words(text, "".join(dict.fromkeys(name[0] for name in declared)) or "xyz")
+    text = re.sub(r"\n\s*+(?=[-+*/)])|([-+*/(]) *\n\s*", r"\1 ", text)  # a long sum goes on in the next line
+    tree = parse("expressions", "sum", text, "write a step polynomial such as xy + 1/x + 2/y")
+    tokens = set(tree.scan_values(lambda token: token.type == "VARIABLE")) if hasattr(tree, "data") else {tree}
+    if len({token[0] for token in tokens}) > len({token[0].lower() for token in tokens}):
         raise Unreadable("it has a variable in both upper and lower case: write 1/x for an inverse")
-    return tree, set(parser.names)
+    variables = _variables(set(map(variable_name, tokens)), declared)
+    terms = Arithmetic(text, {name: axis for axis, name in enumerate(variables)}, len(variables)).of(tree)
+    if len(terms) == 1 and " " in text and not re.search(r"[+*]| - ", text):
+        raise Unreadable("it may be one step or several: put * between factors, and + between steps")
+    return list(terms.items())
 
 
-def _declared_variables(declared: Sequence[str], used: set[str], notes: list[str]) -> list[str]:
-    """They are the axes in the order given, so in S(y,x) the variable y is the axis x. That gets a note."""
-    if len(declared) > MAX_DIMENSION:
-        raise Unreadable(f"it has {len(declared)} variables; dimensions 1 to {MAX_DIMENSION} are supported")
-    if len(set(declared)) < len(declared):
-        raise Unreadable("it names a variable twice")
-    if unknown := sorted(used - set(declared)):
+def _variables(used: set[str], declared: list[str]) -> list[str]:
+    """The declared ones, or the first few of one family. With one of those unused, the dimension would be a guess."""
+    if declared and (unknown := sorted(used - set(declared))):
         raise Unreadable(f"{excerpt(unknown[0])} is not among its variables; weights must be numbers")
-    if any(_USUAL_AXIS.get(name, axis) != axis for axis, name in enumerate(declared)):
-        notes.append(f"the variables {', '.join(declared)} are the axes {', '.join(axis_names(len(declared)))}")
-    return list(declared)
-
-
-def _implied_variables(used: set[str], notes: list[str]) -> list[str]:
-    """The first few of one family of names. With one of them unused, the dimension would be a guess."""
-    if not used:
-        raise Unreadable("it has no variable")
-    if used == {"z"}:
-        notes.append("z is read as the one axis of a model in 1D; for 3D, write S(x,y,z) = in front of it")
-        return ["z"]
-    for family in (["x", "y", "z"], _INDEXED, ["u"], ["t"]):
-        if used <= set(family):
-            variables = family[: max(map(family.index, used)) + 1]
-            if missing := [name for name in variables if name not in used]:
+    for family in _FAMILIES:
+        if declared != sorted(declared) and set(declared) <= set(family):
+            raise Unreadable(f"its axes may go by the order or the names of {', '.join(declared)}: sort them")
+        if not declared and used and used <= set(family):
+            declared = family[: max(map(family.index, used)) + 1]
+            if missing := [name for name in declared if name not in used]:
                 raise Unreadable(
-                    f"it has {variables[-1]} but no {missing[0]}, so its dimension is not clear: "
-                    f"write S({','.join(variables)}) = in front of it, or rename the variables"
+                    f"it has {declared[-1]} but no {missing[0]}, so its dimension is not clear: "
+                    f"write S({','.join(declared)}) = or S({','.join(sorted(used))}) = in front of it"
                 )
-            return variables
-    raise Unreadable(
-        f"its variables are {excerpt(', '.join(sorted(used)))}: use x, y, z or x1, x2, ..., "
-        "or name them as in S(a,b) = a + b; weights must be numbers"
-    )
-
-
-class _Expansion:
-    """Multiplies out, within one allowance of work for the whole expression."""
-
-    def __init__(self, variables: list[str]) -> None:
-        self._variables = variables
-        self._origin = (0,) * len(variables)
-        self._products = 0
-
-    def of(self, tree: Expression) -> Laurent:
-        match tree:
-            case Fraction():
-                return {self._origin: tree} if tree else {}
-            case Variable(name):
-                return {tuple(int(name == other) for other in self._variables): Fraction(1)}
-            case Sum(terms):
-                total: Laurent = {}
-                for term in terms:
-                    for step, weight in self.of(term).items():
-                        total[step] = bounded(total.get(step, 0) + weight)
-                return {step: weight for step, weight in total.items() if weight}
-            case Product(factors):
-                product = self.of(factors[0])
-                for factor in factors[1:]:
-                    product = self._times(product, self.of(factor))
-                return product
-            case Power(base, exponent):
-                return self._power(self.of(base), self._whole(exponent))
-            case Barred(inner):
-                monomial = self.of(inner)
-                if list(monomial.values()) != [1]:
-                    raise Unreadable("a bar belongs on a variable, or on a product of variables")
-                return self._power(monomial, -1)
-        raise Unreadable("a step polynomial has no absolute values")
-
-    def _whole(self, exponent: Expression) -> int:
-        terms = self.of(exponent)
-        value = terms.pop(self._origin, Fraction(0))
-        if terms or value.denominator != 1:
-            raise Unreadable("exponents must be whole numbers")
-        if abs(value) > MAX_STEP_LENGTH:
-            raise Unreadable(f"an exponent is beyond the limit of {MAX_STEP_LENGTH:,}")
-        return int(value)
-
-    def _times(self, left: Laurent, right: Laurent) -> Laurent:
-        self._products += max(1, len(left) * len(right))
-        if self._products > MAX_PRODUCTS:
-            raise Unreadable(f"multiplying it out takes more than the limit of {MAX_PRODUCTS:,} products")
-        product: Laurent = {}
-        for step, weight in left.items():
-            for other, factor in right.items():
-                both = tuple(map(add, step, other))
-                product[both] = bounded(product.get(both, 0) + weight * factor)
-        return {step: weight for step, weight in product.items() if weight}
-
-    def _power(self, base: Laurent, exponent: int) -> Laurent:
-        if len(base) <= 1:  # a monomial or zero, whose power costs no products
-            step, weight = next(iter(base.items()), (self._origin, Fraction(0)))
-            weight = bounded_power(weight, exponent)
-            return {tuple(exponent * value for value in step): weight} if weight else {}
-        if exponent < 0:
-            raise Unreadable("it divides by a sum, so it is no Laurent polynomial")
-        power = {self._origin: Fraction(1)}
-        for _ in range(exponent):
-            power = self._times(power, base)
-        return power
+    if not 1 <= len(declared) <= MAX_DIMENSION:
+        raise Unreadable(
+            f"its variables are {excerpt(', '.join(sorted(used)))}: use x, y, z or x1 to x{MAX_DIMENSION}, "
+            "or name them as in S(a,b) = a + b; weights must be numbers"
+        )
+    return declared

@@ -40,8 +40,8 @@ def test_refused_command_lines(arguments, cause, capsys, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "status", "told"),
     [
-        ("-1,0 0,-1 1,1 --end 0,0 1,1", 0, "'1,1' stands behind"), ("-1 1 --end 0 2", 0, "'2' stands behind"),
-        ("-1 1 --start 1 0", 0, "'0' stands behind"), ("-1 1 --end=0 -2", 0, "'-2' stands behind"),
+        ("-1,0 0,-1 1,1 --end 0,0 1,1", 2, "'1,1' stands behind"), ("-1 1 --end 0 2", 2, "'2' stands behind"),
+        ("-1 1 --start 1 0", 2, "'0' stands behind"), ("-1 1 --end=0 -2", 2, "'-2' stands behind"),
         ("simple --start 1 0", 2, "'0' stands behind"), ("--end 0 -1 1", 0, ""), ("-1 1 --end 0", 0, ""),
         ("simple --avoid x=1", 0, ""), ("E,N --length=x", 2, "is infinite"), ("-1,1 --every 2", 0, ""),
     ],
@@ -59,11 +59,16 @@ def test_survey_lists(tmp_path, caplog):
     assert make_options(2, None, None, None, ["x=0", "y=0"]).end == "origin"
     assert not caplog.messages
     path.write_text("-1,0\n0,-1\n1,1\n")
-    read_models(path)
-    assert "each line is read as a model" in caplog.text
+    with pytest.raises(InputError, match="models in 1D or the steps of one"):
+        read_models(path)
+    path.write_text("(-1) (0)\n(0) (-1)\n(1) (1)\n")
+    assert len(read_models(path)) == 3
     path.write_text("-1,1\n-1,0,0,-1,1,1\n")
+    with pytest.raises(InputError, match="line 2: .*coordinates"):
+        read_models(path)
+    path.write_text("simple\n" + "(1,1)\n" * 7)
     read_models(path)
-    assert "line 2: the 6 numbers" in caplog.text
+    assert "line 2: (1,1) is read as one step" in caplog.text and "2 more lines" in caplog.text
     path.write_text("sep=,\n-1,#N/A,2\n")
     with pytest.raises(InputError, match="line 2: #N/A"):
         read_models(path)

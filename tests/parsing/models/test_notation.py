@@ -14,6 +14,7 @@ from gpuwalks.parsing.models.build import model_from_dict
 
 X, Y = sympy.symbols("x y")
 BAR = "\u0304"
+SEPARATORS = ((",", " "), (",", "; "), (" ", "; "), (" ", ", "), ("\t", "\n"), (", ", ";\n"))
 KREWERAS = [[-1, 0], [0, -1], [1, 1]]
 
 
@@ -25,7 +26,7 @@ KREWERAS = [[-1, 0], [0, -1], [1, 1]]
         "S(a,b) = ab + 1/a + 1/b", "S[x_, y_] := x y + 1/x + 1/y", "S := (x,y) -> x*y + 1/x + 1/y;",
         "1̄0, 01̄, 11", r"\{\bar 1 0, 0\bar{1}, 11\}", r"\{(-1,0),(0,-1),(1,1)\}", "S = {(−1, 0), (0, −1), (1, 1)}.",
         r"$\mathfrak{S} =\{{\leftarrow,}\ {\nearrow,}\ {\downarrow}\}$", "S := {[-1,0],[0,-1],[1,1]}:",
-        "[vector([-1,0]), vector([0,-1]), vector([1,1])]", "matrix(ZZ, 3, 2, [-1,0,0,-1,1,1])", "<<-1|0>,<0|-1>,<1|1>>",
+        "[vector([-1,0]), vector([0,-1]), vector([1,1])]", "matrix(ZZ, 3, 2, [-1,0,0,-1,1,1])", "[<-1,0>,<0,-1>,<1,1>]",
         "3×2 Matrix{Int64}:\n -1   0\n  0  -1\n  1   1", "S =\n\n -1 0\n 0 -1\n 1 1\n", '"-1,0","0,-1","1,1"',
         "Counter({'W': 1, 'S': 1, 'NE': 1, 'N': 0})", "Dict((-1,0) => 1, (0,-1) => 1, (1,1) => 1)", "W,,S,NE",
         sympy.pretty(sympy.Matrix(KREWERAS), use_unicode=True), sympy.pretty(sympy.Matrix(KREWERAS), use_unicode=False),
@@ -84,11 +85,8 @@ def test_pasted_steps(form, same, caplog):
 @pytest.mark.parametrize(
     ("form", "dimension", "note"),
     [
-        ("-1,0,0,-1,1,1", 1, "(-1,0) (0,-1)"), ([-1, 0, 0, -1, 1, 1], 1, "coordinates"), ("1,0, 2,-1", 1, "(2,-1)"),
-        ("0 1 0 1 0 0 0 1", 1, "bits"), ("01 10 11 00", 2, "pair"), ("10, 11, -10", 1, "digit"),
-        ("(-1,0,1)", 3, "one step"), ("[-1 0 1; 0 -1 1]", 3, "columns"), (np.array(KREWERAS).T, 3, "columns"),
-        ("[[0,0,1],[1,0,0],[0,1,0]]", 3, "picture"), (sympy.Matrix([[-1, 1]]), 1, "one row"),
-        ("x + 1 + x-1", 1, "power"), ("x ȳ", 2, "one step"), ("S(y,x) = y + 1/x", 2, "axes"),
+        ([-1, 0, 0, -1, 1, 1], 1, "coordinates"), ("(-1,0,1)", 3, "one step"), ("Mat([1,0])", 2, "one step"),
+        (np.array(KREWERAS).T, 3, "columns"), ("[[0,0,1],[1,0,0],[0,1,0]]", 3, "picture"),
     ],
 )  # fmt: skip
 def test_doubtful_steps_get_a_note_but_stored_ones_do_not(form, dimension, note, caplog):
@@ -99,30 +97,31 @@ def test_doubtful_steps_get_a_note_but_stored_ones_do_not(form, dimension, note,
 
 
 @pytest.mark.parametrize(
-    ("form", "same", "note"),
+    ("form", "cause"),
     [
-        ("-2,-1 1,2", "(-2,-1) (1,2)", "2 steps in 2D"), ("-2,-1; 1,2", "(-2,-1) (1,2)", "2 steps in 2D"),
-        ("-1,0,1 1", "(-1) (0) (1) (1)", "1D"), ("{-2,-1 0 1,2}", "(-2) (-1) (0) (1) (2)", "1D"),
-        ("z+1/z", "dyck", "1D"), ("2 2\n-1 0\n0 -1", "(2,2) W S", "first line"),
-        ("3\n-1\n0\n1", "(3) (-1) (0) (1)", "first line"), ("1 1\n2 0\n3 -1", "(1,1) (2,0) (3,-1)", "first column"),
-        ("Sxy = x + y", "E,N", "a name"), ("Mat([1,0])", "E", "one step"),
+        ("-1,0,0,-1,1,1", r"coordinates of \(-1,0\) \(0,-1\)"), ("1,0, 2,-1", r"\(2,-1\)"), ("0 1 0 1 0 0 0 1", "bits"),
+        ("01 10 11 00", "pair"), ("10, 11, -10", "digit"), ("[-1 0 1; 0 -1 1]", "columns"), ("x + 1 + x-1", "power"),
+        (sympy.Matrix([[-1, 1]]), "one row"), ("x ȳ", "one step"), ("S(y,x) = y + 1/x", "axes"), ("z+1/z", "dimension"),
+        ("-2,-1 1,2", "4 steps in 1D"), ("-2,-1; 1,2", "4 steps in 1D"), ("-1,0,1 1", "separators"),
+        ("{-2,-1 0 1,2}", "separators"), ("2 2\n-1 0\n0 -1", "first line"), ("3\n-1\n0\n1", "first line"),
+        ("1 1\n2 0\n3 -1", "first column"), ("Sxy = x + y", "a name"),
     ],
 )  # fmt: skip
-def test_the_likelier_steps_come_with_a_note(form, same, note, caplog):
-    assert model(form) == model(same)
-    assert len(caplog.messages) == 1 and note in caplog.text
+def test_steps_with_two_readings_are_refused(form, cause):
+    with pytest.raises(InputError, match=cause):
+        model(form)
 
 
 @pytest.mark.parametrize(
     ("form", "cause"),
     [
-        ("-10, 0-1, 11", "'0-1' is no number"), ("1 - 1", "no number"), ("1e3", "exponent"), ("1², 01̄", "barred"),
+        ("-10, 0-1, 11", "'0-1' is no number"), ("1 - 1", "no number"), ("1e3", "exponent"), ("1², 01̄", r"at '\^"),
         ("01 10 11", "8 or 26"),
         ("01, 10, 11", "leading zero"), ("1,000 -1,000", "leading zero"), ("1.000, -1", "thousands"),
         ("(0,5; 1)", "separators"), ("1,0 0,1 1", "separators"), ("-1:1", "ranges"), ("1,2,3...", "dots"),
         ("[1 0 1; 0 1 1]'", "transpose"), ("<<1,0>|<0,1>>", "columns"), ("matrix(2,2,[1,0,0])", "shape"),
         (r"{N,E,S} \ {N}", "difference"), ("2(1,0)", "weight"), ("-(1,0)", "in front"), ("n=10", "equation"),
-        ("(±1,±1) (±1,∓1)", "together"), ("1̄0, -11", "barred"), ("y + 1/y", "no x"), ("x + 1/xy", "denominator"),
+        ("(±1,±1) (±1,∓1)", "together"), ("1̄0, -11", "in front"), ("y + 1/y", "no x"), ("x + 1/xy", "denominator"),
         ("xy x̄ ȳ", "twice"), ("x, y", "commas"), ("x + X", "upper and lower"), ("x2 + x", "variables"),
         ("x(1) + x(2)", "index"), ("a*x + 1/x", "must be numbers"), ("1/(1+x)", "divides by a sum"), ("x/0", "zero"),
         ("x^(1/2)", "whole"), ("x^2^3", "brackets"), ("2ˣ", "raised"), ("x - 1/x", "positive"), ("x - x", "empty"),
@@ -145,8 +144,8 @@ def test_refused_steps(form, cause):
         ("xy*S(x,y) = 1+x", "factor"), ("2S(x,y) = x+y", "factor"),
         ("3 2\n-1 0\n0 -1\n1 1", "size"), ("2 3\n-1 0\n0 -1\n1 1", "size"), ("3\n-1 0\n0 -1\n1 1", "separators"),
         ("{(1,0):2,(1,0):3,(-1,0):1}", "twice"), ("{1: 2, 1: 2}", "twice"), ("Dict(E => 1, (±1,0) => 2)", "twice"),
-        ("U=(1,1), U=(1,-1)", "same name"), ("dx=(1,0,-1), dy=(0,1,1)", "not known"), ("(1,0) and", "ends"),
-        ("A=(1,0),(0,1); B=(1,1),(2,2)", "not known"), ("[1,2 3] [4,5,6]", "separators"), ("t*(x+1/x)", "variables"),
+        ("U=(1,1), U=(1,-1)", "same name"), ("dx=(1,0,-1), dy=(0,1,1)", "at 'dx"), ("(1,0) and", "at 'and"),
+        ("A=(1,0),(0,1); B=(1,1),(2,2)", "a name"), ("[1,2 3] [4,5,6]", "separators"), ("t*(x+1/x)", "variables"),
         ("Dict{Int64, Int64} with 3 entries:\n 1 => 1\n -1 => 1", "announces"), ("[1 0; 1 1]^t", "transpose"),
     ],
 )  # fmt: skip
@@ -170,7 +169,9 @@ def list_forms(steps):
     yield "[" + joined(steps, ",", ", ", "vector([", "])") + "]"
     yield joined(steps, ", ", " ", "⟨", "⟩").replace("-", "−")
     yield joined(steps, " ", "\n", "[", "]")
-    for inner, outer in ((",", " "), (",", "; "), (" ", "; "), (" ", ", "), ("\t", "\n"), (", ", ";\n")):
+    values = [value for step in steps for value in step]
+    is_unclear = len(set(values)) == len(values) or len(steps) < len(steps[0]) or len(steps[0]) == 1
+    for inner, outer in () if is_unclear else SEPARATORS:
         yield joined(steps, inner, outer)
         yield "[" + joined(steps, inner, outer) + "]"
     if any(value < 0 for step in steps for value in step):

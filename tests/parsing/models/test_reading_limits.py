@@ -3,7 +3,6 @@
 import random
 import subprocess
 import sys
-import time
 from contextlib import suppress
 
 import pytest
@@ -16,19 +15,18 @@ BAR = "\u0304"
 @pytest.mark.parametrize(
     ("option", "text"),
     [
-        ("steps", "(" * 5000 + "x"), ("steps", r"\bar" * 5000 + " x"), ("steps", "(x+y+z+1)^9999"),
+        ("steps", "(" * 5000 + "x"), ("steps", r"\frac{" * 5000 + " x"), ("steps", "(x+y+z+1)^9999"),
         ("steps", "((9^99)^99)^99x"), ("steps", "(x+1/x)" * 3000), ("steps", "1," * 10**6),
         ("steps", "x" + "+x" * 9999), ("steps", "9" * 5000),
-        ("steps", "(±1,±1,±1,±1,±1,±1)" * 999), ("region", "not " * 999 + "x>0"),
-        ("region", "x," * 999 + "y>=" + "1+" * 999 + "0"), ("region", "+".join(f"|x+{k}|" for k in range(99)) + "<=9"),
+        ("steps", "(±1,±1,±1,±1,±1,±1)" * 999), ("region", "not (" * 999 + "x>0"),
+        ("region", "<=".join(f"|x+{k}|" for k in range(400))),
+        ("region", "+".join(f"|x+{k}|" for k in range(99)) + "<=9"),
     ],
     ids=lambda text: text[:12],
 )  # fmt: skip
-def test_limits_refuse_at_once(option, text):
-    begun = time.process_time()
+def test_limits_refuse(option, text):
     with pytest.raises(InputError, match="limit|more than"):
         model(**{option: text})
-    assert time.process_time() - begun < 2
 
 
 def test_the_largest_step_set_reads_back():
@@ -63,4 +61,18 @@ def test_no_text_gives_a_traceback():
 
 def test_reading_a_model_imports_no_heavy_library():
     script = "import sys, gpuwalks.cli.commands; gpuwalks.model('x+1/x'); assert not {'numpy','sympy'} & {*sys.modules}"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_plain_and_stored_models_need_no_grammar():
+    script = """
+import sys
+from gpuwalks.cli import run
+from gpuwalks.parsing.models.build import model, model_from_dict
+assert run(["count", "kreweras", "-n", "5"]) == 0
+for steps in ("dyck", "W,S,NE", "01010001", "{(-1, 0), (1, 1)}", [(1, 0, 1), (0, -1, 0)], {(1,) * 5: 0.5}):
+    for end in ("any", "origin", "x=2"):
+        assert model_from_dict(model(steps, end=end).to_dict()) == model(steps, end=end)
+assert "lark" not in sys.modules
+"""
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -39,29 +39,19 @@ def test_points(point):
     assert walks.start == walks.fixed_end == (1, 2)
 
 
-def test_a_chain_that_may_lack_a_comma_gets_a_note(caplog):
-    assert model("king", region="x <= 2 y <= 5") == model("king", region="x<=2y<=5")
-    assert len(caplog.messages) == 1 and "'2 y' is read as one side" in caplog.text
-
-
-def test_a_region_that_may_be_a_box_gets_a_note(caplog):
-    assert model("king", region="0<=x,y<=2").region_text == "x>=0, -y>=-2"
-    assert "is read as '0<=x' and 'y<=2'" in caplog.text
-    assert model("king", region=r"0<=x,y<=\frac52").region_text == "x>=0, -y>=-2"
-
-
 @pytest.mark.parametrize(
-    ("region", "same", "note"),
+    ("region", "same"),
     [
-        ("0<=x,y<=x+2", "x>=0, y<=x+2", "for a box"), ("x>=0\n-y>=-3", "x>=0, y<=3", ""),
-        ("y<=x\n+2\n-1<=y", "y<=x+2, y>=-1", ""), ("x\n-y>=0", "x>=y", ""),
-        ("0<=x\n-y<=3", "x>=0, y>=-3", "new condition"),
-        ("x>=0,y>=0 or x<=0,y<=0", "x>=0 and (y>=0 or x<=0) and y<=0", "for two groups"),
+        ("x>=0\n-y>=-3", "x>=0, y<=3"), ("y<=x+\n2\n-1<=y", "y<=x+2, y>=-1"), ("x>=0\nor y>=0", "x>=0 or y>=0"),
+        ("x>=0,~y=1", "x>=0, y!=1"), (r"x\geq 0,~y\geq 0", "x>=0, y>=0"), ("x<=5, origin", "x<=5, x=0, y=0"),
+        ("x,y>=0 or x,y<=0", "(x>=0, y>=0) or (x<=0, y<=0)"), ("0<=x,y, x+y<=5", "x>=0, y>=0, x+y<=5"),
+        ("|||x|-1|-2|<=3", "abs(abs(abs(x)-1)-2)<=3"), ("|2|x|-y|<=3", "abs(2abs(x)-y)<=3"),
+        ("|x|<=2 || |y|<=2", "abs(x)<=2 or abs(y)<=2"),
+        ("x>=-9, x>=0 or y>=1, x<=3 or y<=3", "x>=-9 and (x>=0 or y>=1) and (x<=3 or y<=3)"),
     ],
 )  # fmt: skip
-def test_where_a_condition_ends(region, same, note, caplog):
+def test_where_a_condition_ends(region, same):
     assert model("king", region=region) == model("king", region=same)
-    assert note in caplog.text and len(caplog.messages) == bool(note)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +61,8 @@ def test_where_a_condition_ends(region, same, note, caplog):
         ("region", "x>=0, y!=0", '--region "x>=0" --avoid "y=0"'), ("region", "|x|<0 or y>=0, 1<2", "any axis"),
         ("end", "x!=y", "inequality"), ("end", "not x=y", "'not'"), ("end", "|x|+|y|=3", "no union of linear"),
         ("end", "x+y=1, x=y", "no whole numbers"), ("end", "x+y=-1, z=y+x", "outside"), ("end", "x=±y+1", "brackets"),
-        ("end", "x=±1,y=∓1", "links signs"),
+        ("end", "x=±1,y=∓1", "links signs"), ("end", "N", "compass"), ("region", r"0<=x,y<=\frac52", "which axes"),
+        ("region", "y<=x,z", "only a number"), ("region", "x<=±1", "single"), ("region", "sqrt(x)<3", "'sqrt'"),
         ("start", "x=y, z=0", "one point"), ("start", "(±1,0,0)", "one point"), ("avoid", "x=0, x=5", "'or' between"),
         ("avoid", "x<0, x>5", "'or' between"), ("avoid", "1,1", "2 coordinates"), ("length", "3", "any axis"),
         ("length", "|x|", "absolute"), ("length", "x*y", "not linear"), ("length", "w", "no axis"),
@@ -136,7 +127,7 @@ def test_a_length_with_a_denominator_skips_terms():
     [
         ("+".join(f"|x-{k}|" for k in range(40)) + ">=3", "limit of 1,024"),
         ("|" * 30 + "x" + "|-1" * 30 + "<=9", "limit of 1,024"),
-        ("not " * 40 + "x<0", "nested deeper"),
+        ("not (" * 40 + "x<0" + ")" * 40, "nested deeper"),
         ("(" * 40 + "x>=0" + ")" * 40, "nested deeper"),
         (" or ".join(["x>=0"] * 900), "5,000 characters"),
     ],
