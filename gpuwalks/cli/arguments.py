@@ -27,7 +27,7 @@ def prepared(arguments: list[str]) -> list[str]:
     with_value = {name for option in options if not getattr(option, "is_flag", True) for name in option.opts}
     marked = [command]
     runs: list[list[str]] = [[]]  # the words between the options
-    is_value = False
+    is_value, all_known = False, True
     for argument in rest:
         if is_value:
             is_value = False
@@ -36,10 +36,11 @@ def prepared(arguments: list[str]) -> list[str]:
             argument = re.sub("^-", _MINUS, argument)
         elif argument != "--":
             name = argument.partition("=")[0] if argument.startswith("--") else argument[:2]  # of --end=0 and -n30
-            is_value = argument in with_value
-            runs = [*runs, []] if name in known else [[]]  # on an unknown option Typer has the better message
+            is_value, all_known = argument in with_value, all_known and name in known
+            runs.append([])
         marked.append(argument)
-    if strays := [" ".join(words) for words in runs if words][1:]:  # the 2 of -1 1 --end 0 2
+    strays = [" ".join(words) for words in runs if words][1:]  # the 2 of -1 1 --end 0 2
+    if strays and all_known:  # else Typer has the better message
         raise InputError(
             f"{excerpt(strays[0])} stands behind an option, and may belong to it or to the model: "
             "keep the steps together, and put a value with spaces in quotes"

@@ -28,7 +28,7 @@ def test_command_line(arguments, terms, capsys):
     [
         ("count simple --start 1,0 --start 0,1", "both"), ("pipeline simple --end origin --end x=1", "two different"),
         ("survey --dim 2 --db x --end x=0 --end x=1", "two different"), ("count -1,1 -q", "No such option"),
-        ("count dyck -n -1", "at least"),
+        ("count dyck -n -1", "at least"), ("count simple --stop 3 -n 2 4", "No such option"),
     ],
 )  # fmt: skip
 def test_refused_command_lines(arguments, cause, capsys, tmp_path, monkeypatch):
