@@ -149,7 +149,7 @@ class _Conditions:
             raise Unreadable(f"in {shown}, ± may only follow a single = or !=")
         # With a comma forgotten, x>=1 y>=1 must not become x >= 1*y >= 1. Mathematica's 0 <= 2 x <= 5 is one chain.
         for k, side in enumerate(sides[1:-1]):
-            before = r"[xyzXYZ][\w)⌋]*" if k == 0 and self._is_number(sides[0]) else r"[\w)}⌋]"
+            before = r"[xyzXYZ][\w)⌋]*" if k == 0 and self._is_number(sides[0]) else r"[\w.)}⌋]"
             if re.search(before + r" +(?:[a-zA-Z(⌊]|-\S)", self._sides.text_of(side)):
                 raise Unreadable(f"a comma may be missing in {shown}: put one in, or leave out the space")
 

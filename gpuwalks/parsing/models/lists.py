@@ -20,10 +20,10 @@ _GROUPS = ("list", "round", "square", "curly")
 _REFUSED = {
     r"\.\.": "dots stand for something that is left out: write it all",
     r"[\]}] *(\.?'|\^ *\{? *[tT\\])": "a transpose is not supported: write the matrix with one step in each row",
-    r"\A[^{]*[0-9]\s*:|\A[^({\[]*[0-9] *[-=]>": "ranges are not supported: list the steps, or write {-1: 1, 1: 2}",
+    r"\A[^{]*[0-9]\s*:|\A[^({\[]*[0-9]\s*[-=]>": "ranges are not supported: list the steps, or write {-1: 1, 1: 2}",
     r"\|": "| joins the columns of a matrix, and the steps are its rows: write them as tuples",
     r"[0-9][eE][-+]?[0-9]": "an exponent such as e3 is not supported: write numbers out, and a weight as 2*E",
-    r"\* *[-+±]?[0-9]++(?!\s*[}/^])": "a step behind a weight needs brackets, as in 4*(0)",
+    r"\*\s*[-+±]?[0-9]++(?!\s*[}/^])": "a step behind a weight needs brackets, as in 4*(0)",
     r"- *[(\[]": "a step has - in front of it: put signs on its coordinates, and commas between steps",
 }
 _LATEX_MATRIX = r"\\begin\{(?:[pbB]?matrix|smallmatrix|array\}\{[lcr]+)\}([^\\]*)\\end\{[a-zA-Z]+\}"
