@@ -1,6 +1,5 @@
 """Text in whatever way it was saved, and files written whole or not at all."""
 
-import codecs
 import os
 import secrets
 import shutil
@@ -13,20 +12,10 @@ from gpuwalks.errors import InputError
 
 MAX_TEXT_BYTES = 256 * 10**6
 
-_BINARY_STARTS = (
-    b"PK\x03\x04",  # zip, and so xlsx and ods
-    b"\x1f\x8b",  # gzip
-    b"%PDF",
-    b"\xd0\xcf\x11\xe0",  # xls and doc
-    b"SQLite format",
-)
-_BYTE_ORDER_MARKS = (  # UTF-32 comes first, since its little-endian mark starts with that of UTF-16
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SAMPLE_BYTES = 200  # in which UTF-16 without a mark shows itself
+# The candidates for an encoding, by preference: the library alone may take a short UTF-8 text with a typographic minus
+# for Windows-1252. It decides between equals, and rules out what does not decode or is full of zero bytes.
+_ENCODINGS = {"utf_8": 0, "utf_16": 0, "utf_32": 0, "cp1252": 1, "utf_16_le": 2, "utf_16_be": 2}
+_MESS = 3  # formulas score up to about 1 on the library's scale, and UTF-16 that is read byte by byte scores 4
 _DOS_END = "\x1a"  # Ctrl-Z
 _NAME_PREFIX = 100  # characters of a name that its partial file keeps, as a name has at most 255 bytes
 
@@ -56,28 +45,12 @@ def read_text(source: Path | BinaryIO, limit: int = MAX_TEXT_BYTES, name: str = 
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith(_BINARY_STARTS):
-        raise InputError("the input is a compressed or binary file; unpack it, or save it as text or CSV")
-    encoding = _wide_encoding(data)
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"the input is not text, or is {encoding.upper()} text that was cut off") from None
-        # Code pages agree on digits and punctuation. Anything else outside a comment fails to parse later.
-        return data.decode("cp1252", errors="replace")
+    from charset_normalizer import from_bytes
 
-
-def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, if a mark or the zero bytes show it."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # ASCII in UTF-16 has a zero in every other byte. Half as many are enough.
-    sample = data[:_SAMPLE_BYTES]
-    if 4 * sample.count(0) <= len(sample):
-        return None
-    return "utf-16-be" if sample[::2].count(0) > sample[1::2].count(0) else "utf-16-le"
+    readings = from_bytes(data, cp_isolation=list(_ENCODINGS), threshold=_MESS, preemptive_behaviour=False)
+    if not readings:
+        raise InputError("the input is a binary file, or is not UTF-8 or UTF-16; unpack it, or save it as text or CSV")
+    return str(min(readings, key=lambda reading: _ENCODINGS[reading.encoding]))
 
 
 def require_writable(path: Path) -> None:

@@ -1,7 +1,10 @@
 """Whole files: as people save them, as `count` writes them, and as the OEIS serves them."""
 
+import gzip
 import io
 import json
+import subprocess
+import sys
 from fractions import Fraction
 from math import comb
 
@@ -62,9 +65,26 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_forms_as_people_save_them(form):
-    for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be"):
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"):
         for newline in ("\n", "\r\n", "\r"):
             assert read(FORMS[form].replace("\n", newline).encode(encoding)) == (TERMS, 0)
+
+
+@pytest.mark.parametrize(
+    "text", ["1", "12", "1 2\n", "1, 2, 5, 14, …", "–1\n1\n", "1,\u00a0–2", "Größe;n\n1;2\n", "{[(–]}"]
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+def test_short_texts_are_decoded_as_they_were_saved(text, encoding):
+    assert files.read_text(io.BytesIO(text.encode(encoding))) == text
+
+
+def test_b_files_and_plain_lists_need_no_grammar():
+    code = (
+        "import sys; from gpuwalks.parsing.sequences.sequences import read_sequence as read\n"
+        r"for text in '0 1\n1 2', '1, 2', 'L = [1, 2]', 'n,a\n0,1\n1,2', '[[0, 1], [1, 2], [2, 5]]': read(text)"
+        "\nassert 'lark' not in sys.modules"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_offsets_fractions_and_long_terms():
@@ -106,8 +126,11 @@ def test_offsets_fractions_and_long_terms():
         ("n,a(n)\n#DIV/0!,1\n1,1\n2,2\n", "line 2"),
         *((f"Counts\n{first}\n1\n2\n5\n", "line 2: .*not an integer") for first in ("NaN", "n/a", "#DIV/0!", "inf")),
         ("a(n)\nabout 1\n1\n2\n5\n14\n", "line 2"),
-        ("O 1\n1 1\n2 2\n", "line 1: .*not an index"),
-        (b"PK\x03\x04", "binary"),
+        ("O 1\n1 1\n2 2\n", "line 1: .*two readings"),
+        (gzip.compress(rows("{} {}").encode(), mtime=0), "binary"),
+        ("walks\nabout 1\n1\n2\n5\n14\n", "line 2"),
+        ('walks\n1\n""\n5\n14\n', "line 3: .*missing"),
+        ("x,y,z\n1,7,1\n2,8,5\n5,9,3\n", "3 columns"),
         ("1\n" * 200_001, "limit"),
     ],
     ids=lambda value: str(value)[:24],
