@@ -37,7 +37,7 @@ _ENDING = re.compile(  # all that may follow the last term, but for closing brac
 
 
 def read_sequence(text: str, identifier: str | None = None, modulus: int | None = None) -> Terms:
-    r"""The terms in the text. `identifier` is an OEIS number, and picks one sequence of several.
+    r"""The terms in a text from `files.read_text`. `identifier` is an OEIS number, and picks one sequence of several.
 
     Text that people write with two meanings raises InputError, which names the line and gives both.
     A text that states a modulus is read only with that `modulus`.

@@ -31,7 +31,9 @@ INDEX_NAME = re.compile(r"n|i|k|idx|index|length|steps|#|", re.I)  # pandas give
 TERM_NAME = re.compile(r"[a-z] ?_?[(\[{]?n[)\]}]?|a|terms?|values?|counts?|walks|coefficients?|A[0-9]{6}", re.I)
 
 _INDEX = re.compile(r"-?[0-9]{1,18}")
-_ROW_NAME = re.compile(r'[ |"]*+(?P<name>[^-+0-9,;|\t(\[{<][^,;|\t]{0,40}?)??[ \t,;|:="]+?(?="?[-(]*[0-9])')
+_ROW_NAME = re.compile(  # "a(n)" and the separator behind it, but not "L = ["
+    r'[ |"]*+(?P<name>(?![-+0-9])(?:[^,;|\t(\[{<]|[(\[{]\w[)\]}]){1,40}?)??[ \t,;|:="]+?(?="?[-(]*[0-9])'
+)
 
 
 def from_lines(lines: Sequence[Line], heading: Line) -> Terms:
@@ -53,8 +55,8 @@ def from_lines(lines: Sequence[Line], heading: Line) -> Terms:
     ):
         return from_list([Cell(number, text.strip(" ,;"), "\n") for number, text in lines])  # 429 ⏎ 1,430
     is_wrapped = all(text.endswith(",") for text in texts[:-1])
-    if any(map(_INDEX.fullmatch, header)) or not (separator or any(map(INDEX_NAME.fullmatch, header))):
-        header = []  # it is a title
+    if not separator and (len(header) != len(rows[0][1]) or not any(map(INDEX_NAME.fullmatch, header))):
+        header = []  # the words of a title
     if table := _as_table(rows, header, is_wrapped):
         return table
     if len(rows) > 1 and lines[0][1].lstrip()[0] in ",;":  # a column beside empty ones

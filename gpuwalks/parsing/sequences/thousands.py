@@ -37,7 +37,9 @@ def join_groups(cells: list[Cell]) -> tuple[list[Cell], str | None]:
         if stands_out and grouped == marked and (has_zero or (is_regular and not rises(_values(cells)))):
             _require_unbroken(joined[joined.index(grouped[0]) :], mark)
             return joined, f"line {line}: {example} is read as one term, with grouped digits"
-        one, other = (shown([cell.text.replace(mark, "") for cell in reading]) for reading in (joined, cells))
+        one, other = (
+            shown([re.sub(f"{mark}(?=[0-9]{{3}})", "", cell.text) for cell in reading]) for reading in (joined, cells)
+        )
         raise two_readings(line, one, f"write {example} without its marks", other, "put ', ' between all terms")
     if gaps - {"\n"}:
         require_ungrouped(cells)

@@ -28,7 +28,8 @@ _ENTRY = re.compile(
     re.X,
 )
 _LIST = re.compile(
-    rf"""\s* (?:{CONTAINER.pattern}|Fraction)? [\[({{<] (?! [^][(){{}}]* [])}}] [ ]* :?= )   # but not the label Q(0) =
+    rf"""\s* (?:{CONTAINER.pattern}|Fraction)? [\[({{<]
+         (?! [^][(){{}}]* [])}}] [ ]* :?= | [0-9]+ \*? n )   # but not the label Q(0) =, or a formula such as (2n)!
          [\s\[({{<*|]* (?: ["']?[-+]?[0-9] | -\( | [\w.]+ (?:[(\[]|,[ ]*[-0-9\[]|[ ]?\|) | \] | $ )""",
     re.X,
 )
@@ -144,7 +145,8 @@ def title_note(titles: Sequence[Line], terms: Terms, is_bare: bool) -> str | Non
     """
     for line, text in titles if is_bare else titles[-1:]:
         is_count = text.strip() == str(len(terms.values))
-        is_pair = terms.offset > 0 and re.fullmatch(rf"\s*\S\S?[\s,;]+{_N}\s*", text)  # with a damaged index
+        damaged_index = rf"\S\S?[\s,;]|.*\b{terms.offset - 1}\W*[:=]"  # as in "O 1" or "a (0) = 1"
+        is_pair = terms.offset > 0 and re.fullmatch(rf"(?:{damaged_index})\s*{_N}[,;]?", text[:_GLANCE].strip())
         has_terms = is_bare and _WORDS_AND_TERMS.search(text[-_GLANCE:])
         if is_pair or has_terms or (_TERMS_AND_REMARK.match(text[:_GLANCE]) and not is_count):
             raise terms_or_title(line, text, terms)
