@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 
 from gpuwalks.algebra.numbers import Rational, all_to_flint
+from gpuwalks.asymptotics.given_terms import estimate_given
 from gpuwalks.budget import DEFAULT_BUDGET, check_budget
 from gpuwalks.counting.devices import Device, pick_backend
 from gpuwalks.counting.series import WalkSeries
@@ -20,7 +21,6 @@ from gpuwalks.stages.attempts import Attempts
 from gpuwalks.stages.equations import given_equations, walk_equations
 from gpuwalks.stages.estimate import estimate_walks
 from gpuwalks.stages.findings import Findings
-from gpuwalks.stages.given_estimate import estimate_given
 from gpuwalks.stages.growth import TRIANGLE_DIGITS
 from gpuwalks.stages.proof import proved
 from gpuwalks.stages.residues import modular_equations

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any, cast
 
 from gpuwalks.algebra.equation import exact_terms
-from gpuwalks.algebra.numbers import Rational, to_python
+from gpuwalks.algebra.numbers import Rational, height_bits, to_python
 from gpuwalks.algebra.operators import DifferentialOperator
 from gpuwalks.algebra.solution import Solution, free_indices
 from gpuwalks.budget import NotFound
@@ -23,6 +23,7 @@ from gpuwalks.stages.findings import Findings, Note
 from gpuwalks.stages.nature import Nature
 
 _MOST_UNROLLED = 10**5  # terms; a recurrence that needs more initial ones is given with those that are known
+_MOST_UNROLLED_BITS = 2 * 10**7  # the same, for all of them together; the last doubling may give four times as many
 _FEW_CONDITIONS = 5  # below this, a note calls the evidence thin
 
 
@@ -122,9 +123,13 @@ def _leading_zeros(terms: list[Any]) -> int:
 
 
 def _terms_within_reach(solution: Solution, known: list[Any], count: int) -> list[Any]:
-    if count <= len(known) or count > _MOST_UNROLLED:
+    """Only the known ones, where so many would be too large or the equations leave one open."""
+    if count > _MOST_UNROLLED:
         return known[:count]
+    terms = known
     try:
-        return solution.terms(count)
-    except InputError:  # the equations leave a term open
+        while len(terms) < count and sum(map(height_bits, terms)) <= _MOST_UNROLLED_BITS:
+            terms = solution.terms(min(count, 2 * len(terms) + 1))
+    except InputError:
         return known
+    return terms[:count] if len(terms) >= count else known

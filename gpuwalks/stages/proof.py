@@ -1,7 +1,5 @@
 """Proves the guessed equations of a model."""
 
-from dataclasses import replace
-
 from gpuwalks.budget import Deadline, NotCovered
 from gpuwalks.models.model import Feature
 from gpuwalks.proofs.checker.refusal import Refuted
@@ -9,7 +7,7 @@ from gpuwalks.proofs.provers.prove import prove
 from gpuwalks.result import Result, solution_of
 from gpuwalks.result_parts import Proof
 from gpuwalks.stages.attempts import Attempts
-from gpuwalks.stages.findings import Findings, value_of
+from gpuwalks.stages.findings import Findings
 from gpuwalks.stages.theorems import dropped
 
 _COVERED = frozenset({Feature.WEIGHTS, Feature.END_PLANES, Feature.EVERY})
@@ -27,8 +25,3 @@ def proved(result: Result, budget: float) -> Findings:
         return {"proof": Attempts(budget).run("proof", search)}
     except Refuted as refutation:
         return dropped(refutation)
-
-
-def with_proof(result: Result, budget: float) -> Result:
-    """The bare proof, for timing it."""
-    return replace(result, proof=value_of(proved(result, budget).get("proof"))) if result.differential else result

@@ -16,7 +16,7 @@ SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
-CREATE TABLE survey (options TEXT NOT NULL, chunks INTEGER NOT NULL);
+CREATE TABLE survey (options TEXT NOT NULL, chunks INTEGER NOT NULL, extent_sum INTEGER);
 CREATE TABLE chunks (id INTEGER PRIMARY KEY);  -- the parts of the family that have been enumerated
 CREATE TABLE sequences (
     id INTEGER PRIMARY KEY,
@@ -46,10 +46,21 @@ CREATE TABLE labels (key BLOB NOT NULL, label TEXT NOT NULL, PRIMARY KEY (key, l
 _LABELS = "(SELECT group_concat(label) FROM labels WHERE labels.key = sequences.key)"
 ENUMERATED = ("steps", "size", "step_sets", "trivial", "dimension", "cost", "key", "reversal", _LABELS)
 OUTCOME = ("result", "verdict", "searched", "group_order", "due", "failures", "error", "key")
+_EXTENT = "checksum(options, chunks, (SELECT group_concat(id) FROM chunks), {})"  # the last is the number of sequences
 
 
 def checksum(*values: object) -> int:
     return zlib.crc32("\0".join(map(str, values)).encode(errors="surrogateescape"))
+
+
+def seal_extent(db: sqlite3.Connection, sequences: int) -> None:
+    """Records how far the enumeration has come, so that a lost row shows."""
+    db.execute(f"UPDATE survey SET extent_sum = {_EXTENT.format('?')}", (sequences,))
+
+
+def has_its_extent(db: sqlite3.Connection) -> bool:
+    counted = _EXTENT.format("(SELECT count(*) FROM main.sequences)")
+    return bool(db.execute(f"SELECT extent_sum = {counted} FROM survey").fetchone()[0])
 
 
 def repeated_columns(result: ResultJson) -> dict[str, Any]:

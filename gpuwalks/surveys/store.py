@@ -20,6 +20,7 @@ from gpuwalks.surveys import rows
 from gpuwalks.surveys.filters import IS_PROVED, Filters
 from gpuwalks.surveys.locks import no_locks, require_locks, sole_writer
 from gpuwalks.surveys.options import Options, Subject, as_line, steps_of, stored_form, subject_from
+from gpuwalks.surveys.salvage import is_broken, salvage
 from gpuwalks.surveys.tasks import Member, Outcome
 from gpuwalks.surveys.upgrade import lacking_columns, upgrade
 
@@ -78,14 +79,19 @@ def _model_text(subject: Subject) -> str:
     return as_line(subject) if isinstance(subject, Model) else format_steps(subject)
 
 
+def _prepare(connection: sqlite3.Connection) -> None:
+    connection.text_factory = lambda data: data.decode(errors="surrogateescape")  # damage may leave no UTF-8
+    connection.create_function("checksum", -1, rows.checksum)
+
+
 class Store:
     """An open survey. Get one from `reading` or `writing`."""
 
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
         self.db, self._path = connection, path
-        self._hidden = 0  # damaged rows
-        connection.text_factory = lambda data: data.decode(errors="surrogateescape")  # damage may leave no UTF-8
-        connection.create_function("checksum", -1, rows.checksum)
+        self._hidden = 0  # damaged rows; lost ones count as one
+        self._sequences = 0  # how many there are, for a writer
+        _prepare(connection)
         try:
             options, self.chunk_count = connection.execute("SELECT options, chunks FROM survey").fetchone()
             self.options = Options(**json.loads(options))
@@ -100,10 +106,15 @@ class Store:
             _log.warning("row %d of %s%s is damaged; %s", row, self._path, model, remedy)
         return list(found), [row for row, steps in found.items() if steps is None]
 
+    def _has_lost_rows(self, remedy: str) -> bool:
+        if is_lost := not rows.has_its_extent(self.db):
+            _log.warning("%s has lost rows, or its record of what was enumerated is damaged; %s", self._path, remedy)
+        return is_lost
+
     def hide_damage(self) -> None:
         """For this connection, a view takes the place of the table. A damaged row is pending there, or is absent."""
         damaged, nameless = self._find_damage("it is left out until the survey is run again")
-        self._hidden = len(damaged)
+        self._hidden = len(damaged) + self._has_lost_rows("run the survey again")
         if damaged:
             outcome = (f"iif({_among(damaged)}, {blank}, {name}) AS {name}" for name, blank in _NO_OUTCOME.items())
             self.db.execute(
@@ -111,20 +122,23 @@ class Store:
                 {", ".join(outcome)} FROM main.sequences WHERE NOT {_among(nameless)}"""
             )
 
-    def mend(self) -> None:
+    def mend(self, chunk_count: int) -> None:
         """Forgets what is damaged, so that the stages do it again."""
         damaged, nameless = self._find_damage("it is counted again")
+        is_lost = self._has_lost_rows("the models are enumerated again")
         with self.db:
             self.db.execute("BEGIN")
             for row in set(damaged) - set(nameless):
                 self._set_outcome(row, _NO_OUTCOME)
-            if nameless:  # only a new enumeration tells which models those were; the other rows keep their results
-                self.db.execute("REINDEX")  # a row that differs from its index cannot be deleted
+            if nameless or is_lost:  # only a new enumeration tells their models; the other rows keep their results
                 self.db.execute(f"DELETE FROM sequences WHERE {_among(nameless)}")
                 self.db.execute("DELETE FROM chunks")
                 self.db.execute("DELETE FROM labels")
                 self.db.execute("UPDATE sequences SET step_sets = 0")
                 self.db.execute(_SEAL)
+                self.db.execute("UPDATE survey SET chunks = ?", (chunk_count,))
+                rows.seal_extent(self.db, self.count("1"))
+        self.chunk_count, self._sequences = chunk_count, self.count("1")
 
     def _set_outcome(self, identifier: int, changes: dict[str, str], **values: object) -> None:
         """`changes` has the new value of some columns in SQL, where :name stands for one of `values`."""
@@ -145,11 +159,11 @@ class Store:
             self.db.execute("INSERT INTO chunks VALUES (?)", (chunk,))
             for member in members:
                 row = vars(member) | {"steps": stored_form(member.steps), "size": len(steps_of(member.steps))}
-                self.db.execute(
+                self._sequences += self.db.execute(
                     """INSERT INTO sequences (key, step_sets, trivial, steps, size, dimension, cost, reversal)
                     VALUES (:key, 0, :trivial, :steps, :size, :dimension, :cost, :reversal) ON CONFLICT DO NOTHING""",
                     row,
-                )
+                ).rowcount
                 self.db.execute(
                     """UPDATE sequences SET steps = :steps, size = :size, dimension = :dimension, cost = :cost,
                     reversal = :reversal WHERE key = :key AND :step_sets > 0
@@ -160,6 +174,7 @@ class Store:
                 if member.label:
                     self.db.execute("INSERT OR IGNORE INTO labels VALUES (:key, :label)", row)
             self.db.executemany(f"{_SEAL} WHERE key = ?", {(member.key,) for member in members})
+            rows.seal_extent(self.db, self._sequences)
 
     def count(self, selection: str) -> int:
         return self.db.execute(f"SELECT count(*) FROM sequences WHERE {selection}").fetchone()[0]
@@ -259,10 +274,14 @@ def reading(path: Path) -> Iterator[Store]:
     # Not "ro", which could not roll back what a killed writer left.
     with _connection(path, "rw") as connection, closing(sqlite3.connect("")) as temporary:
         store = _checked(connection, path)
-        if lacking_columns(connection):  # the file stays as the release that wrote it can read it
+        if is_broken(connection):
+            salvage(connection, temporary)
+            store = Store(temporary, path)
+        elif lacking_columns(connection):  # the file stays as the release that wrote it can read it
             connection.backup(temporary)
             store = Store(temporary, path)
-            upgrade(temporary)
+        if lacking_columns(store.db):
+            upgrade(store.db)
         store.hide_damage()
         yield store
 
@@ -283,13 +302,19 @@ def writing(path: Path, options: Options, chunk_count: int) -> Iterator[Store]:
         connection = stack.enter_context(_connection(path, "rwc"))
         connection.execute("SELECT * FROM sqlite_master")  # rolls back a creation that was killed
         if path.stat().st_size == 0:
+            _prepare(connection)
             connection.executescript(rows.SCHEMA)
-            connection.execute("INSERT INTO survey VALUES (?, ?)", (json.dumps(asdict(options)), chunk_count))
+            connection.execute("INSERT INTO survey VALUES (?, ?, NULL)", (json.dumps(asdict(options)), chunk_count))
+            rows.seal_extent(connection, 0)
             connection.commit()
         store = _checked(connection, path)
         if contradiction := store.options.contradiction(options):
             raise InputError(f"{path} {contradiction}; repeat its options, or give another --db")
+        if is_broken(connection):
+            with closing(sqlite3.connect("")) as temporary:
+                salvage(connection, temporary)
+                temporary.backup(connection)  # in one transaction
         if lacking_columns(connection):
             upgrade(connection)
-        store.mend()
+        store.mend(chunk_count)
         yield store

@@ -9,7 +9,16 @@ from gpuwalks.errors import GpuwalksError
 from gpuwalks.migration import due_stages, migrated
 from gpuwalks.result import Result
 from gpuwalks.surveys.options import steps_of, subject_from
-from gpuwalks.surveys.rows import ENUMERATED, FORMAT, OUTCOME, checksum, outcome_columns, paged, repeated_columns
+from gpuwalks.surveys.rows import (
+    ENUMERATED,
+    FORMAT,
+    OUTCOME,
+    checksum,
+    outcome_columns,
+    paged,
+    repeated_columns,
+    seal_extent,
+)
 
 _LATER_COLUMNS = {"due": "TEXT", "enumerated_sum": "INTEGER", "outcome_sum": "INTEGER"}
 _UNREADABLE = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, GpuwalksError)
@@ -25,6 +34,8 @@ def upgrade(db: sqlite3.Connection) -> None:
         db.execute("BEGIN")
         for name in sorted(lacking_columns(db)):
             db.execute(f"ALTER TABLE sequences ADD COLUMN {name} {_LATER_COLUMNS[name]}")
+        db.execute("ALTER TABLE survey ADD COLUMN extent_sum INTEGER")
+        seal_extent(db, db.execute("SELECT count(*) FROM sequences").fetchone()[0])
         db.execute(f"PRAGMA user_version = {FORMAT}")
         for identifier, budget, *values in paged(db, ("budget", *ENUMERATED, *OUTCOME)):
             row, changes = dict(zip(ENUMERATED + OUTCOME, values)), dict[str, Any]()

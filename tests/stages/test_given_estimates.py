@@ -12,9 +12,9 @@ from sympy import primerange
 
 import gpuwalks
 from gpuwalks.algebra.numbers import all_to_flint
+from gpuwalks.asymptotics.given_terms import estimate_given
 from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.reports import exports, terminal
-from gpuwalks.stages.given_estimate import estimate_given
 
 OTTER_RHO, OTTER_KAPPA = Fraction("2.9557652856519949747148"), Fraction("0.4399240125710253040409")
 

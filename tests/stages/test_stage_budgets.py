@@ -3,7 +3,7 @@
 import time
 from fractions import Fraction
 from itertools import count
-from math import prod
+from math import factorial, prod
 
 import pytest
 
@@ -48,3 +48,12 @@ def test_the_factor_of_a_hadamard_product_is_guessed_within_the_budget(slow_mach
     walks = walks_of(read_model(Field(gpuwalks.model("kreweras").to_dict())))
     with pytest.raises(OutOfTime, match="budget of 2 s"):
         InnerGuess(walks, Deadline(2))
+
+
+@pytest.mark.parametrize(
+    "term", [lambda n: (n - 90000) * factorial(n), lambda n: (n - 20000) * sum(Fraction(1, k) for k in range(1, n + 1))]
+)
+def test_a_far_root_of_the_recurrence_does_not_unroll_gigabytes(term):
+    result = gpuwalks.guess([term(n) for n in range(60)], budget=0)
+    assert len(result.initial_terms) == 60
+    assert result.predict(200) == [term(n) for n in range(200)]

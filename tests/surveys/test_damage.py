@@ -34,6 +34,12 @@ def listed(db):
         return opened.summary(), list(opened.entries(Filters())), opened.failures()
 
 
+def essentials(db):
+    summary, entries, _ = listed(db)
+    keys = ("terms", "differential", "labels", "step_sets", "reversal_has_equation")
+    return summary, [[entry[key] for key in keys] for entry in entries]
+
+
 @pytest.fixture
 def db(tmp_path):
     return shutil.copy(DATA / "format-3" / "survey.db", tmp_path / "survey.db")
@@ -93,11 +99,7 @@ def test_a_report_names_the_row_and_shows_the_others(db, style):
     ids=["a term", "the steps", "a label"],
 )
 def test_the_next_run_counts_that_row_and_no_other(db, text, damaged):
-    def essentials():
-        summary, entries, _ = listed(db)
-        return summary, [[entry[key] for key in ("terms", "differential", "labels", "step_sets")] for entry in entries]
-
-    before = essentials()
+    before = essentials(db)
     execute(
         db,
         """CREATE TRIGGER once BEFORE UPDATE OF result ON sequences WHEN old.result IS NOT NULL
@@ -106,7 +108,7 @@ def test_the_next_run_counts_that_row_and_no_other(db, text, damaged):
     db.write_bytes(db.read_bytes().replace(text, damaged))
     done = survey(db)
     assert done.returncode == 0 and done.stderr.count("is damaged; it is counted again") == 1, done.stderr
-    assert essentials() == before
+    assert essentials(db) == before
 
 
 @pytest.mark.parametrize("folder", ["format-1", "format-2", "release-0.1.0"])
@@ -137,3 +139,43 @@ def test_unreadable_options_get_one_line(db):
     execute(db, "UPDATE survey SET options = substr(options, 2)")
     done = gpuwalks("report", db)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "is damaged" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "change", [f"DELETE FROM sequences WHERE {SIMPLE}", "UPDATE chunks SET id = 1", "UPDATE survey SET chunks = 2"]
+)
+def test_a_lost_row_or_chunk_is_noticed_and_made_good(db, caplog, change):
+    before = essentials(db)
+    execute(db, change)
+    assert not listed(db)[0]["complete"] and "has lost rows" in caplog.text
+    assert survey(db).returncode == 0
+    assert essentials(db) == before
+
+
+def page_of(db, name):
+    """The bytes of the first page of a table or an index."""
+    [(page,)] = execute(db, f"SELECT rootpage FROM sqlite_master WHERE name = '{name}'")
+    [(size,)] = execute(db, "PRAGMA page_size")
+    return slice((page - 1) * size, page * size)
+
+
+@pytest.mark.parametrize("index", ["by_size", "sqlite_autoindex_sequences_1", "sqlite_autoindex_labels_1"])
+def test_a_damaged_index_changes_no_report(db, index):
+    before, whole, page = essentials(db), db.read_bytes(), page_of(db, index)
+    for place in [page.start, *range(page.stop - 120, page.stop, 7)]:
+        db.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+        assert essentials(db) == before, place
+    assert survey(db).returncode == 0
+    assert execute(db, "PRAGMA integrity_check") == [("ok",)]
+
+
+def test_a_page_of_zeros_loses_only_its_own_rows(db):
+    before, data = essentials(db), bytearray(db.read_bytes())
+    [(size,)] = execute(db, "PRAGMA page_size")
+    start = data.index(b'"86/27"') // size * size
+    data[start : start + size] = bytes(size)
+    db.write_bytes(data)
+    summary, entries = essentials(db)
+    assert summary["damaged"] and entries and all(entry in before[1] or entry[-1] is None for entry in entries)
+    assert survey(db).returncode == 0
+    assert essentials(db) == before
