@@ -13,7 +13,6 @@ from gpuwalks.models.ends import split_end
 from gpuwalks.models.model import Model, in_corner
 from gpuwalks.models.point_sets import with_coordinates
 from gpuwalks.models.space import Point
-from gpuwalks.parsing.model_lists import as_line as as_line
 from gpuwalks.parsing.model_lists import read_lines
 from gpuwalks.parsing.models import build
 from gpuwalks.parsing.models.build import TypedOptions

@@ -14,12 +14,13 @@ from gpuwalks.errors import GpuwalksError, InputError
 from gpuwalks.files import require_writable
 from gpuwalks.models.model import Model
 from gpuwalks.models.space import format_steps
+from gpuwalks.parsing.model_lists import as_line
 from gpuwalks.result import NO_EQUATION
 from gpuwalks.survey_parts import EntryJson, FailureJson, SummaryJson
 from gpuwalks.surveys import rows
 from gpuwalks.surveys.filters import IS_PROVED, Filters
 from gpuwalks.surveys.locks import no_locks, require_locks, sole_writer
-from gpuwalks.surveys.options import Options, Subject, as_line, steps_of, stored_form, subject_from
+from gpuwalks.surveys.options import Options, Subject, steps_of, stored_form, subject_from
 from gpuwalks.surveys.salvage import is_broken, salvage
 from gpuwalks.surveys.tasks import Member, Outcome
 from gpuwalks.surveys.upgrade import lacking_columns, upgrade

@@ -51,14 +51,6 @@ _FONT = r"\\(?:math(?:cal|frak|scr|bb|bf|rm|sf|it)|text(?:rm|tt|sf|bf|it)?|mbox|
 _BARRED = r"\\bar *(?:([a-zA-Z0-9])|\{ ?([0-9]+|(?:[a-zA-Z](?:_?[0-9]|_\{[0-9]\}|\[[0-9]\])? ?)+) ?\})"
 
 
-def plain(text: str) -> str:
-    """Typographic minus signs, spaces and wide characters as ASCII. Superscripts stay: 2³ is not 23."""
-    if not text.isascii():
-        text = "".join(c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
-        text = re.sub("[\ufe0f\ufe0e\u200b]", "", re.sub("[−–‐]", "-", text))
-    return text.strip()
-
-
 def normalized(text: str, limit: int = MAX_CHARACTERS) -> str:
     r"""The text without what only changes its looks. A bar follows its letter or digit.
 

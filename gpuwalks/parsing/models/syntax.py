@@ -23,7 +23,9 @@ def parse(grammar: str, start: str, text: str, advice: str) -> Node:
     if max(accumulate(((c in "([{⌊") - (c in ")]}⌋") for c in text), initial=0)) > MAX_DEPTH:
         raise Unreadable(f"it is nested deeper than the limit of {MAX_DEPTH}")
     try:
-        return parser(Path(__file__).with_name(f"{grammar}.lark"), *_STARTS[grammar]).parse(text, start)
+        return parser(Path(__file__).with_name(f"{grammar}.lark"), *_STARTS[grammar], propagate_positions=True).parse(
+            text, start
+        )
     except UnexpectedInput as error:
         if isinstance(error, UnexpectedToken) and error.token.type == "$END":
             raise Unreadable(f"it ends too early, or a bracket is not closed; {advice}") from None

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
-from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
+from lark import Token, Tree, UnexpectedInput, UnexpectedToken
 
 from gpuwalks.errors import MAX_GIVEN, excerpt
+from gpuwalks.parsing.grammars import parser
 from gpuwalks.parsing.sequences.cleaning import as_text
 from gpuwalks.parsing.sequences.terms import DOTS, Line, problem, read_number
 
@@ -24,16 +25,11 @@ RATIO = re.compile(r"(?:\w+\.)?(?:Fraction|Rational|f?mpq|MPQ|QQ)")
 WRAPPER = re.compile(r"(?:\w+\.)?(?:Integer|f?mpz|MPZ|ZZ|big|BigInt|U?Int[0-9]*|u?int[0-9]*)|")
 
 
-@cache
-def _parser(grammar: str) -> Lark:
-    return Lark.open(grammar, rel_to=__file__, parser="lalr", lexer="basic")
-
-
 def parse(grammar: str, lines: Sequence[Line]) -> Node:
     _require_paired(lines)
     text = as_text(lines).rstrip()
     try:
-        return _parser(grammar).parse(text)
+        return parser(Path(__file__).with_name(grammar), "start", lexer="basic").parse(text)
     except UnexpectedInput as error:
         if isinstance(error, UnexpectedToken) and error.token.type == "$END":
             raise problem(lines[-1][0], "the input is cut off") from None

@@ -29,6 +29,7 @@ _OFFSET_HINT = re.compile(  # offset: 1, n >= 1, n = 1..20, a(1) = or a[1..20]
              | [a-z] (?:[(\[]|_\{?) (?= -?[0-9]+ (?:[)\]}]?[ ]*[=,] | \.\.) ) ) (-?[0-9]{1,9})""",
     re.I | re.X,
 )
+_PLAIN_ENTRY = re.compile(r"\s*a\(([0-9]+)\) *= *(-?[0-9]+)\s*")
 _ENDING = re.compile(  # all that may follow the last term, but for closing brackets
     r"""(?: \s* [,;+-]? \s* (?:\.\.\.+|\.[ ]\.[ ]\.|\betc\b) )? (?P<brackets> [\s*|]* [\])}>]+ )?
         (?: [\s,;]+ \(? (?:for[ ]+)? n [ ]*>=[ ]* -?[0-9]+ [ ]* \)? )? (?: [\s~.,;:|] | (?<=\])' )* $""",
@@ -149,6 +150,9 @@ def _read(notation: str, lines: list[Line], heading: Line) -> Terms:
     if notation == "list" and re.fullmatch(r"(?:\[[-0-9/,;\s]*\]|\([-0-9/,;\s]*\)|\{[-0-9/,;\s]*\})", whole):
         # Plain numbers in brackets need no grammar, and are read far faster without.
         return tables.from_brackets(split_cells([(number, text.strip("[](){} \t")) for number, text in lines]))
+    rows = [(number, [*entry.groups()]) for number, text in lines if (entry := _PLAIN_ENTRY.fullmatch(text))]
+    if len(rows) == len(lines):  # nor does a(n) = ... on each line
+        return tables.from_pairs(rows, in_order=False)
 
     from gpuwalks.parsing.sequences.lists import read_list
     from gpuwalks.parsing.sequences.series import read_series

@@ -147,13 +147,19 @@ def title_note(titles: Sequence[Line], terms: Terms, is_bare: bool) -> str | Non
         is_count = text.strip() == str(len(terms.values))
         damaged_index = rf"\S\S?[\s,;]|.*\b{terms.offset - 1}\W*[:=]"  # as in "O 1" or "a (0) = 1"
         is_pair = terms.offset > 0 and re.fullmatch(rf"(?:{damaged_index})\s*{_N}[,;]?", text[:_GLANCE].strip())
-        has_terms = is_bare and _WORDS_AND_TERMS.search(text[-_GLANCE:])
+        has_terms = is_bare and (_WORDS_AND_TERMS.search(text[-_GLANCE:]) or _labels_a_term(text, terms))
         if is_pair or has_terms or (_TERMS_AND_REMARK.match(text[:_GLANCE]) and not is_count):
             raise terms_or_title(line, text, terms)
     for line, text in titles:
         if re.search(rf"^\W*[0-9]+(?:[\s,;*^!]|\W*$)|[0-9][\s,;:]+{_N}|[:=] *{_N}\s*(?:,|$)", text[:_GLANCE]):
             return f"line {line} is taken as a title, and its numbers are not read"
     return None
+
+
+def _labels_a_term(title: str, terms: Terms) -> bool:
+    """As "Catalan: 1" may. A number above the first term, as in "terms: 30", begins no list that grows."""
+    label = re.fullmatch(r"(?i)(?!\W*offset)(?!\W*n *=[^:]*$).*[:=,]\s*(-?[0-9]{1,18})\s*", title[-_GLANCE:])
+    return bool(label and abs(int(label[1])) <= max(1, abs(terms.values[0])))
 
 
 def label_note(line: int, label: str, terms: Terms) -> str | None:
