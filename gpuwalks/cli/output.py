@@ -26,14 +26,10 @@ def emit(pieces: Iterable[str], path: Path | None = None) -> None:
     encoded = (piece.encode(errors="replace") for piece in pieces)
     if path is None or str(path) == "-":
         _write_standard_output(encoded)
-    else:
-        _write_file(encoded, path)
-
-
-def _write_file(pieces: Iterable[bytes], path: Path) -> None:
+        return
     try:
         with replacing(path) as stream:
-            stream.writelines(pieces)
+            stream.writelines(encoded)
     except OSError as error:
         raise GpuwalksError(f"cannot write {path}: {error.strerror}") from None
 

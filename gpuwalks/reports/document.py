@@ -29,13 +29,13 @@ def describe(result: Result, brief: bool = False) -> Document:
         consequences: [*([] if is_guessed else laws), *_consequences(result, brief)],
         GUESSED_TITLE: laws if is_guessed else [],
     }
-    sections = [*_sections(results), *known_from_steps(result)]
+    sections = [*_sections(results), *known_from_steps(result, brief)]
     evidence = {"Proof": [] if brief else [("", text) for text in proof_in_words(result)], "Sieves": _sieves(result)}
     return Document(phrases.headline(result), list(_facts(result, brief)), result.notes, sections, _sections(evidence))
 
 
-def known_from_steps(result: Result) -> list[Section]:
-    growth = [*theory_phrases.growth_rows(result), *theory_phrases.estimate_rows(result)]
+def known_from_steps(result: Result, brief: bool = False) -> list[Section]:
+    growth = [*theory_phrases.growth_rows(result), *theory_phrases.estimate_rows(result, brief)]
     return _sections(
         {
             "By theorem, from the steps alone": theory_phrases.theory_rows(result),

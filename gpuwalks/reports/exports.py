@@ -92,7 +92,8 @@ def _remarks(result: Result) -> list[str]:
         lines.append(f"{phrases.series_text(result)}. The equations are {standing}.")
     lines += [_in_ascii(reason) for _, reason in theory_phrases.theory_rows(result)]
     if growth := result.growth:
-        lines.append(f"a(n) grows like rho^n n^alpha, with {theory_phrases.short_text(growth)}: {growth['reason']}")
+        law = phrases.as_typed(*theory_phrases.short_growth(growth))
+        lines.append(f"a(n) grows like rho^n n^alpha, with {law}: {growth['reason']}")
     if result.estimate and not result.model:
         rows = "; ".join(text for _, text in theory_phrases.estimate_rows(result))
         lines.append(f"Estimate of a(n) ~ kappa rho^n n^alpha: {rows}.")

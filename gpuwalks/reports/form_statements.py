@@ -19,10 +19,9 @@ _UNBROKEN = 70  # characters
 
 def solution_statements(result: Result, brief: bool) -> Iterator[Row]:
     if result.factors:
-        operators: list[Piece] = (
-            [] if brief else ["(with D for the derivative)", *(Operator(f.coefficients) for f in result.factors)]
-        )
-        yield "factors", _factors_text(result), *operators
+        operators = (Operator(factor.coefficients, f"L{k}") for k, factor in enumerate(result.factors, 1))
+        in_full: list[Piece] = [] if brief else ["(with D for the derivative)", *operators]
+        yield "factors", _factors_text(result), *in_full
     if result.hypergeometric:
         yield "2F1", gauss_function(result.hypergeometric)
     if result.curve:

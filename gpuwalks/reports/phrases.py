@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
@@ -98,13 +99,14 @@ def python_integers(text: str) -> str:
     return _LONG_INTEGER.sub(lambda digits: hex(from_decimal(digits[0])), text)
 
 
+@lru_cache(maxsize=1024)  # the rows of a survey share most of theirs
 def read_stored(text: str) -> Formula:
     return read_formula(python_integers(text))
 
 
-def as_typed(formula: Formula) -> str:
+def as_typed(*pieces: str | Formula) -> str:
     """With the sign for a power that the equations have."""
-    return formula_text(formula).replace("**", "^")
+    return " ".join(piece if isinstance(piece, str) else formula_text(piece).replace("**", "^") for piece in pieces)
 
 
 def is_fraction(stored: str | None) -> bool:

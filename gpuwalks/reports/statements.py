@@ -1,5 +1,6 @@
 """What a report is made of. The terminal, the page and LaTeX each set it in their own way."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpuwalks.algebra.equation import Equation
@@ -9,8 +10,11 @@ Piece = str | Formula | Equation  # a str is plain words, which may hold short m
 Row = tuple[Piece, ...]  # a label, empty if it goes on from the row before, and pieces with gaps between
 
 
+@dataclass(frozen=True, repr=False)
 class Operator(Equation):
     """A factor. It is written in D, and with no F, which need not solve it."""
+
+    name: str
 
     def unknown(self, i: int, latex: bool = False) -> str:
         return f"D^{i}" if i > 1 else "D" * i

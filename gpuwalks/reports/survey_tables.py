@@ -8,12 +8,12 @@ from itertools import chain, islice
 from typing import Any
 
 from gpuwalks.asymptotics.doubt import is_guessed
-from gpuwalks.formula import Name
+from gpuwalks.formula import Formula, Name
 from gpuwalks.models.space import format_steps, unit_steps
-from gpuwalks.reports import phrases, theory_phrases
+from gpuwalks.reports import phrases
 from gpuwalks.reports.asymptotic_statements import growth
-from gpuwalks.reports.phrases import read_stored
 from gpuwalks.reports.streams import joined, open_object
+from gpuwalks.reports.theory_phrases import first_digits, short_growth
 from gpuwalks.result import NO_EQUATION
 from gpuwalks.survey_parts import EntryJson, FailureJson, SummaryJson
 
@@ -22,7 +22,7 @@ LEGEND = (
     "Sizes are order, degree. Rev.: whether the reversed steps have an equation.",
     "Group: its order; blank where it was not computed, or was not found to be finite.",
     "Theorem: the nature of the series, from the steps alone; where it is blank, nothing is proved.",
-    "Asymptotics: the formula of a constant is guessed from its digits.",
+    "Asymptotics: the formula of a constant is guessed from its digits. Several constants go by n modulo their number.",
     "Form: the genus, or the orders of the factors. A verdict with ? rests on the p-curvature.",
 )
 
@@ -31,7 +31,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t")  # a spreadsheet would run a cell t
 _SAMPLED_ROWS = 1000  # they set the width of the steps, since the first row is out before the last is read
 _WIDEST_STEPS = 48
 
-_TABLE = {  # keys of `shown_cells`, with their heads and widths
+COLUMNS = {  # after the steps: keys of `shown_cells`, with their heads, and their widths in a terminal
     "terms": ("first terms", 30),
     "dimension": ("dim", 3),
     "group_order": ("group", 5),
@@ -94,8 +94,8 @@ def _equation(entry: EntryJson) -> str:
     return phrases.existence(theory) if (theory := entry.get("theory")) else ""
 
 
-def _kappas(law: Any) -> list[str]:
-    return [exact or digits for exact, digits in zip(law["kappa_exact"], law["kappa"])]
+def _kappas(law: Any) -> str:
+    return "; ".join(exact or digits for exact, digits in zip(law["kappa_exact"], law["kappa"]))
 
 
 _CELLS: dict[str, Callable[[EntryJson], str]] = {  # the columns of the CSV
@@ -117,7 +117,7 @@ _CELLS: dict[str, Callable[[EntryJson], str]] = {  # the columns of the CSV
     "alpha": _cell("asymptotics", "alpha"),
     "beta": _cell("asymptotics", "beta"),
     "kappa": _cell("asymptotics", "kappa", written="; ".join),
-    "kappa_exact": _cell("asymptotics", written=lambda law: "; ".join(_kappas(law))),
+    "kappa_exact": _cell("asymptotics", written=_kappas),
     "factor_orders": _cell("factors", written=lambda factors: " ".join(str(one["order"]) for one in factors)),
     "hypergeometric": _cell("hypergeometric", written="2F1({a}, {b}; {c}; {argument})".format_map),
     "genus": _cell("curve", "genus"),
@@ -147,11 +147,21 @@ def shown_cells(entry: EntryJson) -> dict[str, str]:
     row["form"] = (
         f"genus {row['genus']}" if row["genus"] else row["factor_orders"] + " 2F1" * bool(row["hypergeometric"])
     )
-    if law := entry["asymptotics"]:
-        row["growth"] = phrases.as_typed(Name("kappa") * growth(law)) + " (guessed)" * is_guessed(law)
-    else:
-        row["growth"] = theory_phrases.short_text(known) if (known := entry.get("growth")) else ""
+    row["growth"] = phrases.as_typed(*short_law(entry))
     return row
+
+
+def short_law(entry: EntryJson) -> list[str | Formula]:
+    """From the equation if there is one, and else from the steps."""
+    if not (law := entry["asymptotics"]):
+        return list(short_growth(known)) if (known := entry.get("growth")) else []
+    kappas = zip(law["kappa_exact"], law["kappa"])
+    first, *others = (phrases.read_stored(exact) if exact else first_digits(digits) for exact, digits in kappas)
+    standing = ["(guessed)"] * is_guessed(law)
+    if isinstance(first, Formula) and not others:
+        return [first * growth(law), *standing]
+    values = [first, *(piece for other in others for piece in ("or", other))]
+    return [Name("kappa") * growth(law), "with kappa =", *values, *standing]
 
 
 def entry_bits(entry: EntryJson) -> str | None:
@@ -189,7 +199,7 @@ def _csv_line(values: Iterable[object]) -> str:
 
 def as_table(summary: SummaryJson, entries: Iterable[EntryJson], failures: Sequence[FailureJson]) -> Iterator[str]:
     rows = map(_table_row, entries)
-    heads, widths = zip(*_TABLE.values())
+    heads, widths = zip(*COLUMNS.values())
     first = [["steps", *heads], *islice(rows, _SAMPLED_ROWS)]
     steps_width = max(len(row[0]) for row in first if len(row[0]) <= _WIDEST_STEPS)
     yield summary_text(summary) + "\n\n"
@@ -211,11 +221,7 @@ def _table_line(texts: Iterable[str], widths: Iterable[int]) -> str:
 
 def _table_row(entry: EntryJson) -> list[str]:
     row = shown_cells(entry)
-    row["terms"] = ", ".join(phrases.first_terms(entry["terms"], _TABLE["terms"][1]))
-    if law := entry["asymptotics"]:
-        kappas = zip(law["kappa_exact"], law["kappa"])
-        values = "; ".join(phrases.as_typed(read_stored(exact)) if exact else digits for exact, digits in kappas)
-        row["growth"] += f"; kappa = {values}"
+    row["terms"] = ", ".join(phrases.first_terms(entry["terms"], COLUMNS["terms"][1]))
     if label := "".join(c for c in row["label"] if c.isprintable()):
         row["growth"] += f"  # {label}"
-    return [entry_bits(entry) or row["steps"], *(row[key] for key in _TABLE)]
+    return [entry_bits(entry) or row["steps"], *(row[key] for key in COLUMNS)]

@@ -6,7 +6,7 @@ from gpuwalks.asymptotics.digits import rounding_error
 from gpuwalks.budget import SKIPPED
 from gpuwalks.formula import Formula
 from gpuwalks.reports.line_breaks import first_root
-from gpuwalks.reports.phrases import SHOWN_CLASSES, as_typed, is_fraction, read_stored, residue_class, value
+from gpuwalks.reports.phrases import SHOWN_CLASSES, is_fraction, read_stored, residue_class, value
 from gpuwalks.reports.statements import Row
 from gpuwalks.result import Result
 from gpuwalks.result_parts import Estimate, Growth
@@ -43,7 +43,8 @@ def short_growth(growth: Growth) -> Iterator[str | Formula]:
     """For a table: a formula only if it is short, and the first digits.
 
     >>> rho = {"rho": "2*sqrt(2)", "rho_decimal": "2.8284271247461"}
-    >>> short_text({**rho, "alpha": "-2", "alpha_decimal": "-2.0", "status": "theorem"})
+    >>> from gpuwalks.reports.phrases import as_typed
+    >>> as_typed(*short_growth({**rho, "alpha": "-2", "alpha_decimal": "-2.0", "status": "theorem"}))
     'rho = 2*sqrt(2) = 2.8284271247... and alpha = -2 (theorem)'
     """
     for k, (name, exact, digits) in enumerate(_growth_values(growth)):
@@ -56,19 +57,15 @@ def short_growth(growth: Growth) -> Iterator[str | Formula]:
     yield f"({growth['status']})"
 
 
-def short_text(growth: Growth) -> str:
-    return " ".join(piece if isinstance(piece, str) else as_typed(piece) for piece in short_growth(growth))
-
-
 def first_digits(decimal: str) -> str:
     if len(decimal) <= _SHORT_DECIMAL or "e" in decimal or "." not in decimal[:_SHORT_DECIMAL]:
         return decimal
     return decimal[:_SHORT_DECIMAL] + "..."
 
 
-def estimate_rows(result: Result) -> list[tuple[str, str]]:
+def estimate_rows(result: Result, brief: bool = False) -> list[tuple[str, str]]:
     if result.estimate:
-        return [("estimate", _estimate_text(result.estimate, result.growth)), *_kappa_rows(result.estimate)]
+        return [("estimate", _estimate_text(result.estimate, result.growth)), *_kappa_rows(result.estimate, brief)]
     if "estimate" in result.missing:
         return [("estimate", f"none: {result.missing['estimate']}")]
     return []
@@ -95,13 +92,13 @@ def _estimate_text(estimate: Estimate, growth: Growth | None) -> str:
     return f"{values}; estimated{terms}{method}"
 
 
-def _kappa_rows(estimate: Estimate) -> list[tuple[str, str]]:
+def _kappa_rows(estimate: Estimate, brief: bool) -> list[tuple[str, str]]:
     kappas = estimate.get("kappa") or []
     rows = [
         ("", " ".join([_with_error("kappa", digits), *residue_class(residue, len(kappas))]))
         for residue, digits in enumerate(kappas)
         if digits != "0"
     ]
-    if len(rows) > SHOWN_CLASSES:
+    if brief and len(rows) > SHOWN_CLASSES:
         return [*rows[:SHOWN_CLASSES], ("", "the other classes are in --json")]
     return [*rows, ("", "kappa = 0 for all other n")] if "0" in kappas else rows

@@ -48,7 +48,7 @@ _TOKEN = re.compile(
     r"\^(?P<upper>(?<=F\^)\([0-9]+\)|\w+)|\^\((?P<exponent>[-0-9/]+)\)"
     r"|(?P<digits>\.[0-9]{15,})|(?<=[0-9])e(?P<decade>[+-]?[0-9]+)"
     r"|(?P<weight>\*(?=\(-?[0-9]+[,)]))"  # of a step
-    rf"|(?P<sign>{_SIGN})|(?P<letter>[A-Za-z])|(?<=[a-z])(?P<lower>[0-9]+)|(?P<long>[0-9]{{30}}(?=[0-9]{{30}}))"
+    rf"|(?P<sign>{_SIGN})|(?P<letter>[A-Za-z])|(?<=[A-Za-z])(?P<lower>[0-9]+)|(?P<long>[0-9]{{30}}(?=[0-9]{{30}}))"
     r"|(?P<gap>(?<=\)) (?=[0-9(]))"  # in a list of points
 )
 
@@ -56,7 +56,9 @@ _TOKEN = re.compile(
 def _equation_lines(equation: Equation) -> list[str]:
     """A long one has a line for each summand."""
     summands = equation.summands(equation.unknown)
-    if not isinstance(equation, Operator):
+    if isinstance(equation, Operator):
+        summands[0] = f"{equation.name} = {summands[0]}"
+    else:
         summands[-1] += " = 0"
     return summands if sum(map(len, summands)) > _LONG_EQUATION else [" ".join(summands)]
 
@@ -99,7 +101,7 @@ class Notation:
         return re.sub(_FORMULA, lambda _: next(formulas), "".join(parts))
 
     def _mathematics(self, plain: str) -> str:
-        typeset = " ".join(_TOKEN.sub(self._token, plain).split())
+        typeset = re.sub(" +", " ", _TOKEN.sub(self._token, plain)).strip()
         return typeset if typeset.isdigit() else self.mathematics.format(typeset)
 
     def _token(self, found: re.Match[str]) -> str:

@@ -3,7 +3,9 @@
 import json
 import os
 import pty
+import re
 import resource
+import shlex
 import signal
 import subprocess
 import sys
@@ -14,7 +16,9 @@ import pytest
 from commands import COMMAND, background, gpuwalks, output, wait_until
 
 from gpuwalks.cli import run
+from gpuwalks.cli.commands import EXAMPLES
 from gpuwalks.modular import decimal
+from gpuwalks.parsing.models.names import MODELS
 
 
 def test_count_formats(capsys):
@@ -127,7 +131,27 @@ def test_help_is_light():
         [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
     )
     assert "pipeline" in imports.stdout
-    assert not any(name in imports.stderr for name in ("sympy", "cupy", "distributed", "numpy"))
+    assert not any(
+        name in imports.stderr for name in ("sympy", "cupy", "distributed", "numpy", "flint", "lark", "jinja2")
+    )
+
+
+@pytest.mark.parametrize("command", ["", "count", "pipeline", "survey"])
+def test_help_lists_the_named_models(capsys, command):
+    assert run([*command.split(), "--help"]) == 0
+    assert capsys.readouterr().out.partition("Named models:")[2].replace(",", " ").split() == list(MODELS)
+
+
+@pytest.mark.long
+def test_the_examples_in_the_help_run(capsys, tmp_path):
+    for command in EXAMPLES:
+        assert run([command.__name__, "--help"]) == 0
+        examples = re.findall(r"^ +gpuwalks (.*)", capsys.readouterr().out.partition("Examples:")[2], re.M)
+        assert examples == EXAMPLES[command]
+        for example in examples:
+            printed = ""
+            for part in example.split(" | gpuwalks "):
+                printed = output(*shlex.split(part), input=printed, cwd=tmp_path)
 
 
 def test_guess_from_standard_input():

@@ -1,8 +1,8 @@
 """The pictures of a model: its steps, and where its walks end."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
-from math import atan2, ceil, hypot, log, pi
+from dataclasses import replace
+from math import atan2, ceil, degrees, hypot, log
 
 from gpuwalks.counting.count import count_endpoints
 from gpuwalks.counting.cpu import CpuBackend
@@ -10,7 +10,7 @@ from gpuwalks.errors import InputError
 from gpuwalks.models.model import Model, Weight
 from gpuwalks.models.point_sets import EVERYWHERE
 from gpuwalks.models.space import Point, axis_names
-from gpuwalks.reports.html.svg import Figure, Plot, Range
+from gpuwalks.reports.html.svg import Figure, Plot
 
 # The steps are drawn in panels, in the units of the view box.
 _PANEL_WIDTH, _PANEL_HEIGHT = 110, 125  # the height has room for a label
@@ -40,55 +40,29 @@ def steps_figure(model: Model) -> Figure:
     if model.dimension == 3:
         layers |= {(-1,), (0,), (1,)}
     reach = max(1, *(abs(move) for step in steps for move in step[:2]))
+    unit, moves = _LONGEST_MOVE / reach, range(-reach, reach + 1, ceil(reach / 4))  # at most 9 by 9 points are shown
+    grid = [f'<circle class="faint" cx="{unit * a}" cy="{-unit * b}" r="1.6"/>' for a in moves for b in moves]
     marks = []
     for k, layer in enumerate(sorted(layers)):
         row, column = divmod(k, _PANELS_IN_A_ROW)
-        panel = _Panel(_PANEL_WIDTH // 2 + _PANEL_WIDTH * column, _PANEL_WIDTH // 2 + _PANEL_HEIGHT * row, reach)
-        marks += panel.grid()
-        marks += [panel.arrow(step[0], step[1], weight) for step, weight in steps.items() if step[2:] == layer]
-        marks.append(panel.label(_layer_text(layer, model.dimension)))
+        x, y = _PANEL_WIDTH // 2 + _PANEL_WIDTH * column, _PANEL_WIDTH // 2 + _PANEL_HEIGHT * row
+        arrows = [
+            _arrow(unit * step[0], -unit * step[1], weight) for step, weight in steps.items() if step[2:] == layer
+        ]
+        label = f'<text y="60" text-anchor="middle">{_layer_text(layer, model.dimension)}</text>'
+        marks += [f'<g transform="translate({x} {y})">', *grid, *arrows, label, "</g>"]
     caption = model.steps_text if len(model.steps) < _MANY_STEPS else f"{len(model.steps)} of them."
     return Figure("Steps", caption, _view_box(len(layers)), marks)
 
 
-@dataclass(frozen=True)
-class _Panel:
-    """The plane around (x, y) of the view box, out to moves of `reach`."""
-
-    x: int
-    y: int
-    reach: int
-
-    @property
-    def unit(self) -> float:
-        return _LONGEST_MOVE / self.reach
-
-    def grid(self) -> list[str]:
-        """Lattice points, thinned out to at most 9 by 9."""
-        moves = range(-self.reach, self.reach + 1, ceil(self.reach / 4))
-        return [
-            f'<circle class="faint" cx="{self.x + self.unit * a}" cy="{self.y - self.unit * b}" r="1.6"/>'
-            for a in moves
-            for b in moves
-        ]
-
-    def arrow(self, a: int, b: int, weight: Weight) -> str:
-        """It is drawn to the right and then turned. A step that stays put in this plane is a small circle."""
-        turn, length = -atan2(b, a) * 180 / pi, self.unit * hypot(a, b)
-        shape = f"M0 0H{length - 5:.1f}m-3 -3l7 3l-7 3z" if length else "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0"
-        mark = f'<path class="arrow" transform="translate({self.x} {self.y}) rotate({turn:.1f})" d="{shape}"/>'
-        if weight != 1:
-            place = f'x="{self.x + self.unit * a + 4}" y="{self.y - self.unit * b - 4}"'
-            mark += f"<text {place}>×{_weight_text(weight)}</text>"
+def _arrow(x: float, y: float, weight: Weight) -> str:
+    """It is drawn to the right and then turned. A step that stays put in this plane is a small circle."""
+    shape = f"M0 0H{hypot(x, y) - 5:.1f}m-3 -3l7 3l-7 3z" if x or y else "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0"
+    mark = f'<path class="arrow" transform="rotate({degrees(atan2(y, x)):.1f})" d="{shape}"/>'
+    if weight == 1:
         return mark
-
-    def label(self, text: str) -> str:
-        return f'<text x="{self.x}" y="{self.y + 60}" text-anchor="middle">{text}</text>'
-
-
-def _weight_text(weight: Weight) -> str:
-    """The caption has it in full."""
-    return str(weight) if len(str(weight)) <= _LONG_WEIGHT else f"~{float(weight):.1e}"
+    text = str(weight) if len(str(weight)) <= _LONG_WEIGHT else f"~{float(weight):.1e}"  # the caption has it in full
+    return f'{mark}<text x="{x + 4}" y="{y - 4}">×{text}</text>'
 
 
 def _layer_text(layer: Point, dimension: int) -> str:
@@ -112,13 +86,17 @@ def endpoints_figure(model: Model) -> Figure | None:
         polynomials = [{point: int(count) for point, count in counts.items()} for counts in counted]
     except InputError:
         return None
+    weights: Counter[tuple[int, int]] = Counter()
     if model.dimension == 1:
-        weights, names, where = _shares_by_length(polynomials), ("n", "x"), "for each number n of steps"
+        names, where = ("n", "x"), "for each number n of steps"
+        for n, counts in enumerate(polynomials):
+            total = sum(counts.values())
+            weights.update({(n, x): (count << _SHARE_BITS) // total for (x,), count in counts.items()})
     else:
         first, second, *others = axis_names(model.dimension)
-        weights, names, where = _projected(polynomials[length]), (first, second), f"after {length} steps"
-        if others:
-            where += f", summed over {', '.join(others)}"
+        names, where = (first, second), f"after {length} steps" + f", summed over {', '.join(others)}" * bool(others)
+        for (x, y, *_), count in polynomials[length].items():
+            weights[x, y] += count
     if not any(weights.values()):
         return None
     plot = _heat_map(weights, names, same_scale=model.dimension > 1)
@@ -132,61 +110,23 @@ def _heat_length(model: Model) -> int:
     return max(_LEAST_HEAT_LENGTH, _HEAT_LENGTH[model.dimension] // min(reach, _MOST_SHORTENING))
 
 
-def _shares_by_length(polynomials: list[dict[Point, int]]) -> Counter[tuple[int, int]]:
-    """For each (n, x), the share of the walks of length n that end at x."""
-    shares: Counter[tuple[int, int]] = Counter()
-    for n, counts in enumerate(polynomials):
-        total = sum(counts.values())
-        for (x,), count in counts.items():
-            shares[n, x] = (count << _SHARE_BITS) // total
-    return shares
-
-
-def _projected(counts: dict[Point, int]) -> Counter[tuple[int, int]]:
-    """Summed over all coordinates but the first two."""
-    sums: Counter[tuple[int, int]] = Counter()
-    for point, count in counts.items():
-        sums[point[0], point[1]] += count
-    return sums
-
-
-@dataclass(frozen=True)
-class _Bins:
-    """The `span` integers from `low` on, in at most _HEAT_BINS runs of one size.
-
-    >>> bins = _Bins(low=10, span=120)
-    >>> bins.size, bins.start_of(17)
-    (3, 16)
-    """
-
-    low: int
-    span: int
-
-    @property
-    def size(self) -> int:
-        return ceil(self.span / _HEAT_BINS)
-
-    @property
-    def limits(self) -> Range:
-        """An integer takes up half a unit on each side, and the last bin may start at the last integer."""
-        return self.low - 0.5, self.low + self.span + self.size - 1.5
-
-    def start_of(self, value: int) -> int:
-        return value - (value - self.low) % self.size
-
-
 def _heat_map(weights: Counter[tuple[int, int]], names: tuple[str, str], same_scale: bool) -> Plot:
+    """An integer takes up half a unit on each side, and the last bin may start at the last integer."""
     xs, ys = zip(*weights)
-    width, height = max(xs) - min(xs) + 1, max(ys) - min(ys) + 1
+    left, bottom = min(xs), min(ys)
+    width, height = max(xs) - left + 1, max(ys) - bottom + 1
     if same_scale:
         width = height = max(width, height)
-    across, up = _Bins(min(xs), width), _Bins(min(ys), height)
+    across, up = ceil(width / _HEAT_BINS), ceil(height / _HEAT_BINS)  # the size of a bin
     cells: Counter[tuple[int, int]] = Counter()
     for (x, y), weight in weights.items():
-        cells[across.start_of(x), up.start_of(y)] += weight
-    plot, most = Plot(across.limits, up.limits, names, whole=True), max(cells.values())
+        cells[x - (x - left) % across, y - (y - bottom) % up] += weight
+    plot = Plot(
+        (left - 0.5, left + width + across - 1.5), (bottom - 0.5, bottom + height + up - 1.5), names, whole=True
+    )
+    most = max(cells.values())
     for (x, y), weight in cells.items():
         if weight:
             decades_down = (log(most) - log(weight)) / log(10)
-            plot.cell(x - 0.5, y - 0.5, across.size, up.size, max(_FAINTEST, 1 - decades_down / _DECADES))
+            plot.cell(x - 0.5, y - 0.5, across, up, max(_FAINTEST, 1 - decades_down / _DECADES))
     return plot

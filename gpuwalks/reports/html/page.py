@@ -1,6 +1,7 @@
 """One result as a page that works offline, or as part of one."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from html import escape
 from itertools import count
 
@@ -46,7 +47,7 @@ def _is_huge(piece: Piece) -> bool:
 
 
 TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-TEMPLATES.filters["line"] = lambda text: Markup(HTML.line(text))
+TEMPLATES.filters["line"] = lru_cache(maxsize=1024)(lambda text: Markup(HTML.line(text)))
 TEMPLATES.globals.update(typeset=_typeset, count=count, open_size=_OPEN_SIZE)
 
 

@@ -4,9 +4,9 @@ The styles "first" and "second" are the blue and the orange of page.css.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from math import cos, isfinite, log, pi, sin
+from typing import NamedTuple
 
 from flint import arb, ctx
 
@@ -29,8 +29,7 @@ _UNSETTLED_RATIOS = 30  # the first ones may be far off, so they have no say in 
 _RATIO_BITS = 128  # rho^n loses about log2(n) of them, and a float needs 53
 
 
-@dataclass(frozen=True)
-class _Singularity:
+class _Singularity(NamedTuple):
     place: complex
     apparent: bool
     exponents: str
@@ -128,7 +127,13 @@ def _padded(values: list[float]) -> Range:
 
 def search_figure(result: Result) -> Figure:
     """Orders against degrees: the shapes that were ruled out, or those within reach and the equations found."""
-    plot = _search_frame(result)
+    # N terms reach up to order times degree = N. The frame holds the bend of that hyperbola, and the equations.
+    styled = (("differential", result.differential, "first"), ("recurrence", result.recurrence, "second"))
+    found = [(name, equation.order, equation.degree, style) for name, equation, style in styled if equation]
+    bend = result.searched_terms**0.5
+    orders = max([1.4 * bend, *(1.2 * order for _, order, _, _ in found)])
+    degrees = max([5 * bend, *(1.2 * degree for _, _, degree, _ in found)])
+    plot = Plot((0, orders + 1), (0, degrees + 1), ("order", "degree"), whole=True)
     if result.excluded:
         plot.path(_staircase(result.excluded.differential), "region first")
         plot.path(_staircase(result.excluded.recurrence), "region second")
@@ -140,24 +145,9 @@ def search_figure(result: Result) -> Figure:
             f"The shapes that {result.searched_terms:,} terms overdetermine, and the {least}differential "
             "equation (blue) and recurrence (orange). One outside was reached through a multiple of higher order."
         )
-    for name, equation, style in (
-        ("differential", result.differential, "first"),
-        ("recurrence", result.recurrence, "second"),
-    ):
-        if equation:
-            title = f"{name}: order {equation.order}, degree {equation.degree}"
-            plot.dot(equation.order, equation.degree, style, radius=5, title=title)
+    for name, order, degree, style in found:
+        plot.dot(order, degree, style, radius=5, title=f"{name}: order {order}, degree {degree}")
     return plot.figure("Search", caption)
-
-
-def _search_frame(result: Result) -> Plot:
-    """N terms reach up to order times degree = N. The frame holds the bend of that hyperbola, and the equations."""
-    bend = result.searched_terms**0.5
-    orders, degrees = 1.4 * bend, 5 * bend
-    for equation in (result.differential, result.recurrence):
-        if equation:
-            orders, degrees = max(orders, 1.2 * equation.order), max(degrees, 1.2 * equation.degree)
-    return Plot((0, orders + 1), (0, degrees + 1), ("order", "degree"), whole=True)
 
 
 def _overdetermined(terms: int) -> list[tuple[int, int]]:

@@ -9,28 +9,12 @@ from jinja2.utils import htmlsafe_json_dumps
 from gpuwalks.reports.document import known_from_steps
 from gpuwalks.reports.html import page
 from gpuwalks.reports.statements import Document
-from gpuwalks.reports.survey_tables import LEGEND, entry_bits, shown_cells, summary_text, theory_summary_text
+from gpuwalks.reports.survey_tables import COLUMNS, LEGEND, entry_bits, shown_cells, summary_text, theory_summary_text
 from gpuwalks.result import NO_EQUATION, Result
 from gpuwalks.result_parts import FullNature, SeriesNature
 from gpuwalks.survey_parts import EntryJson, SummaryJson
 
-_COLUMNS = {  # keys of `shown_cells`, and their heads
-    "steps": "Steps",
-    "terms": "First terms",
-    "verdict": "Verdict",
-    "equation": "Equation",
-    "nature": "Theorem",
-    "full_series": "Full series",
-    "dimension": "Dim.",
-    "group_order": "Group",
-    "recurrence": "Rec.",
-    "differential": "Diff.",
-    "algebraic": "Alg.",
-    "reversal_has_equation": "Rev.",
-    "growth": "Asymptotics",
-    "form": "Form",
-    "step_sets": "Sets",
-}
+_HEADS = {"steps": "steps", **{key: head for key, (head, _) in COLUMNS.items()}, "step_sets": "sets"}
 
 
 def as_html(summary: SummaryJson, entries: Iterable[EntryJson], title: str) -> Iterator[str]:
@@ -40,7 +24,7 @@ def as_html(summary: SummaryJson, entries: Iterable[EntryJson], title: str) -> I
         theory_summary=theory_summary_text(summary),
         natures=get_args(SeriesNature),
         full_natures=get_args(FullNature),
-        columns=_COLUMNS,
+        columns=_HEADS,
         legend=" ".join(LEGEND),
         rows=(htmlsafe_json_dumps(_row(entry)) for entry in entries),
     )
@@ -48,15 +32,16 @@ def as_html(summary: SummaryJson, entries: Iterable[EntryJson], title: str) -> I
 
 def _row(entry: EntryJson) -> dict[str, object]:
     """What survey.js knows of a sequence."""
-    texts, result = shown_cells(entry), Result.from_dict(entry)
-    law = result.growth or result.asymptotics
-    alpha = texts["growth_alpha_decimal"] or texts["alpha"]
-    if result.verdict == NO_EQUATION:  # most are, and what is ruled out would be the same in all
+    texts = shown_cells(entry)
+    if entry["verdict"] == NO_EQUATION:  # most are; the table has their model, and what is ruled out is always alike
+        result = Result.from_dict({**entry, "model": None, "excluded": None})
         details = page.rendered("result.html", Document("", [], (), known_from_steps(result), []), result.verdict)
     else:
-        details = page.result_body(result)
+        details = page.result_body(result := Result.from_dict(entry))
+    law = result.growth or result.asymptotics
+    alpha = texts["growth_alpha_decimal"] or texts["alpha"]
     return {
-        **{key: texts[key] for key in (*_COLUMNS, "label", "growth_status")},
+        **{key: texts[key] for key in (*_HEADS, "label", "growth_status")},
         "size": len(entry["model"]["steps"]),
         "bits": entry_bits(entry),  # for the pictogram
         "rate": law["rho_decimal"] if law else "",  # by which `growth` is sorted

@@ -34,18 +34,8 @@ def _ticks(low: float, high: float, whole: bool) -> list[float]:
     return [k * step for k in range(ceil(low / step), floor(high / step) + 1)]
 
 
-def _share(value: float, limits: Range) -> float:
-    low, high = limits
-    return (value - low) / (high - low)
-
-
-def _clamped(value: float, limits: Range) -> float:
-    low, high = limits
-    return min(max(value, low), high)
-
-
 class Plot:
-    """A style is a class of page.css. Dots are drawn on top; paths and cells go under all marks before them."""
+    """A style is a class of page.css. Dots are drawn on top; paths and cells go just above the frame."""
 
     def __init__(self, x: Range, y: Range, names: tuple[str, str], whole: bool = False) -> None:
         """`names` label the axes. With `whole`, ticks fall on integers only."""
@@ -60,16 +50,14 @@ class Plot:
 
     def _at(self, x: float, y: float) -> tuple[float, float]:
         """A point in the units of the view box, whose y runs downwards."""
-        return round(_LEFT + _SIDE * _share(x, self._x), 1), round(_TOP + _SIDE * (1 - _share(y, self._y)), 1)
+        across, up = ((value - low) / (high - low) for value, (low, high) in ((x, self._x), (y, self._y)))
+        return round(_LEFT + _SIDE * across, 1), round(_TOP + _SIDE * (1 - up), 1)
 
     def contains(self, x: float, y: float) -> bool:
         return self._x[0] <= x <= self._x[1] and self._y[0] <= y <= self._y[1]
 
     def _text(self, x: float, y: float, text: str, anchor: str) -> None:
         self._marks.append(f'<text x="{x}" y="{y}" text-anchor="{anchor}">{escape(text)}</text>')
-
-    def _add_underneath(self, mark: str) -> None:
-        self._marks.insert(1, mark)  # only the frame is lower
 
     def dot(self, x: float, y: float, style: str, radius: float = 3.5, title: str = "") -> None:
         """One outside the frame is left out."""
@@ -80,14 +68,15 @@ class Plot:
 
     def path(self, points: Iterable[tuple[float, float]], style: str) -> None:
         """A point outside the frame is moved onto it."""
-        inside = (self._at(_clamped(x, self._x), _clamped(y, self._y)) for x, y in points)
+        (left, right), (bottom, top) = self._x, self._y
+        inside = (self._at(min(max(x, left), right), min(max(y, bottom), top)) for x, y in points)
         corners = " ".join(f"{across},{down}" for across, down in inside)
-        self._add_underneath(f'<polyline class="{style}" points="{corners}"/>')
+        self._marks.insert(1, f'<polyline class="{style}" points="{corners}"/>')
 
     def cell(self, x: float, y: float, width: float, height: float, shade: float) -> None:
         (left, bottom), (right, top) = self._at(x, y), self._at(x + width, y + height)
         size = f'width="{right - left:.1f}" height="{bottom - top:.1f}"'
-        self._add_underneath(f'<rect class="cell" x="{left}" y="{top}" {size} opacity="{shade:.2f}"/>')
+        self._marks.insert(1, f'<rect class="cell" x="{left}" y="{top}" {size} opacity="{shade:.2f}"/>')
 
     def figure(self, name: str, caption: str) -> Figure:
         return Figure(name, caption, f"0 0 {_LEFT + _SIDE + _RIGHT} {_TOP + _SIDE + _BOTTOM}", self._marks)
