@@ -6,8 +6,6 @@ The names in `__all__` are the public API. They load on first use, which keeps `
 from importlib import import_module
 from typing import Any
 
-from gpuwalks import display
-
 _HOMES = {
     "AlgebraicEquation": "algebra.algebraic",
     "DifferentialOperator": "algebra.operators",
@@ -39,10 +37,3 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
-
-
-def _result_html(result: Any) -> Any:
-    return import_module(f"{__name__}.reports.html.page").result_fragment(result)
-
-
-display.register(_result_html)

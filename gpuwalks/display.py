@@ -1,15 +1,11 @@
-"""How a notebook shows a result. The pages lie above the result, so the package's root registers them here."""
+"""How a notebook shows results and models. The reports lie above both, and load only when one is shown."""
 
-from collections.abc import Callable
-from typing import Any
-
-_render: Callable[[Any], str] = repr
+from importlib import import_module
 
 
-def register(render: Callable[[Any], str]) -> None:
-    global _render
-    _render = render
+def html(result: object) -> str:
+    return str(import_module("gpuwalks.reports.html.page").result_fragment(result))
 
 
-def html(result: Any) -> str:
-    return _render(result)
+def latex(model: object) -> str:
+    return str(import_module("gpuwalks.reports.latex").LATEX.line(str(model)))

@@ -8,6 +8,7 @@ from functools import cached_property
 from math import lcm
 from typing import TypeGuard
 
+from gpuwalks import display
 from gpuwalks.models.ends import End, split_end
 from gpuwalks.models.point_sets import (
     EVERYWHERE,
@@ -37,7 +38,6 @@ Weights = tuple[tuple[Point, Weight], ...]
 MAX_STEPS = 4096  # as they are listed, whatever their weights
 
 _MOST_REPEATS = 4  # a step with more colours is shown with its weight
-_LATEX = {">=": r" \geq ", "<=": r" \leq ", "!=": r" \neq ", " and ": r" \land ", " or ": r" \lor "}
 
 
 class Feature(StrEnum):
@@ -215,25 +215,7 @@ class Model:
         return "; ".join([*parts, *(f"{name} {value}" for name, value in self._further_options().items())])
 
     def _repr_latex_(self) -> str:
-        steps = ", ".join(_latex_step(step, weight) for step, weight in self.weighted_steps.items())
-        region = _latex(self.region_text) if self.region_text != "none" else rf"\mathbb{{Z}}^{self.dimension}"
-        options = "".join(rf", \quad \text{{{name} }} {_latex(str(v))}" for name, v in self._further_options().items())
-        return (
-            rf"$\mathfrak{{S}} = \{{{steps}\}}, \quad {region}, \quad "
-            rf"\text{{from }} {format_point(self.start)} \text{{ to {self.end_text}}}{options}$"
-        )
-
-
-def _latex(condition: str) -> str:
-    for text, command in _LATEX.items():
-        condition = condition.replace(text, command)
-    return condition
-
-
-def _latex_step(step: Point, weight: Weight) -> str:
-    if weight == 1:
-        return format_point(step)
-    return rf"{format_point(step)}^{{\times {weight}}}"
+        return display.latex(self)
 
 
 def _is_wall(condition: PointSet) -> TypeGuard[Comparison]:

@@ -1,11 +1,22 @@
 """The one reader of a formula's text, as a result stores it. That may come from a file, so nothing is run as code."""
 
 import ast
+import re
+from functools import lru_cache
 
 from gpuwalks.errors import InputError, excerpt
 from gpuwalks.formula import Formula, Hyper, Integer, Integral, Name, call, total
+from gpuwalks.modular import from_decimal
+
+_LONG_INTEGER = re.compile(r"[0-9]{4000,}")  # Python refuses decimal literals of over 4,300 digits
 
 
+def python_integers(text: str) -> str:
+    """Long integers become hexadecimal, which Python reads at any length."""
+    return _LONG_INTEGER.sub(lambda digits: hex(from_decimal(digits[0])), text)
+
+
+@lru_cache(maxsize=1024)  # the rows of a survey share most of theirs
 def read_formula(text: str) -> Formula:
     """Raises InputError for anything but integers, names, arithmetic and calls of functions, in SymPy's syntax.
 
@@ -13,7 +24,7 @@ def read_formula(text: str) -> Formula:
     Ratio(top=Name(name='pi'), bottom=Integer(value=2))
     """
     try:
-        return _formula(ast.parse(text, mode="eval").body)
+        return _formula(ast.parse(python_integers(text), mode="eval").body)
     except (SyntaxError, RecursionError, MemoryError, ValueError):
         raise InputError(f"cannot read the formula {excerpt(text)}") from None
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from gpuwalks.asymptotics.doubt import is_guessed
 from gpuwalks.asymptotics.periodic_poles import EXACT_METHOD
 from gpuwalks.formula import Formula, Name, call, product, total
-from gpuwalks.reports.phrases import SHOWN_CLASSES, N, Support, is_fraction, read_stored, residue_class, support, value
+from gpuwalks.parsing.formulas import read_formula
+from gpuwalks.reports.phrases import SHOWN_CLASSES, N, Support, is_fraction, residue_class, support, value
 from gpuwalks.reports.statements import Row
 from gpuwalks.result import Result
 from gpuwalks.result_parts import AsymptoticForm, Asymptotics, Constant, FormTerm, LaterTerm, Wave
@@ -25,11 +26,11 @@ def has_guessed_law(result: Result) -> bool:
 
 def growth(law: Asymptotics, index: Formula = N) -> Formula:
     """rho^n n^alpha log(n)^beta, without the factors that are 1."""
-    return read_stored(law["rho"]) ** index * _scale(law, index)
+    return read_formula(law["rho"]) ** index * _scale(law, index)
 
 
 def _scale(term: Asymptotics | LaterTerm | FormTerm, index: Formula = N) -> Formula:
-    return index ** read_stored(term["alpha"]) * call("log", index) ** term["beta"]
+    return index ** read_formula(term["alpha"]) * call("log", index) ** term["beta"]
 
 
 def asymptotic_statements(result: Result, brief: bool) -> Iterator[Row]:
@@ -43,7 +44,7 @@ def asymptotic_statements(result: Result, brief: bool) -> Iterator[Row]:
         yield from _by_class("kappa", law, indices, most)
         yield from _closing(law)
         for k, term in enumerate(later, 1):
-            size = read_stored(law["rho"]) ** indices.argument * _scale(term, indices.argument)
+            size = read_formula(law["rho"]) ** indices.argument * _scale(term, indices.argument)
             yield "next terms" if k == 1 else "", "+", Name(f"c{k}") * size
             yield from _by_class(f"c{k}", term, indices, most)
     if result.asymptotic_form:
@@ -81,9 +82,9 @@ def _closing(law: Asymptotics | AsymptoticForm) -> Iterator[Row]:
 
 def _form(form: AsymptoticForm, label: str, most: int | None) -> Iterator[Row]:
     """A sum of waves may come near zero, so it is not stated with a ratio that tends to 1."""
-    size = call("factorial", N) ** read_stored(form["factorial"]) * read_stored(form["rho"] or "rho") ** N
+    size = call("factorial", N) ** read_formula(form["factorial"]) * read_formula(form["rho"] or "rho") ** N
     if form["exponential"] != "0":
-        size *= call("exp", read_stored(form["exponential"]))
+        size *= call("exp", read_formula(form["exponential"]))
     terms = form["terms"]
     if len(terms) == 1 and _is_constant(terms[0]):
         yield label, "a(n) ~", product([Name("kappa"), size, _scale(terms[0])])
@@ -119,8 +120,8 @@ def _is_constant(term: FormTerm) -> bool:
 
 def _wave(wave: Wave, j: int) -> Formula:
     exact, amplitude = wave["frequency"]["exact"], Name(f"A{j}")
-    frequency = read_stored(exact) if exact in ("0", "pi") else Name(f"theta{j}")
-    angle = frequency * N + read_stored(wave["drift"]) + (0 if wave["phase"]["decimal"] == "0" else Name(f"phi{j}"))
+    frequency = read_formula(exact) if exact in ("0", "pi") else Name(f"theta{j}")
+    angle = frequency * N + read_formula(wave["drift"]) + (0 if wave["phase"]["decimal"] == "0" else Name(f"phi{j}"))
     if angle == Name("pi") * N:
         return amplitude * (-1) ** N
     return amplitude if angle == total([]) else amplitude * call("cos", angle)

@@ -9,9 +9,10 @@ from gpuwalks.algebra.equation import Equation
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.algebra.polynomials import factored_text
 from gpuwalks.algebra.solution import free_indices
+from gpuwalks.parsing.formulas import python_integers
 from gpuwalks.reports import phrases, theory_phrases
 from gpuwalks.reports.latex import result_latex
-from gpuwalks.reports.phrases import initial_terms, python_integers
+from gpuwalks.reports.phrases import initial_terms
 from gpuwalks.result import Result
 
 # For each equation, the name of its ring in the Sage export, and the generator of that ring.

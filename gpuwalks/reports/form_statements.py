@@ -8,8 +8,9 @@ from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.closed_forms.terms.sections import Sections, sections
 from gpuwalks.closed_forms.terms.term_formula import term_formula
 from gpuwalks.formula import ZERO, Formula, Hyper, Integer, Negative, call, total
+from gpuwalks.parsing.formulas import read_formula
 from gpuwalks.reports.fields import printed
-from gpuwalks.reports.phrases import N, Support, read_stored, support
+from gpuwalks.reports.phrases import N, Support, support
 from gpuwalks.reports.statements import Operator, Piece, Row
 from gpuwalks.result import Result, solution_of
 from gpuwalks.result_parts import Curve, Hypergeometric, TermFormula
@@ -27,11 +28,11 @@ def solution_statements(result: Result, brief: bool) -> Iterator[Row]:
     if result.curve:
         yield "curve", curve_text(result.curve)
         if parametrization := result.curve["parametrization"]:
-            yield "", "t =", read_stored(parametrization["t"])
-            yield "", "T =", read_stored(parametrization["T"])
+            yield "", "t =", read_formula(parametrization["t"])
+            yield "", "T =", read_formula(parametrization["T"])
     if result.closed_form:
         condition = [] if brief else ["for small t > 0, with principal roots"]
-        yield "closed form", "F(t) =", read_stored(result.closed_form), *condition
+        yield "closed form", "F(t) =", read_formula(result.closed_form), *condition
 
 
 def _factors_text(result: Result) -> str:
@@ -46,7 +47,7 @@ def _factors_text(result: Result) -> str:
 
 
 def gauss_function(pullback: Hypergeometric) -> Formula:
-    a, b, c, argument = map(read_stored, (pullback["a"], pullback["b"], pullback["c"], pullback["argument"]))
+    a, b, c, argument = map(read_formula, (pullback["a"], pullback["b"], pullback["c"], pullback["argument"]))
     return Hyper((a, b), (c,), argument)
 
 
@@ -60,15 +61,15 @@ def form_statements(result: Result) -> Iterator[Row]:
         yield "zeros", f"a(n) = 0 unless n = {indices.residue} mod {indices.step}"
     if linear := result.linear_recurrence:
         signature = linear["signature"]
-        right_side = total(read_stored(weight) * call("a", N - lag) for lag, weight in enumerate(signature, 1))
+        right_side = total(read_formula(weight) * call("a", N - lag) for lag, weight in enumerate(signature, 1))
         yield "linear", "a(n) =", right_side, f"for n >= {linear['valid_from']}"
         if text := ",".join(signature):  # as in the OEIS, and with spaces where it needs more than a line
             yield "", f"signature ({text if len(text) <= _UNBROKEN else ', '.join(signature)})"
     if term := result.term_formula:
         indices, term = _on_support(result, indices) or (Support(), term)
-        yield "term", indices.term, "=", read_stored(term["formula"]), f"for n >= {term['valid_from']}"
+        yield "term", indices.term, "=", read_formula(term["formula"]), f"for n >= {term['valid_from']}"
     if result.pfq:
-        pfq = read_stored(result.pfq)
+        pfq = read_formula(result.pfq)
         yield "as a pFq", "F(t) =", pfq, *(["as a formal series: it diverges"] if _diverges(pfq) else [])
 
 
@@ -86,7 +87,7 @@ def _on_support(result: Result, indices: Support) -> tuple[Support, TermFormula]
 def _diverges(formula: Formula) -> bool:
     """For every t but 0. A pFq does if p > q + 1, unless an upper parameter ends its sum.
 
-    >>> [_diverges(read_stored(pfq)) for pfq in ("hyper([1, 1], [], t)", "hyper([-3, 1], [], t)")]
+    >>> [_diverges(read_formula(pfq)) for pfq in ("hyper([1, 1], [], t)", "hyper([-3, 1], [], t)")]
     [True, False]
     """
     return any(

@@ -1,14 +1,11 @@
 """Words for the parts of a result, shared by the terminal report, the pages and the tables."""
 
-import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
 from gpuwalks.algebra.numbers import to_flint
 from gpuwalks.formula import Formula, Integer, Name, Negative, Ratio
-from gpuwalks.modular import from_decimal
 from gpuwalks.parsing.formulas import read_formula
 from gpuwalks.reports.formulas import text as formula_text
 from gpuwalks.reports.statements import Piece
@@ -19,7 +16,6 @@ from gpuwalks.theory.group import is_group_computed
 N = Name("n")
 SHOWN_CLASSES = 6  # residue classes or waves of one term, where space is short
 
-_LONG_INTEGER = re.compile(r"[0-9]{4000,}")  # Python refuses decimal literals of over 4,300 digits
 _EXISTENCE_CLAUSES = {
     "none exists": "none exists (theorem)",
     "exists": "one exists (theorem), but needs a larger search",
@@ -94,30 +90,20 @@ def _group_text(result: Result) -> str:
     return "no finite group found"
 
 
-def python_integers(text: str) -> str:
-    """Long integers become hexadecimal, which Python reads at any length."""
-    return _LONG_INTEGER.sub(lambda digits: hex(from_decimal(digits[0])), text)
-
-
-@lru_cache(maxsize=1024)  # the rows of a survey share most of theirs
-def read_stored(text: str) -> Formula:
-    return read_formula(python_integers(text))
-
-
 def as_typed(*pieces: str | Formula) -> str:
     """With the sign for a power that the equations have."""
     return " ".join(piece if isinstance(piece, str) else formula_text(piece).replace("**", "^") for piece in pieces)
 
 
 def is_fraction(stored: str | None) -> bool:
-    return bool(stored and all(isinstance(part, Integer | Negative | Ratio) for part in read_stored(stored).parts()))
+    return bool(stored and all(isinstance(part, Integer | Negative | Ratio) for part in read_formula(stored).parts()))
 
 
 def value(exact: str | None, digits: str) -> list[Piece]:
     """A constant's formula if it has one, and its digits unless it is a fraction."""
     if exact is None:
         return [digits]
-    return [read_stored(exact), *([] if is_fraction(exact) else ["=", digits])]
+    return [read_formula(exact), *([] if is_fraction(exact) else ["=", digits])]
 
 
 def residue_class(residue: int, period: int) -> list[str]:

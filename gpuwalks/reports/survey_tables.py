@@ -156,7 +156,7 @@ def short_law(entry: EntryJson) -> list[str | Formula]:
     if not (law := entry["asymptotics"]):
         return list(short_growth(known)) if (known := entry.get("growth")) else []
     kappas = zip(law["kappa_exact"], law["kappa"])
-    first, *others = (phrases.read_stored(exact) if exact else first_digits(digits) for exact, digits in kappas)
+    first, *others = (phrases.read_formula(exact) if exact else first_digits(digits) for exact, digits in kappas)
     standing = ["(guessed)"] * is_guessed(law)
     if isinstance(first, Formula) and not others:
         return [first * growth(law), *standing]

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from gpuwalks.asymptotics.digits import rounding_error
 from gpuwalks.budget import SKIPPED
 from gpuwalks.formula import Formula
+from gpuwalks.parsing.formulas import read_formula
 from gpuwalks.reports.line_breaks import first_root
-from gpuwalks.reports.phrases import SHOWN_CLASSES, is_fraction, read_stored, residue_class, value
+from gpuwalks.reports.phrases import SHOWN_CLASSES, is_fraction, residue_class, value
 from gpuwalks.reports.statements import Row
 from gpuwalks.result import Result
 from gpuwalks.result_parts import Estimate, Growth
@@ -49,9 +50,9 @@ def short_growth(growth: Growth) -> Iterator[str | Formula]:
     """
     for k, (name, exact, digits) in enumerate(_growth_values(growth)):
         yield f"and {name}" if k else name
-        is_short = exact is not None and len(exact) <= _SHORT_FORMULA and not first_root(read_stored(exact))
+        is_short = exact is not None and len(exact) <= _SHORT_FORMULA and not first_root(read_formula(exact))
         if exact and is_short:
-            yield from ("=", read_stored(exact))
+            yield from ("=", read_formula(exact))
         if not (is_short and is_fraction(exact)):
             yield f"= {first_digits(digits)}"
     yield f"({growth['status']})"

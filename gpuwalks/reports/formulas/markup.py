@@ -12,6 +12,9 @@ _SYMBOLS = {
     "I": "i",
     "gamma": "Γ",
     "kappa": "κ",
+    "rho": "ρ",
+    "theta": "θ",
+    "phi": "φ",
     "E": "e",
     "EulerGamma": "γ",
     "asin": "arcsin",
@@ -33,8 +36,8 @@ def _typeset(formula: Formula) -> str:
     match formula:
         case Integer():
             return f"<mn>{text(formula)}</mn>"
-        case Name(name) if re.fullmatch(r"t[0-9]+", name):
-            return f"<msub><mi>t</mi><mn>{name[1:]}</mn></msub>"
+        case Name(name) if numbered := re.fullmatch(r"([A-Za-z]+)([0-9]+)", name):
+            return f"<msub>{_typeset(Name(numbered[1]))}<mn>{numbered[2]}</mn></msub>"
         case Name(name):
             return f"<mi>{escape(_SYMBOLS.get(name, name))}</mi>"
         case Negative():
