@@ -10,7 +10,10 @@ import pytest
 from commands import output
 from walks import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    *(ROOT / f"{name}.md" for name in ("README", "CONTRIBUTING", "CHANGELOG")),
+    *sorted((ROOT / "docs").glob("*.md")),
+]
 MODULES = [path for path in sorted((ROOT / "gpuwalks").rglob("*.py")) if ">>>" in path.read_text()]
 
 

@@ -97,7 +97,7 @@ def _sympy_unknown(left: Any, given: Any, variable: Any) -> Any:
 
 @dataclass(frozen=True, repr=False)
 class AlgebraicEquation(Equation):
-    """The sum of coefficients[i][j] t^j F(t)^i is zero; `order` is the degree in F.
+    """The sum of `coefficients[i][j]` t^j F(t)^i is zero; `order` is the degree in F.
 
     >>> print(AlgebraicEquation([[-1, 4], [], [1]]).to_differential())
     (4*t - 1)*F'(t) - 2*F(t) = 0

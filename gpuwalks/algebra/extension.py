@@ -13,7 +13,7 @@ class Extension:
     >>> from gpuwalks.algebra.polynomials import X, primitive
     >>> root = Extension([-X, X * 0, X**0], primitive)      # T^2 = t, so T' = T / (2t)
     >>> root.derivative([X * 0, X**0]), root.bottom
-    ([0, (-1)], (-2)*x)
+    ([0, 1], 2*x)
     """
 
     def __init__(self, rows: Element, cancel: Cancel) -> None:

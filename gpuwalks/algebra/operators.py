@@ -26,7 +26,7 @@ _MAX_EXCEPTIONS = 2000  # each n at which a recurrence fails adds 1 to the order
 
 @dataclass(frozen=True, repr=False)
 class DifferentialOperator(Operator):
-    """The sum of coefficients[i][j] t^j D^i, where D is d/dt.
+    """The sum of `coefficients[i][j]` t^j D^i, where D is d/dt.
 
     >>> root = DifferentialOperator([[-2], [-1, 4]])      # annihilates sqrt(1 - 4t)
     >>> print(root)
@@ -65,7 +65,7 @@ class DifferentialOperator(Operator):
 
     @classmethod
     def from_theta(cls, rows: Sequence[Any]) -> Self:
-        """The sum of t^j rows[j](tD), normalized."""
+        """The sum of t^j `rows[j](tD)`, normalized."""
         return cls(theta.to_derivatives(rows))
 
     def to_recurrence(self) -> "Recurrence":
@@ -139,7 +139,7 @@ def _index(value: object, name: str) -> int:
 
 @dataclass(frozen=True, repr=False)
 class Recurrence(Operator):
-    """The sum of coefficients[i][j] n^j a(n + i) is zero for n >= valid_from.
+    """The sum of `coefficients[i][j]` n^j a(n + i) is zero for n >= valid_from.
 
     Sums, products and quotients are those of the operators, and have valid_from 0.
 

@@ -29,7 +29,7 @@ def hypergeometric(top, bottom):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_inputs_of_known_nature(seed):
-    """scripts/check-nature runs thousands, and larger ones."""
+    """tests/thorough runs thousands, and larger ones."""
     case = make_case(seed, 16)
     result = case.run(0.5 * (seed % 3 == 0))
     assert not false_statements(case, result), case.name

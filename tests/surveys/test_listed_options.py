@@ -4,8 +4,9 @@ import pytest
 from commands import gpuwalks, output, report
 
 from gpuwalks import InputError, Result, count, model
+from gpuwalks.parsing.model_lists import as_line
 from gpuwalks.parsing.models.build import TypedOptions
-from gpuwalks.surveys.options import as_line, read_models
+from gpuwalks.surveys.options import read_models
 
 LINES = """
 kreweras

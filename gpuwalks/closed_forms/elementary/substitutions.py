@@ -33,6 +33,7 @@ def substitution(kernel: Kernel) -> Substitution | None:
 
     The latter is r^k b, with r^N = a / b.
 
+    >>> from gpuwalks.closed_forms.elementary.kernels import ORIGIN
     >>> change = substitution(Kernel(((ORIGIN, fmpq(2, 3)),)))
     >>> change.t, change.kernel
     (Quotient(top=x^3, bottom=1), Quotient(top=x^2, bottom=1))
