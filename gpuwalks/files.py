@@ -14,7 +14,8 @@ MAX_TEXT_BYTES = 256 * 10**6
 
 # The candidates for an encoding, by preference: the library alone may take a short UTF-8 text with a typographic minus
 # for Windows-1252. It decides between equals, and rules out what does not decode or is full of zero bytes.
-_ENCODINGS = {"utf_8": 0, "utf_16": 0, "utf_32": 0, "cp1252": 1, "utf_16_le": 2, "utf_16_be": 2}
+# cp850 decodes every byte, and so stands for all other code pages, which agree on digits and punctuation.
+_ENCODINGS = {"utf_8": 0, "utf_16": 0, "utf_32": 0, "cp1252": 1, "cp850": 2, "utf_16_le": 3, "utf_16_be": 3}
 _MESS = 3  # formulas score up to about 1 on the library's scale, and UTF-16 that is read byte by byte scores 4
 _DOS_END = "\x1a"  # Ctrl-Z
 _NAME_PREFIX = 100  # characters of a name that its partial file keeps, as a name has at most 255 bytes

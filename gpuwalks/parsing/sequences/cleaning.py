@@ -36,8 +36,8 @@ _LATEX = [  # in this order
     (r"\\geq?(?![a-z])", ">="),
     (r"\\([{}])", r"\1"),
     (r"\\[dtc]?frac *(?:([0-9])|\{(-?[0-9']+)\}) *(?:([0-9])|\{([0-9']+)\})", r"(\1\2/\3\4)"),
-    (r"&", "\t"),
 ]
+_ALIGNED = re.compile(r"\\\\|\\begin|&=|(?:^|&)[ \t$]*+-?[0-9/]++[ \t$]*+&", re.M)  # elsewhere & is text, as in R&D
 
 
 def plain_text(text: str) -> str:
@@ -55,7 +55,8 @@ def plain_text(text: str) -> str:
         text = re.sub(r"(?<![0-9])[⁰¹²³⁴-⁹⁻]++", lambda run: f"^{{{run[0].translate(_SCRIPTS)}}}", text)
         text = re.sub(r"[₀-₉₋]+", lambda run: f"_{{{run[0].translate(_SCRIPTS)}}}", text).translate(_TO_ASCII)
     if "\\\n" in text:  # Mathematica, Maple and bc continue a long number after a backslash
-        text = re.sub(r"(?m)^(?:.*(?<!\\)\\\n)+.*", _rejoined, text)
+        # Only behind ASCII: in Shift-JIS, the byte of a backslash may be the second half of a character.
+        text = re.sub(r"(?m)^(?:[^#\n]*(?<=[ -\[\]-~])\\\n)+.*", _rejoined, text)
     return text
 
 
@@ -74,7 +75,9 @@ def bare_lines(text: str) -> list[Line]:
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text[:end]) + text[end:]
     if "\\]" not in text:
         text = text.replace("\\[ ", "[ ")  # Magma opens some lists so
-    if any(mark in text for mark in ("\\", "$", "&", "{,}")):
+    if "&" in text and _ALIGNED.search(text):
+        text = text.replace("&", "\t")
+    if any(mark in text for mark in ("\\", "$", "{,}")):
         for pattern, replacement in _LATEX:
             text = re.sub(pattern, replacement, text)
     if any(mark in text for mark in ("//", " /", "/ ")):

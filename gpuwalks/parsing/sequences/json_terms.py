@@ -6,13 +6,14 @@ from typing import Any
 
 from gpuwalks.errors import InputError, excerpt
 from gpuwalks.parsing.sequences.oeis import chosen
-from gpuwalks.parsing.sequences.tables import from_endpoints, from_matrix, from_pairs
+from gpuwalks.parsing.sequences.tables import Row, from_endpoints, from_matrix, from_pairs
 from gpuwalks.parsing.sequences.terms import Cell, Terms, from_cells, problem, read_index, require_modulus, two_readings
 from gpuwalks.parsing.sequences.thousands import require_ungrouped
 
 _TERM_KEYS = ("terms", "data", "values", "sequence")
 _OBJECTS = re.compile(r'((?:[ \t]*(?:(?:```|//|#).*)?\n)*+)[ \t]*(?:\[\s*)?\{\s*"')  # perhaps below comments
-_ROWS = re.compile(r"\s*\[(?:\s*\[\s*(?:-?[0-9]++\s*,\s*)++-?[0-9]++\s*\]\s*,?){3,}+\s*\]\s*")  # [[0, 1], ...]
+_PAIRS = re.compile(r"\s*\[(?:\s*[\[(]\s*-?[0-9]++\s*,\s*-?[0-9]++\s*[\])]\s*,?){3,}+\s*\]\s*")  # [[0, 1], ...]
+_ENDPOINTS = re.compile(r"\[(?=\[0,)(?:\[[0-9]++(?:, (?!0\])-?[0-9/]++){2,}+\](?:,\n )?){3,}+\]\s*")
 
 
 def from_json(text: str, identifier: str | None, modulus: int | None) -> Terms | None:
@@ -21,8 +22,9 @@ def from_json(text: str, identifier: str | None, modulus: int | None) -> Terms |
     >>> from_json('{"terms": [1, 2, "5"], "offset": 1}', None, None) == from_json('{"1": 1, "2": 2, "3": 5}', None, 7)
     True
     """
-    if not identifier and _ROWS.fullmatch(text):  # far faster than the grammar
-        return from_matrix([(0, re.findall(r"-?[0-9]+", row)) for row in text.split("]")[:-2]])
+    if not identifier and (_PAIRS.fullmatch(text) or _ENDPOINTS.fullmatch(text)):  # far faster than the grammar
+        rows = [(0, re.findall(r"-?[0-9/]+", row)) for row in re.split(r"[])]", text)[:-2]]
+        return from_endpoints(rows) if _are_endpoints(rows) else from_matrix(rows)
     if not (start := _OBJECTS.match(text)):
         return None
     objects = _objects("\n" * start[1].count("\n") + text[start.end(1) :].rstrip("`\n "))
@@ -40,6 +42,13 @@ def from_json(text: str, identifier: str | None, modulus: int | None) -> Terms |
     if not all(key.removeprefix("-").isdigit() for key in first):
         raise InputError("the JSON has no list under 'terms'")
     return from_pairs([(0, [key, str(term)]) for key, term in first.items()], in_order=False)
+
+
+def _are_endpoints(rows: list[Row]) -> bool:
+    """A list has no header. Unlike a matrix, it has several distinct points at some length, or one point at all."""
+    places = {(length, tuple(point)) for _, (length, *point, _) in rows if point}
+    lengths, points = {length for length, _ in places}, {point for _, point in places}
+    return len(places) == len(rows) and (len(lengths) < len(rows) or len(points) == 1)
 
 
 def _objects(text: str) -> list[dict[str, Any]]:

@@ -21,7 +21,7 @@ def read_list(lines: Sequence[Line]) -> Terms:
     >>> read_list([(1, "vector(QQ, [1, 1/2, 1/3!])")]).values
     [1, 1/2, 1/6]
     """
-    items = parse("lists.lark", lines).children
+    items = parse("lists.lark", lines, separator=r"[,;](?![0-9]{3}\b)|[0-9]$").children
     # Without brackets around them, several lists are rows only if they are pairs.
     if len(items) > 1 and _is_list(items[0]) and any(not _is_list(n) or len(_items(n)) > 3 for n in items[::2]):
         raise problem(line_of(items[2]), "more text follows the end of the list; give one sequence at a time")

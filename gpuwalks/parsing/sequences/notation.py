@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz
 from lark import Token, Tree, UnexpectedInput, UnexpectedToken
 
-from gpuwalks.errors import MAX_GIVEN, excerpt
+from gpuwalks.errors import MAX_GIVEN, check_term_count, excerpt
 from gpuwalks.parsing.grammars import parser
 from gpuwalks.parsing.sequences.cleaning import as_text
 from gpuwalks.parsing.sequences.terms import DOTS, Line, problem, read_number
@@ -25,8 +25,9 @@ RATIO = re.compile(r"(?:\w+\.)?(?:Fraction|Rational|f?mpq|MPQ|QQ)")
 WRAPPER = re.compile(r"(?:\w+\.)?(?:Integer|f?mpz|MPZ|ZZ|big|BigInt|U?Int[0-9]*|u?int[0-9]*)|")
 
 
-def parse(grammar: str, lines: Sequence[Line]) -> Node:
-    _require_paired(lines)
+def parse(grammar: str, lines: Sequence[Line], separator: str) -> Node:
+    """`separator` is a pattern for what stands between two terms."""
+    _check_brackets(lines, separator)
     text = as_text(lines).rstrip()
     try:
         return parser(Path(__file__).with_name(grammar), "start", lexer="basic").parse(text)
@@ -38,11 +39,16 @@ def parse(grammar: str, lines: Sequence[Line]) -> Node:
         raise problem(error.line, cause) from None
 
 
-def _require_paired(lines: Sequence[Line]) -> None:
-    closers = []
+def _check_brackets(lines: Sequence[Line], separator: str) -> None:
+    """They must be paired, and hold no more terms than the limit, which the parser would take long to reach."""
+    closers: list[str] = []
+    counts, marks = [0] * (MAX_DEPTH + 1), re.compile(rf"([][(){{}}])|{separator}")
     for number, line in lines:
-        for bracket in re.findall(r"[][(){}]", line):
-            if bracket in "([{":
+        for bracket in marks.findall(line):
+            if not bracket:
+                counts[len(closers)] += 1
+                check_term_count(max(1, counts[len(closers)] - 1))  # a series may have a sign at both ends
+            elif bracket in "([{":
                 closers.append(")]}"["([{".index(bracket)])
             elif not closers or closers.pop() != bracket:
                 raise problem(number, f"{excerpt(bracket)} closes no bracket of its kind")
@@ -81,6 +87,9 @@ class Arithmetic:
     def evaluate(self, node: Node) -> Monomial:
         if isinstance(node, Token):
             self._line = node.line or 0
+            if node.type == "PLAIN_TERM":
+                value, name, power = re.split(r"[* ]?([a-z])[*^]+", node)
+                return Monomial(fmpq(read_number(self._line, value)), self._name(name).power * int(power))
             return self._name(node) if node.type == "NAME" else Monomial(fmpq(read_number(self._line, str(node))))
         match node.data, node.children:
             case "signed" | "sum", [operand]:
@@ -109,7 +118,7 @@ class Arithmetic:
             raise problem(self._line, f"powers and factorials take a whole number, up to the limit of {MAX_GIVEN:,}")
         return int(value.numerator)
 
-    def _name(self, name: Token) -> Monomial:
+    def _name(self, name: str) -> Monomial:
         if not self.has_variable:
             raise problem(self._line, f"{excerpt(name)} is not an integer or a fraction")
         if self.variable not in (None, name):

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
+from gpuwalks.errors import check_term_count
 from gpuwalks.parsing.sequences.cleaning import as_text
 from gpuwalks.parsing.sequences.terms import ALL_TERMS, Cell, Line, Terms, from_cells, problem, shown, two_readings
 from gpuwalks.parsing.sequences.thousands import join_groups, rises
@@ -32,6 +33,7 @@ def gap_kind(gap: str) -> str:
 
 def split_cells(lines: Sequence[Line]) -> list[Cell]:
     pieces = re.split(r'(=?"[^"\n]*"|[^\s,;|]+)', as_text(lines))
+    check_term_count(1 + sum(len(text) != 3 for text in pieces[3::2]) // 2)  # but for indices and groups of digits
     numbers = accumulate([1 + pieces[0].count("\n"), *(gap.count("\n") for gap in pieces[2::2])])
     cells = list(map(Cell, numbers, pieces[1::2], ["", *map(gap_kind, pieces[2::2])]))
     for cell in cells:

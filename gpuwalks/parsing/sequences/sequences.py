@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gpuwalks.errors import InputError, check_term_count, excerpt
+from gpuwalks.errors import MAX_GIVEN, InputError, check_term_count, excerpt
 from gpuwalks.parsing.sequences import tables, titles
 from gpuwalks.parsing.sequences.cleaning import bare_lines, is_open, plain_text
 from gpuwalks.parsing.sequences.displays import from_display
@@ -12,6 +12,7 @@ from gpuwalks.parsing.sequences.json_terms import from_json
 from gpuwalks.parsing.sequences.oeis import a_number, from_oeis
 from gpuwalks.parsing.sequences.plain_lists import split_cells
 from gpuwalks.parsing.sequences.terms import (
+    GROUPED,
     Line,
     Terms,
     problem,
@@ -29,7 +30,9 @@ _OFFSET_HINT = re.compile(  # offset: 1, n >= 1, n = 1..20, a(1) = or a[1..20]
              | [a-z] (?:[(\[]|_\{?) (?= -?[0-9]+ (?:[)\]}]?[ ]*[=,] | \.\.) ) ) (-?[0-9]{1,9})""",
     re.I | re.X,
 )
-_PLAIN_ENTRY = re.compile(r"\s*a\(([0-9]+)\) *= *(-?[0-9]+)\s*")
+_PLAIN_ENTRY = re.compile(r"\s*a[(\[]([0-9]+)[)\]] *:?= *(-?[0-9]+)[,;:]?\s*")
+_PLAIN_FRACTION = re.compile(r"(?<![^\s,(\[])Fraction\((-?[0-9]+), ?([0-9]+)\)(?=[,)\]]|$)")
+_LIST_IN_CELL = re.compile(r'[\s,;]*" *([^"]*[^" ]) *"[\s,;]*')
 _ENDING = re.compile(  # all that may follow the last term, but for closing brackets
     r"""(?: \s* [,;+-]? \s* (?:\.\.\.+|\.[ ]\.[ ]\.|\betc\b) )? (?P<brackets> [\s*|]* [\])}>]+ )?
         (?: [\s,;]+ \(? (?:for[ ]+)? n [ ]*>=[ ]* -?[0-9]+ [ ]* \)? )? (?: [\s~.,;:|] | (?<=\])' )* $""",
@@ -51,7 +54,7 @@ def read_sequence(text: str, identifier: str | None = None, modulus: int | None 
     if entry := from_oeis(text, identifier):
         return entry
     # Far too long a text is refused before it is split. A term may come with an index and an end point.
-    check_term_count(1 + max(text.count("\n"), text.count(",")) // 8)
+    check_term_count(1 + max(map(text.count, "\n,;")) // 8)
     if entry := from_json(text, identifier, modulus):
         return entry
     if identifier and identifier not in text:
@@ -65,6 +68,7 @@ def read_sequence(text: str, identifier: str | None = None, modulus: int | None 
 
 
 def _from_free_text(text: str) -> Terms:
+    check_term_count(1 + len(text.split(maxsplit=8 * MAX_GIVEN)) // 8)
     if omission := _OMISSION.search(text):
         line = text.count("\n", 0, omission.start()) + 1
         raise problem(line, f"{excerpt(omission[0])} stands for terms that are left out; print them all")
@@ -141,15 +145,18 @@ def _from_start(lines: Sequence[Line], start: titles.Start) -> Terms:
 def _read(notation: str, lines: list[Line], heading: Line) -> Terms:
     if notation == "rows":
         return tables.from_pairs(tables.named_pairs(lines) or [])
+    if len(lines) == 1 and (cell := _LIST_IN_CELL.fullmatch(lines[0][1])) and not GROUPED.fullmatch(cell[1]):
+        lines = [(lines[0][0], cell[1])] if re.search(r"\s|,.*,", cell[1]) else lines  # "1,5" may be a decimal
     lines = _without_ending(lines)
     if notation == "numbers":
         if any(re.search(r"\+ O[(\[]", text) for _, text in lines[1:4]) and "+" not in lines[0][1]:
             raise problem(lines[0][0], "these numbers seem to be raised exponents; print the series on one line")
         return tables.from_lines(lines, heading)
-    whole = "".join(text for _, text in lines).strip()
+    plain = [(number, _PLAIN_FRACTION.sub(r"\1/\2", text) if "F" in text else text) for number, text in lines]
+    whole = "".join(text for _, text in plain).strip()
     if notation == "list" and re.fullmatch(r"(?:\[[-0-9/,;\s]*\]|\([-0-9/,;\s]*\)|\{[-0-9/,;\s]*\})", whole):
         # Plain numbers in brackets need no grammar, and are read far faster without.
-        return tables.from_brackets(split_cells([(number, text.strip("[](){} \t")) for number, text in lines]))
+        return tables.from_brackets(split_cells([(number, text.strip("[](){} \t")) for number, text in plain]))
     rows = [(number, [*entry.groups()]) for number, text in lines if (entry := _PLAIN_ENTRY.fullmatch(text))]
     if len(rows) == len(lines):  # nor does a(n) = ... on each line
         return tables.from_pairs(rows, in_order=False)

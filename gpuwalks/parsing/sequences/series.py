@@ -16,7 +16,8 @@ def read_series(lines: Sequence[Line]) -> Terms:
     >>> read_series([(1, "1 + x^2/2 + O(x^4)")]).values
     [1, 0, 1/2, 0]
     """
-    tree, line, arithmetic = parse("series.lark", lines), lines[0][0], Arithmetic(has_variable=True)
+    tree = parse("series.lark", lines, separator=r"[+-][ +-]*")
+    line, arithmetic = lines[0][0], Arithmetic(has_variable=True)
     nodes = tree.children if kind(tree) == "sum" else [tree]
     end = _end(nodes.pop(), arithmetic) if kind(nodes[-1]) == "order" else None
     summands: dict[int, Monomial] = {}

@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpz
 
 from gpuwalks.errors import MAX_GIVEN, InputError, check_term_count, excerpt
+from gpuwalks.models.space import axis_names
 from gpuwalks.parsing.sequences.plain_lists import AS_PAIRS, from_list, split_cells
 from gpuwalks.parsing.sequences.terms import (
     ALL_TERMS,
@@ -44,8 +45,11 @@ def from_lines(lines: Sequence[Line], heading: Line) -> Terms:
     """
     texts = [text.strip() for _, text in lines]
     separator = _separator(texts)
-    rows = [(number, _split(text, separator)) for number, text in lines]
     header = _split(heading[1], separator)
+    if len(header) > 2 and header == ["n", *axis_names(len(header) - 2), "count"]:
+        return from_endpoints([(number, _split(text, separator)) for number, text in lines])
+    check_term_count(len(lines))
+    rows = [(number, _split(text, separator)) for number, text in lines]
     while len(rows) > 1 and all(fields and not fields[0] for _, fields in rows):  # a spreadsheet's empty columns
         rows, header = [(number, fields[1:]) for number, fields in rows], header[1:]
     if (
@@ -101,8 +105,6 @@ def _has_indices(rows: Sequence[Row]) -> bool:
 def _as_table(rows: Sequence[Row], header: Sequence[str], is_wrapped: bool) -> Terms | None:
     """None if the rows are only the lines of a list. `is_wrapped` says that they end with commas."""
     line, width = rows[0][0], Counter(len(fields) for _, fields in rows).most_common(1)[0][0]
-    if len(header) > 2 and header[-1] == "count" and header[1] in ("x", "x1"):
-        return from_endpoints(rows)
     of_terms = [k for k, name in enumerate(header) if TERM_NAME.fullmatch(name)]
     of_indices = [k for k, name in enumerate(header) if INDEX_NAME.fullmatch(name)]
     if len(of_terms) == 1 and of_indices and 1 < width <= len(header):
@@ -132,6 +134,7 @@ def _picked(row: Row, header: Sequence[str], index: int, term: int) -> Row:
 
 def from_pairs(rows: Sequence[Row], in_order: bool = True) -> Terms:
     """Rows of an index and a term. Raises InputError unless the indices count up by one, if need be after sorting."""
+    check_term_count(len(rows))
     for line, fields in rows:
         if len(fields) < 2:
             raise problem(line, "the line is cut off: it has no term")
@@ -163,16 +166,13 @@ def from_endpoints(rows: Sequence[Row], lengths: int = 0) -> Terms:
 
 
 def from_matrix(rows: Sequence[Row], header: Sequence[str] = ()) -> Terms:
-    """Rows that the input marks as such. They must be a table, a column, or end points as `count` lists them."""
-    line, first = rows[0]
-    if len(rows) > 2 and len(first) > 2 and first[0] == "0" and not header:
-        return from_endpoints(rows)
+    """Rows that the input marks as such. They must be a table, or one row or column."""
     if table := _as_table(rows, header, is_wrapped=False):
         return table
     cells = [Cell(line, field) for line, fields in rows for field in fields]
     if len(rows) > 1 and len(cells) > len(rows):
         everything = shown([cell.text for cell in cells])
-        raise two_readings(line, everything, ALL_TERMS, "one row or column of them", "keep only that")
+        raise two_readings(rows[0][0], everything, ALL_TERMS, "one row or column of them", "keep only that")
     return from_cells(cells)
 
 

@@ -34,6 +34,7 @@ _LIST = re.compile(
     re.X,
 )
 _ORDER_TERM = re.compile(r"\+\s*(?:O|o|Order|BigO) *[(\[]")
+_DATE = re.compile(r'[\s"]*[0-9]{1,4}([./])[0-9]{1,2}\1[0-9]{1,4}(?:,? [0-9]+:[0-9:]+)?[\s,;"]*')
 _NUMBER_CELL = re.compile(r"""[\s,;|"]*['=]?"?[+-]?(?:[0-9][0-9./'_]*(?:[eE][+-]?[0-9]+|L)?|\(-?[0-9']+/[0-9']+\))""")
 _NO_VALUE = re.compile(r'\s*"?(?:-|-?inf(?:inity)?|nan|n/?a|null|none|\?|#[A-Z/0]+[!?]?)"?[\s,;]*', re.I)
 
@@ -47,6 +48,7 @@ _WORDS_AND_TERMS = re.compile(
     """,
     re.X,
 )
+_LABELLED_NUMBER = re.compile(r'(?i)(?!\W*offset)(?!\W*n *=[^:]*$).*[:=,;|\t][ "]*(-?[0-9]{1,18})[\s,;|"]*')
 _TERMS_IN_LABEL = re.compile(
     rf"""(?:^|[:=]) \s* {_N} [\s,;]+ {_N} (?![\w-])                    # "1, 1, 2:", but not "132, 213-avoiding:"
        | ^ \s* {_N} \s* [,;] \s* [A-Za-z]                              # "1, then:"
@@ -87,7 +89,7 @@ def _start_of(lines: Sequence[Line], k: int) -> Start | None:
     below = lines[k + 1][1][:_GLANCE] if k + 1 < len(lines) else ""
     columns = [0, *(end.end() for end in _LABEL_END.finditer(line) if not _INDICES.search(line, 0, end.end()))]
     rest = line[columns[-1] :]
-    if k < 20 and named_pairs(lines[k:]):
+    if k < 20 and named_pairs(lines[k : k + 100]):
         return Start("rows", k)
     goes_on = len(_names(rest)) < 2 and (is_open(rest) or below.lstrip().startswith(("+", "- ")))
     if rest and _is_series(rest + below if goes_on else rest):
@@ -123,12 +125,12 @@ def _are_numbers(text: str) -> bool:
     """Whether the text starts with a number, and is no title such as "3 steps in the plane" or a date."""
     cell = _NUMBER_CELL.match(text)
     has_word = re.search(r"[^\W\d_]{3}", " ".join(re.findall(r'[^\s,;|"]+', text)[:3]))
-    return bool(cell and re.match(r'[\s,;|"]|$', text[cell.end() :]) and not has_word)
+    return bool(cell and re.match(r'[\s,;|"]|$', text[cell.end() :]) and not has_word and not _DATE.fullmatch(text))
 
 
 def _is_header(line: str, below: str) -> bool:
-    """Then the line below holds the first term, even if it has words."""
-    names = [name.strip('" ') for name in re.split(r"[,;|\t]", line[:_GLANCE].rstrip(",;|\t "))]
+    """Then the line below holds the first term, even if it has words. A cell whose quote stays open names nothing."""
+    names = [name.strip('" ') for name in re.split(r"[,;|\t]", line[:_GLANCE].rstrip(",;|\t ")) if name.count('"') != 1]
     has_term = re.search("[0-9]", below) if names[1:] else re.fullmatch('[^0-9]*[0-9]+[^0-9]*|""', below)
     return bool(has_term) and any(TERM_NAME.fullmatch(name) for name in names if not name[-1:].isdigit() or names[1:])
 
@@ -157,8 +159,10 @@ def title_note(titles: Sequence[Line], terms: Terms, is_bare: bool) -> str | Non
 
 
 def _labels_a_term(title: str, terms: Terms) -> bool:
-    """As "Catalan: 1" may. A number above the first term, as in "terms: 30", begins no list that grows."""
-    label = re.fullmatch(r"(?i)(?!\W*offset)(?!\W*n *=[^:]*$).*[:=,]\s*(-?[0-9]{1,18})\s*", title[-_GLANCE:])
+    """As "1,empty walk" and "Catalan: 1" may. A larger number, as in "terms: 30", begins no list that grows."""
+    if re.match(rf'\W*(?:{_N}[ "]*[,;|\t]\W*|[01] +\w)[^\W\d]', title[:_GLANCE]) or _DATE.fullmatch(title):
+        return True  # a spreadsheet makes dates of fractions
+    label = _LABELLED_NUMBER.fullmatch(title[-_GLANCE:])
     return bool(label and abs(int(label[1])) <= max(1, abs(terms.values[0])))
 
 

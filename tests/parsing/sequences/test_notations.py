@@ -63,6 +63,9 @@ PLAIN = {
     "<|1 -> 1, 2 -> 2|>": (SOME[:2], 1),
     "%S A000108 1,2,5,14\n%O 1,2\n": (SOME, 1),
     "t^-1 + 2 + O(t)": (SOME[:2], -1),
+    "1 - 3*x^1 - 2*x^2+1/2*x^3 - 5 x^4 + -7x**5 + O(x^6)": ([1, -3, -2, Fraction(1, 2), -5, -7], 0),
+    "1 + 1/2*x^1 - 2^3*x^2 + 3*x^3/2 + O(x^4)": ([1, Fraction(1, 2), -8, Fraction(3, 2)], 0),
+    "[Fraction(1, 2)^2, -Fraction(-1, 2), Fraction(4, 2)]": ([Fraction(1, 4), Fraction(1, 2), 2], 0),
     "x^2 + O(x^4)": ([0, 0, 1, 0], 0),
     "1 + 2x² + 1,430x³ + o(x⁴)": ([1, 0, 2, 1430, 0], 0),
     "$F(t) = \\sum_n a_n t^n = 1 + \\frac{t}{2} - \\frac16 t^2 + \\frac{1}{24}\\,t^{3} + \\mathcal{O}(t^4)$.": (
@@ -203,6 +206,7 @@ REFUSED = [
     ("1\n2\n(5)\n14\n", "line"),
     ("n\n1\n2\n3\n", "indices, but no terms"),
     ("1 + x + y^2 + O(x^3)", "one variable"),
+    ("1 + 2*x^2 + 3*y^3 + O(x^4)", "one variable"),
     ("1 + x + x^5 + O(x^3)", "not below the O term"),
     ("1 + x + 2*x + O(x^3)", "two terms of degree 1"),
     ("1 + (x - 1) + O((x - 1)^2)", "around 0"),

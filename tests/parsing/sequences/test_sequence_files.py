@@ -32,6 +32,8 @@ def read(data, identifier=None):
 
 FORMS = {
     "b-file": "# Catalan, with a sign\n\n" + rows("{} {}") + "\n\n",
+    "comment with a backslash": "# C:\\walks\\\n" + rows("{1}"),
+    "ampersands": "remark\tn\ta(n)\n" + rows("R&D\t{}\t{}"),
     "tabs": rows("  {}\t{} # note"),
     "one a line": rows("{1}"),
     "header": "a(n)\n" + rows("{1}"),
@@ -76,6 +78,14 @@ def test_forms_as_people_save_them(form):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_short_texts_are_decoded_as_they_were_saved(text, encoding):
     assert files.read_text(io.BytesIO(text.encode(encoding))) == text
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"), [("Länge für Wege", "cp850"), ("# Łódź, sieť", "cp1250"), ("格子路の数、数表", "shift_jis")]
+)
+def test_a_title_in_any_code_page_is_skipped(title, encoding):
+    for body in (LIST + "\n", rows("{1}")):
+        assert read(f"{title}\r\n{body}".encode(encoding)) == (TERMS, 0)
 
 
 def test_b_files_and_plain_lists_need_no_grammar():
@@ -131,6 +141,13 @@ def test_offsets_fractions_and_long_terms():
         ("walks\nabout 1\n1\n2\n5\n14\n", "line 2"),
         ('walks\n1\n""\n5\n14\n', "line 3: .*missing"),
         ("x,y,z\n1,7,1\n2,8,5\n5,9,3\n", "3 columns"),
+        ("1\tempty walk\n1\n2\n5\n", "line 1: .*two readings"),
+        ("[[0, 1, 1],\n [2, 3, 5],\n [8, 13, 21]]\n", "two readings"),
+        ("[[0, 0, 1],\n [0, 1, 0],\n [1, 0, 0]]\n", "two readings"),
+        ("[[0, 1, 1],\n [1, 2, 3],\n [2, 5, 7]]\n", "3 columns"),
+        ("id,x,count\n0,1,1\n2,3,5\n8,13,21\n", "3 columns"),
+        ("[(0, 1),\n (1, 1),\n (3, 5)]", "index 3 follows 1"),
+        ('"1,5"', "not exact"),
         ("1\n" * 200_001, "limit"),
     ],
     ids=lambda value: str(value)[:24],
@@ -138,6 +155,21 @@ def test_offsets_fractions_and_long_terms():
 def test_faults_are_named(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("start", "term", "end"),
+    [("", "1\n", "1 2 3"), ("", "1 1 ", ", , 1"), ("", "1;1;", ";1"), ("array([", "1, ", "?])"), ("1", " + x", " ?")],
+)
+def test_too_many_terms_are_refused_before_they_are_read(start, term, end):
+    """Reading would stop at the fault in the end, with another message."""
+    with pytest.raises(InputError, match="limit of 200,000 terms"):
+        read(start + term * 200_010 + end)
+
+
+def test_the_limit_counts_neither_indices_nor_groups_of_digits():
+    assert len(read("[" + "; ".join(f"{n} 1" for n in range(100_001)) + "]")[0]) == 100_001
+    assert read(", ".join(["1" + ",000" * 1000] * 401) + "\n")[0] == [1000**1000] * 401
 
 
 def test_a_file_past_the_limit_is_not_read(tmp_path):
@@ -156,6 +188,16 @@ def test_all_that_count_writes(tmp_path, style):
         assert run(["count", "gessel", "--mod", "7", "--format", style, "-o", str(tmp_path / "out")]) == 0
         with pytest.raises(InputError, match="residues modulo 7; guess with --mod 7"):
             read((tmp_path / "out").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "terms"),
+    [("(1) (-1)", ["--end", "origin"], [1, 0, 1, 0, 2]), ("1/2*(1) (-1)", [], [1, "1/2", "3/4", "5/8", "15/16"])],
+)
+def test_end_points_in_a_list(tmp_path, model, options, terms):
+    out = tmp_path / "out"
+    assert run(["count", model, "-n", "5", "--endpoints", "--format", "list", "-o", str(out), *options]) == 0
+    assert read(out.read_bytes()) == (list(map(Fraction, terms)), 0)
 
 
 @pytest.mark.parametrize(
