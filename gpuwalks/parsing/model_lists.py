@@ -16,6 +16,7 @@ from gpuwalks.parsing.models.build import TypedOptions, log_notes, model_from_op
 _NOTES_SHOWN = 5  # a long list tends to repeat one doubt
 _FIRST_TERMS = 18  # a model with an infinite one among them is refused with its line
 _EMPTY_CELLS = " \t\u00a0,;"
+_QUOTES = "\"'“”‘’"
 _SPREADSHEET_ERROR = r"#(N/A|(DIV/0|VALUE|REF|NUM|NULL|SPILL)!|NAME\?)"
 
 
@@ -57,12 +58,17 @@ def _lines(path: Path) -> Iterator[tuple[str, str, str]]:
 
 def _model(text: str, typed: TypedOptions, notes: list[str]) -> Model:
     steps, *pairs = re.split(r"""[\s,;"]--([a-z]+)=?""", text)
-    around = _EMPTY_CELLS + "\"'“”‘’"  # quotes are welcome, but not needed
     for name, value in zip(pairs[::2], pairs[1::2]):
-        typed = _with_option(typed, name, value.strip(around))
-    model = model_from_options(steps.strip(around) if pairs else steps, typed, notes)
+        typed = _with_option(typed, name, _unquoted(value))
+    model = model_from_options(_unquoted(steps) if pairs else steps, typed, notes)
     clock_of(model, _FIRST_TERMS)
     return model
+
+
+def _unquoted(text: str) -> str:
+    """Quotes around it all are welcome, but not needed. Those of several cells stay in pairs."""
+    bare = text.strip(_EMPTY_CELLS + _QUOTES)
+    return text.strip(_EMPTY_CELLS) if set(bare) & set(_QUOTES) else bare
 
 
 def _with_option(typed: TypedOptions, name: str, value: str) -> TypedOptions:

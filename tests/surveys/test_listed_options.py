@@ -60,3 +60,12 @@ def test_a_bad_line_is_named(tmp_path, line, cause):
     (tmp_path / "list").write_text(f"simple\n{line}\n")
     with pytest.raises(InputError, match=f"line 2: .*{cause}"):
         read_models(tmp_path / "list")
+
+
+def test_quoted_cells(tmp_path):
+    (tmp_path / "list").write_text('"-1","0","1"\n"-1","2","--end 1",""\n"(-2)","(1)" --avoid "3","5"\n')
+    expected = [model("motzkin").steps, model("-1,2", end=1), model("-2,1", avoid=[3, 5])]
+    assert [walks for walks, _ in read_models(tmp_path / "list")] == expected
+    (tmp_path / "list").write_text('"-1","0","0","-1","1","1"\n')
+    with pytest.raises(InputError, match="line 1: .*coordinates of"):
+        read_models(tmp_path / "list")

@@ -48,6 +48,7 @@ _MEANINGS |= {"\\ ": " ", "\r\n": "\n", "\r": "\n", "\t": " "}
 _SYMBOLS = sorted((spelling for spelling in _MEANINGS if not spelling[1:].isalpha()), key=len, reverse=True)
 _SPELLED = re.compile("|".join([r"\\[a-zA-Z]+", *map(re.escape, _SYMBOLS)]))
 _FONT = r"\\(?:math(?:cal|frak|scr|bb|bf|rm|sf|it)|text(?:rm|tt|sf|bf|it)?|mbox|operatorname)(?![a-z])"
+_QUOTED_NUMBER = rf"""(?<![\w"'])(["']) *+([-+±∓]? *+[0-9.{BAR}]*+) *+\1(?![\w"'])"""  # a cell, which may be empty
 _BARRED = r"\\bar *(?:([a-zA-Z0-9])|\{ ?([0-9]+|(?:[a-zA-Z](?:_?[0-9]|_\{[0-9]\}|\[[0-9]\])? ?)+) ?\})"
 
 
@@ -68,6 +69,7 @@ def normalized(text: str, limit: int = MAX_CHARACTERS) -> str:
     text = _SPELLED.sub(lambda match: _MEANINGS.get(match[0], match[0]), text)
     if "\\" in text:
         text = _from_latex(text)
+    text = re.sub(_QUOTED_NUMBER, r"\2", text)
     text = re.sub(r"(?<!\.)\.\Z", "", text.strip())  # the end of the sentence that it was copied from
     return re.sub(r"""\A(["'])([^"']*)\1\Z""", r"\2", text).strip()
 

@@ -50,6 +50,12 @@ def _absolutes(form: Terms) -> list[Absolute]:
     return [key for key in form if isinstance(key, Absolute)]
 
 
+def _outermost(node: Node, end: int) -> Node:
+    """The comparison that a condition starts or ends with, if any."""
+    is_open = kind(node) in ("any", "both") or (kind(node) == "negation" and end == -1)
+    return _outermost(node.children[end], end) if is_open else node
+
+
 def _whole_form(form: Terms, dimension: int) -> tuple[Wall, int]:
     scale = lcm(*(value.denominator for value in form.values()))
     normal = tuple(int(scale * form.get(axis.normal, 0)) for axis in orthant(dimension))
@@ -91,26 +97,27 @@ class _Conditions:
         """A model prints its unions last, so only that order is sure to mean the loosest `and`."""
         if any(kind(first) == "any" != kind(second) for first, second in pairwise(parts[1:])):
             raise Unreadable("a, b or c, d may be two groups or three: write (a, b) or (c, d), or a, (b or c), d")
-        for first, second in pairwise(parts):
+        for before, after in pairwise(parts):
+            first, second = _outermost(before, -1), _outermost(after, 0)
             if kind(first) == kind(second) == "chain" and self._is_box(first, second):
-                shown = quoted(self._sides.text[first.meta.start_pos : second.meta.end_pos])
-                raise Unreadable(
-                    f"it is not clear which axes each bound of {shown} is for: write x>=0, y<=2 or 0<=x<=2"
-                )
+                both = quoted(" and ".join(map(self._sides.text_of, (first, second))))
+                raise Unreadable(f"it is not clear which axes each bound is for: write {both}, or each chain in full")
 
     def _is_box(self, first: Node, second: Node) -> bool:
         """Whether the two may be meant as one chain, as 0<=x,y<=2 may, and 0<=x above a line -y<=3."""
         (low, relation, tail, *more), (head, following, high, *_) = first.children, second.children
         gap = self._sides.text[first.meta.end_pos : second.meta.start_pos + 1].strip(" ")
-        if more or not self._is_number(low) or self._is_number(head) or not re.match(r",|\n\s*[-+]", gap):
+        if more or self._axis_count(low) or not self._axis_count(head) or not re.match(r",|\n\s*[-+]", gap):
             return False
         if kind(tail) == "LAST_AXES":
-            return kind(head) in ("VARIABLE", "FIRST_AXES")
+            return gap[0] != "," or kind(head) in ("VARIABLE", "FIRST_AXES")
         is_onward = relation[0] in "<>" and relation[0] == following[0]
-        return is_onward and self._forms(tail) not in (self._forms(head), self._forms(high))
+        # Forms share their bounds only if they are alike, as x+y and x-y are: 0<=x, x+y<=5 are two conditions.
+        is_alike = gap[0] != "," or kind(head) == "FIRST_AXES" or self._axis_count(tail) == self._axis_count(head)
+        return is_onward and is_alike and self._forms(tail) not in (self._forms(head), self._forms(high))
 
-    def _is_number(self, side: Node) -> bool:
-        return not re.search("[xyzXYZ]", self._sides.text_of(side))
+    def _axis_count(self, side: Node) -> int:
+        return len(re.findall("[xyzXYZ]", self._sides.text_of(side)))
 
     def _forms(self, side: Node) -> list[Terms]:
         """One form, or one for each axis of x,y and each sign of ±x."""
@@ -143,14 +150,14 @@ class _Conditions:
 
     def _check_sides(self, sides: list[Node], relations: list[str], shown: str) -> None:
         kinds = set(map(kind, sides))
-        if "LAST_AXES" in kinds and (len(relations) > 1 or not self._is_number(sides[0])):
+        if "LAST_AXES" in kinds and (len(relations) > 1 or self._axis_count(sides[0])):
             raise Unreadable(f"in {shown}, only a number may bound several axes, as in 0<=x,y")
         if "plus_minus" in kinds and relations not in (["="], ["!="]):
             raise Unreadable(f"in {shown}, ± may only follow a single = or !=")
         # With a comma forgotten, x>=1 y>=1 must not become x >= 1*y >= 1. Mathematica's 0 <= 2 x <= 5 is one chain.
         for k, side in enumerate(sides[1:-1]):
-            before = r"[xyzXYZ][\w)⌋]*" if k == 0 and self._is_number(sides[0]) else r"[\w.)}⌋]"
-            if re.search(before + r" +(?:[a-zA-Z(⌊]|-\S)", self._sides.text_of(side)):
+            before = r"[xyzXYZ][\w)⌋]*" if k == 0 and not self._axis_count(sides[0]) else r"[\w.)}⌋]"
+            if re.search(before + r" +[a-zA-Z(⌊]|[\w.)}⌋] +-\S", self._sides.text_of(side)):
                 raise Unreadable(f"a comma may be missing in {shown}: put one in, or leave out the space")
 
     def _compared(self, left: Terms, relation: str, right: Terms, shown: str) -> PointSet:

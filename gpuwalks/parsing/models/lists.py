@@ -16,12 +16,14 @@ from gpuwalks.parsing.models.limits import TOO_MANY_STEPS, Unreadable, number_va
 from gpuwalks.parsing.models.names import COMPASS
 from gpuwalks.parsing.models.syntax import Node, kind, parse, refuse
 
-_GROUPS = ("list", "round", "square", "curly")
+_LISTS = ("square", "curly")
+_GROUPS = ("list", "round", *_LISTS)
 _REFUSED = {
     r"\.\.": "dots stand for something that is left out: write it all",
     r"[\]}] *(\.?'|\^ *\{? *[tT\\])": "a transpose is not supported: write the matrix with one step in each row",
     r"\A[^{]*[0-9]\s*:|\A[^({\[]*[0-9]\s*[-=]>": "ranges are not supported: list the steps, or write {-1: 1, 1: 2}",
-    r"\|": "| joins the columns of a matrix, and the steps are its rows: write them as tuples",
+    r"=(?!>)[^(\[{,;=]*+(?![(\[{])": "= names a step in brackets, as in U=(1); write weights as in {N: 2, S: 1}",
+    r"[^0-9.\s]\s*\|": "| joins the columns of a matrix, and the steps are its rows: write them as tuples",
     r"[0-9][eE][-+]?[0-9]": "an exponent such as e3 is not supported: write numbers out, and a weight as 2*E",
     r"\*\s*[-+±]?[0-9]++(?!\s*[}/^])": "a step behind a weight needs brackets, as in 4*(0)",
     r"- *[(\[]": "a step has - in front of it: put signs on its coordinates, and commas between steps",
@@ -39,29 +41,31 @@ def read_list(text: str, advice: str, notes: list[str]) -> list[tuple[Point, Wei
     if _is_flat(whole):
         return [(step, 1) for step in _flat_steps(whole, text, notes)]
     steps = _weighted_steps(whole.children, text)
-    if all(kind(item) in ("square", "curly") for item in whole.children) and "±" not in text:
+    if all(kind(item) in _LISTS for item in whole.children) and "±" not in text:
         notes += matrix_notes([step for step, _ in steps])
     return steps
 
 
 def read_points(text: str, advice: str, *, on_a_line: bool = False) -> list[Point]:
-    """A row of numbers is one point, unless they are `on_a_line`."""
+    """A row or a column of numbers is one point, unless they are `on_a_line`."""
     text, whole = _parsed(text, advice)
     if any(whole.scan_values(lambda token: token.type == "COMPASS")):
         raise Unreadable(f"a compass point is a step, and no place; {advice}")
     if _is_flat(whole):
-        rows = [[str(number)] for number in whole.children] if on_a_line else _rows(whole, text)
-        steps = [(numbers, False) for numbers in rows]
+        rows = _rows(whole, text)
+        steps = [(numbers, False) for numbers in ([[number] for number in whole.children] if on_a_line else rows)]
     else:
-        steps = [(_coordinates(item, text), kind(item) == "both_signs") for item in whole.children]
+        items = [whole] if _is_column(whole) and not on_a_line else whole.children
+        steps = [(_coordinates(item, text), kind(item) == "both_signs") for item in items]
     return [point for choices in _all_points(steps) for point in choices]
 
 
 def _parsed(text: str, advice: str) -> tuple[str, Node]:
     """The text with all steps in brackets that the grammar knows, and the group that holds its entries."""
-    text = re.sub(r"""(?<![\]}])(["'])([^"']*)\1|<([^<>]*)>""", r"(\2\3)", text)
+    text = re.sub(r"""(?<![\]}])(["'])([^"']*)\1""", r"(\2)", text)
+    text = re.sub("(?<![-=])>", ")", text.replace("<", "("))
     text = re.sub(rf"[(\[]\s*({_LATEX_MATRIX})\s*[)\]]", r"\1", text)
-    text = re.sub(_LATEX_MATRIX, lambda match: f"[[{match[1].strip('; ').replace(';', '][')}]]", text)
+    text = re.sub(_LATEX_MATRIX, _in_brackets, text)
     if BAR in text:
         text = _from_digits(text)
     refuse(_REFUSED, text)
@@ -69,6 +73,11 @@ def _parsed(text: str, advice: str) -> tuple[str, Node]:
     if len(whole.children) == 1 and kind(inner := _built(whole.children[0])) in _GROUPS:
         return text, inner
     return text, whole
+
+
+def _in_brackets(matrix: re.Match[str]) -> str:
+    rows = [f"[{row}]" for row in matrix[1].strip("; \n").split(";")]
+    return f"[{''.join(rows)}]" if rows[1:] else rows[0]
 
 
 def _from_digits(text: str) -> str:
@@ -85,6 +94,10 @@ def _from_digits(text: str) -> str:
 
 def _is_flat(node: Node) -> bool:
     return kind(node) in _GROUPS and {kind(item) for item in node.children} == {"NUMBER"}
+
+
+def _is_column(node: Node) -> bool:
+    return kind(node) in _GROUPS and all(kind(row) in _LISTS and len(row.children) == 1 for row in node.children)
 
 
 def _built(node: Node) -> Node:
@@ -132,7 +145,8 @@ def _rows(group: Node, text: str) -> list[list[str]]:
         if mark in row_ends:
             rows.append([])
         rows[-1].append(number)
-    if len(set(map(len, rows))) > 1 or (row_ends and marks[0] == "\n"):
+    is_unclear = marks[:1] == ["\n"] or "|" in marks or {"&", ","} <= set(marks)  # Maple's <1,2|3,4> has columns
+    if len(set(map(len, rows))) > 1 or (row_ends and is_unclear):
         raise Unreadable(
             "its separators do not split the numbers into steps of one length: "
             "write tuples of whole numbers such as (1,0) (0,1), or in 1D only commas"
@@ -176,7 +190,7 @@ def _weighted_steps(entries: list[Node], text: str) -> list[tuple[Point, Weight]
         raise Unreadable("give each step a name, and no two the same name")
     entries = [entry.children[1] if names else entry for entry in entries]
     steps, weights = zip(*map(_step_and_weight, entries)) if entries else ((), ())
-    if len({kind(step) == "NUMBER" for step in steps}) > 1:
+    if len({kind(step) == "NUMBER" and kind(entry) for step, entry in zip(steps, entries)}) > 1:  # also {1,0: 2}
         raise Unreadable("it mixes bare numbers and steps: put each step in brackets, and write a weight as in 2*(1,0)")
     points = _all_points([(_coordinates(step, text), kind(step) == "both_signs") for step in steps])
     keys = sorted(point for entry, choices in zip(entries, points) if kind(entry) == "keyed" for point in choices)
@@ -202,7 +216,7 @@ def _coordinates(step: Node, text: str) -> list[str]:
         return rows[0]
     if step.data in (*_GROUPS, "both_signs") and len(step.children) == 1 and kind(step.children[0]) != "both_signs":
         return _coordinates(step.children[0], text)
-    if step.data in _GROUPS and all(kind(row) == "square" and len(row.children) == 1 for row in step.children):
+    if _is_column(step):
         return [number for row in step.children for number in _coordinates(row, text)]
     raise Unreadable("a step holds more than whole numbers: give one list of steps, and weights as in {(1,0): 2}")
 

@@ -13,8 +13,10 @@ _REPLACEMENTS = (
     (r"\b(?:np|numpy|sp|sympy|collections)\.|, *+dtype *= *[\w.]+(?=\))|(?<=\()(?:ZZ|QQ),", ""),
     (rf"\b(?:(?:N?Tuple|S?Vector){_TYPE}|Int[0-9]*|BigInt|Any)(?=\[)|(?:(?<=Dict)|(?<=Set)){_TYPE}", ""),
     (r"\b[0-9]++(?:\*[0-9]++|-element) [A-Za-z]++\{[^\n]{0,200}\}: *\n((?s:.*))", r"[\1]"),  # Julia's printed matrix
+    (r"\bMat\((\[[^\];]*+;[^\]]*+\])\)", r"\1"),  # PARI's, which tells something only of one row
     (r"(?m)^ *+\[ ++\] *+$", ""),  # the blank rows of a drawn matrix
     (r"[;:]\Z", ""),  # the end of a statement
+    (r"""\A([^=]*+=\s*+)(["'])([^"']*+)\2\Z""", r"\1\3"),  # quotes around all that follows S =
 )
 _PRINTED_DICT = r"(?:Dict|Set) with ([0-9]{1,9}) (?:entry|entries|elements?): *\n((?s:.*))"
 # S = and S(x,y) =, Mathematica's S[x_, y_] :=, and Maple's S := (x,y) ->
@@ -41,18 +43,14 @@ def bare_steps(text: str) -> tuple[str, list[str]]:
     if not label or re.match(r"[^\[{=]*=(?!>)", rest):  # in U=(1,1), D=(1,-1) the names are those of steps
         return text, []
     variables = re.findall(r"[^,]+", re.sub(r"[\s_{}]", "", label["variables"] or label["arguments"] or "").lower())
-    if not variables and (re.fullmatch("[xyz]_?[0-9]?|start|end|region", label["name"]) or _is_count(rest)):
+    is_count = re.fullmatch("-?[0-9]{1,7}", rest)  # as in n = 10; eight digits are bits
+    if not variables and (re.fullmatch("[xyz]_?[0-9]?|start|end|region", label["name"]) or is_count):
         raise Unreadable("it is an equation, not a step set: an option has two dashes, as in --end x=0")
     if not all(re.fullmatch("[a-z][0-9]*", name) for name in variables) or len(set(variables)) < len(variables):
         raise Unreadable("the brackets in front of = must hold a letter for each variable, as in S(x,y) = x + y")
     if re.search("[a-zA-Z]", rest) and not re.search(r"[,;]", rest):
         _check_name(label["name"][:100], variables)
     return rest, variables
-
-
-def _is_count(text: str) -> bool:
-    """As in n = 10. Eight digits are bits."""
-    return re.fullmatch("-?[0-9]{1,7}", text) is not None
 
 
 def _check_name(name: str, variables: list[str]) -> None:

@@ -30,7 +30,7 @@ _WORDS: dict[tuple[str, str], PointSet] = {
     (_REGION, "none"): EVERYWHERE,
     (_AVOID, "none"): NOWHERE,
 }
-_IN_A_CONDITION = r"(?i)=|[!~|]|(?<![a-z])(?:[xyz]|or|not|origin)(?![a-z])"
+_IN_A_CONDITION = r"(?i)[=!~]|[)\]}] *\||(?<![a-z])(?:[xyz]|or|not|origin)(?![a-z])"
 
 
 def read_start(source: Any, dimension: int) -> Point:

@@ -75,6 +75,8 @@ def test_signs_and_products(form, same):
         ("Out[3]= {{1,0},{0,1}}", "E,N"), ("%1 = [[1,0],[0,1]]", "E,N"), ("Mat([-1,0;0,-1;1,1])", "kreweras"),
         ("<|{1,0}->2,{-1,0}->1|>", "E,E,W"), ("t+1/t", "dyck"), ("t + t^{-1}", "dyck"), ("steps = x + 1/x", "dyck"),
         ("[3 2\n-1 0\n0 -1\n1 1]", "(3,2) W S NE"), (r"\begin{pmatrix}-2&-1\\1&2\end{pmatrix}", "(-2,-1) (1,2)"),
+        ('S = "-1,0,1"', "motzkin"), (r"\begin{pmatrix}-1&1\end{pmatrix}", "dyck"), ("Mat([-1;1])", "dyck"),
+        ("(1|0) (0|1)", "E,N"), ("0.5*(1) + 0.5*(-1)", "1/2*(1) 1/2*(-1)"), ('{"1": "2", "-1": "1"}', "2*(1) (-1)"),
     ],
 )  # fmt: skip
 def test_pasted_steps(form, same, caplog):
@@ -147,11 +149,33 @@ def test_refused_steps(form, cause):
         ("U=(1,1), U=(1,-1)", "same name"), ("dx=(1,0,-1), dy=(0,1,1)", "at 'dx"), ("(1,0) and", "at 'and"),
         ("A=(1,0),(0,1); B=(1,1),(2,2)", "a name"), ("[1,2 3] [4,5,6]", "separators"), ("t*(x+1/x)", "variables"),
         ("Dict{Int64, Int64} with 3 entries:\n 1 => 1\n -1 => 1", "announces"), ("[1 0; 1 1]^t", "transpose"),
+        ("{N=2,S=1}", "{N: 2, S: 1}"), ("N=1/3 S=2/3", "{N: 2, S: 1}"), ("1,0 & 0,1", "separators"),
+        ("<Vector([1,0,-1]) | Vector([0,1,-1])>", "columns"), ("1/3*(1) - 2/3*(-1)", "positive"),
     ],
 )  # fmt: skip
 def test_steps_that_would_be_misread_are_refused(form, cause):
     with pytest.raises(InputError, match=cause):
         model(form)
+
+
+def outcome(text):
+    try:
+        return model(text)
+    except InputError:
+        return None
+
+
+def test_quoted_numbers_act_as_bare_ones():
+    rng, outcomes = random.Random(3), set()
+    for (inner, outer), quote, _ in product((*SEPARATORS, (",", ","), (";", "\n")), "\"'", range(10)):
+        size = rng.randint(1, 3)
+        rows = [[rng.randint(-1, 2) for _ in range(size)] for _ in range(rng.randint(1, 4))]
+        cells = [[f"{quote}{value}{quote}" for value in row] for row in rows]
+        for brackets in ((), "()", "[]"):
+            bare = outcome(joined(rows, inner, outer, *brackets))
+            assert outcome(joined(cells, inner, outer, *brackets)) == bare, cells
+            outcomes.add(bare and bare.dimension)
+    assert outcomes >= {None, 1, 2, 3}
 
 
 def joined(steps, inner, outer, opener="", closer=""):

@@ -32,11 +32,26 @@ def test_regions(region, walls, caplog):
 
 @pytest.mark.parametrize(
     "point",
-    ["1 2", "(1; 2)", "x=1 y=2", "y=2 and 2x=2", "vector([1,2])", r"\left(1,2\right)", {X: 1, Y: 2}, np.array([1, 2])],
-)
+    [
+        "1 2", "(1; 2)", "x=1 y=2", "y=2 and 2x=2", "vector([1,2])", r"\left(1,2\right)", {X: 1, Y: 2},
+        np.array([1, 2]), '"1","2"', "(1|2)", "Matrix([[1],[2]])", "{{1},{2}}", r"\begin{pmatrix}1\\2\end{pmatrix}",
+    ],
+)  # fmt: skip
 def test_points(point):
     walks = model("simple", start=point, end=point)
     assert walks.start == walks.fixed_end == (1, 2)
+
+
+def test_points_to_avoid_on_a_line():
+    assert model("dyck", avoid='"2","4"') == model("dyck", avoid="[[2],[4]]") == model("dyck", avoid="x=2 or x=4")
+    with pytest.raises(InputError, match="'2-4' is no number"):
+        model("dyck", avoid="2-4")
+
+
+def test_the_advice_for_a_box_repeats_the_input():
+    with pytest.raises(InputError, match="write '-1<=y and x<=7'"):
+        model("simple", region="x!=3 and -1<=y,x<=7")
+    assert model("simple", region="-1<=y and x<=7") == model("simple", region="y>=-1, x<=7")
 
 
 @pytest.mark.parametrize(
@@ -107,7 +122,7 @@ def test_random_regions_hold_the_points_that_satisfy_them():
         ("end", ["x=±1", "|x|=1", "x=1 or x=-1", "2|x|-2=0"]),
         ("end", ["(0,0) or (1,1)", "(0,0) (1,1)", "{(1,1), (0,0)}", "origin or x=1 and y=1", "(x=0, y=0) or (1,1)"]),
         ("end", ["1,1", "x=y=1", ["x=y", "x+y=2"], "x=y=1, x=1 or y=7"]),
-        ("avoid", ["1,2", (1, 2), [(1, 2)], "(1,2)", "x=1, y=2", np.array([1, 2])]),
+        ("avoid", ["1,2", (1, 2), [(1, 2)], "(1,2)", "x=1, y=2", np.array([1, 2]), '"1","2"', "Matrix([[1],[2]])"]),
         ("avoid", ["(1,2) (3,4)", [(1, 2), (3, 4)], ["3,4", "x=1 and y=2"], "[(1,2), (3,4)]", "(1,2) or (3,4)"]),
         ("length", ["x+y", "y + x", X + Y, "$x_1+x_2$"]),
     ],
