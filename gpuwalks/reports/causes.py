@@ -5,7 +5,9 @@ from gpuwalks.stages.findings import Note
 _UNDECIDED = "The series may be algebraic or not."
 _NO_POLYNOMIAL = "No polynomial was found from {searched:,} terms."
 _PRIMES = "of {tried} primes above {bound:,}, where the gaps of the exponents no longer matter"
-_TRANSCENDENTAL = "By its equation, the series is transcendental: the operator is proved minimal, and has {obstacle}."
+_TRANSCENDENTAL = (
+    "If the equation holds, the series is transcendental: the operator is proved minimal, and has {obstacle}."
+)
 _RESIDUES = "The terms grow, and then stay at or below {top:,}, like residues."
 
 _WORDS = {

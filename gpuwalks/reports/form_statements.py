@@ -29,7 +29,12 @@ def solution_statements(result: Result, brief: bool) -> Iterator[Row]:
         yield "curve", curve_text(result.curve)
         if parametrization := result.curve["parametrization"]:
             yield "", "t =", read_formula(parametrization["t"])
-            yield "", "T =", read_formula(parametrization["T"])
+            yield (
+                "",
+                "F =",
+                read_formula(parametrization["T"]),
+                *([] if brief else ["with a parameter u, where u = 0 is the series"]),
+            )
     if result.closed_form:
         condition = [] if brief else ["for small t > 0, with principal roots"]
         yield "closed form", "F(t) =", read_formula(result.closed_form), *condition

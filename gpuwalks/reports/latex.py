@@ -4,10 +4,10 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator
-from itertools import count
 
 from gpuwalks.reports import formulas
 from gpuwalks.reports.document import describe
+from gpuwalks.reports.line_breaks import Names
 from gpuwalks.reports.statements import Row
 from gpuwalks.reports.typesetting import SIGNS, Notation
 from gpuwalks.result import Result
@@ -70,17 +70,17 @@ def opening(geometry: str = "margin=25mm") -> str:
 
 
 def result_latex(result: Result) -> str:
-    document, numbers = describe(result), count(1)
-    lines = [rf"\section*{{\raggedright Verdict: {LATEX.line(document.headline)}}}", *_listed(document.facts, numbers)]
+    document, names = describe(result), Names()
+    lines = [rf"\section*{{\raggedright Verdict: {LATEX.line(document.headline)}}}", *_listed(document.facts, names)]
     lines += (f"\n\\noindent {LATEX.line(note)}" for note in document.notes)
     for title, rows in (*document.sections, *document.evidence):
-        lines += ["", rf"\subsection*{{\boldmath {LATEX.line(title)}}}", *_listed(rows, numbers)]
+        lines += ["", rf"\subsection*{{\boldmath {LATEX.line(title)}}}", *_listed(rows, names)]
     wrapper = textwrap.TextWrapper(_SOURCE_WIDTH, break_long_words=False, break_on_hyphens=False)
     return opening() + "\n".join(wrapper.fill(part) for line in lines for part in line.split("\n")) + CLOSING
 
 
-def _listed(rows: list[Row], numbers: Iterator[int]) -> Iterator[str]:
+def _listed(rows: list[Row], names: Names) -> Iterator[str]:
     yield _LIST
     for label, *pieces in rows:
-        yield rf"\item[{LATEX.line(str(label))}] " + "\n\n".join(LATEX.lines(pieces, numbers))
+        yield rf"\item[{LATEX.line(str(label))}] " + "\n\n".join(LATEX.lines(pieces, names))
     yield r"\end{list}"

@@ -5,23 +5,25 @@ from collections.abc import Iterator
 from gpuwalks.formula import Call, Formula, Hyper, Integer, Name, Negative, Power, Product, Ratio, Sum
 from gpuwalks.reports.formulas import text
 
+Names = dict[Formula, Name]  # the parts that a document has named so far
+
 # In digits' widths.
 _LINE = 64
 _WORTH_A_NAME = 8
 
 
-def broken(formula: Formula, numbers: Iterator[int]) -> list[list[str | Formula]]:
+def broken(formula: Formula, names: Names) -> list[list[str | Formula]]:
     """Its own pieces, and then a definition of each part that it names: a polynomial's root, or what is too wide.
 
     >>> t = Name("t")
-    >>> for line in broken(Call("sqrt", (t**2 + 10**70,)) - 1, iter([1])):
+    >>> for line in broken(Call("sqrt", (t**2 + 10**70,)) - 1, {}):
     ...     print(*(text(piece) if isinstance(piece, Formula) else piece[:8] for piece in line))
     sqrt(R1) - 1
     where R1 = t**2 + 10000000
     """
     definitions: list[list[str | Formula]] = []
     while part := first_root(formula) or _part_to_name(formula):
-        name = Name(f"R{next(numbers)}")
+        name = names.setdefault(part, Name(f"R{len(names) + 1}"))
         definitions.append(["and" if definitions else "where", name, *_definition(part)])
         formula = formula.replaced(part, name)
     return [list(_pieces(formula)), *definitions]

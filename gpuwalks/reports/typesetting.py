@@ -4,12 +4,12 @@ A result stores its sentences as plain text, so the short mathematics in them is
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from gpuwalks.algebra.equation import Equation
 from gpuwalks.formula import Formula
-from gpuwalks.reports.line_breaks import broken
+from gpuwalks.reports.line_breaks import Names, broken
 from gpuwalks.reports.statements import Operator, Piece
 
 # As plain text has them, and then in LaTeX and in HTML.
@@ -76,15 +76,15 @@ class Notation:
     lower: str
     may_break: str
 
-    def lines(self, pieces: Iterable[Piece], numbers: Iterator[int]) -> list[str]:
-        """An equation starts a new line, and so does each part that a formula names, by one of the `numbers`."""
+    def lines(self, pieces: Iterable[Piece], names: Names) -> list[str]:
+        """An equation starts a new line, and so does each part that a formula names."""
         first: list[str | Formula] = []
         others: list[list[str | Formula]] = []
         for piece in pieces:
             if isinstance(piece, Equation):
                 others += ([line] for line in _equation_lines(piece))
             elif isinstance(piece, Formula):
-                main, *definitions = broken(piece, numbers)
+                main, *definitions = broken(piece, names)
                 first += main
                 others += definitions
             else:

@@ -8,12 +8,12 @@ from math import comb, prod
 
 import pytest
 import sympy
+from symbolic import to_sympy
 
 import gpuwalks
 from gpuwalks.reports import terminal
 from gpuwalks.reports.document import describe
 from gpuwalks.reports.exports import export
-from gpuwalks.reports.formulas import to_sympy
 from gpuwalks.reports.html.page import result_body
 from gpuwalks.reports.phrases import support
 

@@ -3,7 +3,6 @@
 import re
 import shutil
 import subprocess
-from itertools import count
 
 import pytest
 import sympy
@@ -64,7 +63,7 @@ def test_a_broken_formula_keeps_its_value(results):
     for stored in (results[0].closed_form, nested.format(10**70)):
         main, *definitions = (
             " ".join(f"({text(piece)})" if isinstance(piece, Formula) else piece for piece in line)
-            for line in broken(read_formula(stored), count(1))
+            for line in broken(read_formula(stored), {})
         )
         value = sympy.sympify(main)
         for definition in reversed(definitions):
@@ -74,8 +73,8 @@ def test_a_broken_formula_keeps_its_value(results):
 
 
 def test_a_root_is_described_by_its_polynomial():
-    lines = LATEX.lines([read_formula("1/CRootOf(t**3 - 4*t + 1, 2)")], count(1))
-    assert "R_{1}" in lines[0] and "is root number 3 of" in lines[1] and "t^{3}" in lines[1]
+    lines = LATEX.lines([read_formula("1/CRootOf(t**3 - 4*t + 1, 2)")], {})
+    assert "{R}_{1}" in lines[0] and "is root number 3 of" in lines[1] and "t^{3}" in lines[1]
 
 
 def test_terms_of_over_4300_digits_are_set_in_full():

@@ -11,13 +11,13 @@ import sympy
 from commands import output
 from commands import report as survey_report
 from known_nature import count_on_a_line
+from symbolic import to_sympy
 
 import gpuwalks
 from gpuwalks import Recurrence
 from gpuwalks.budget import Deadline
 from gpuwalks.closed_forms.radicals import in_radicals
 from gpuwalks.guessing.outcomes import Obstacle
-from gpuwalks.reports.formulas import to_sympy
 from gpuwalks.reports.phrases import headline
 from gpuwalks.reports.terminal import report
 from gpuwalks.result import solution_of

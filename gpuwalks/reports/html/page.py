@@ -1,9 +1,8 @@
 """One result as a page that works offline, or as part of one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from html import escape
-from itertools import count
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -14,6 +13,7 @@ from gpuwalks.reports import formulas
 from gpuwalks.reports.document import describe
 from gpuwalks.reports.html import model_figures, result_figures
 from gpuwalks.reports.html.svg import Figure
+from gpuwalks.reports.line_breaks import Names
 from gpuwalks.reports.statements import Document, Piece
 from gpuwalks.reports.typesetting import SIGNS, Notation
 from gpuwalks.result import Result
@@ -34,10 +34,10 @@ HTML = Notation(
 )
 
 
-def _typeset(pieces: Sequence[Piece], numbers: Iterator[int]) -> tuple[Markup, list[Markup], str]:
+def _typeset(pieces: Sequence[Piece], names: Names) -> tuple[Markup, list[Markup], str]:
     """The first line of a row, its others, and its long formula as text."""
     shown = ("(in full with --json)" if _is_huge(piece) else piece for piece in pieces)
-    first, *others = map(Markup, HTML.lines(shown, numbers))
+    first, *others = map(Markup, HTML.lines(shown, names))
     source = max((formulas.text(piece) for piece in pieces if isinstance(piece, Formula)), key=len, default="")
     return first, others, source if len(source) >= _WORTH_COPYING else ""
 
@@ -48,7 +48,7 @@ def _is_huge(piece: Piece) -> bool:
 
 TEMPLATES = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
 TEMPLATES.filters["line"] = lru_cache(maxsize=1024)(lambda text: Markup(HTML.line(text)))
-TEMPLATES.globals.update(typeset=_typeset, count=count, open_size=_OPEN_SIZE)
+TEMPLATES.globals.update(typeset=_typeset, open_size=_OPEN_SIZE)
 
 
 def rendered(template: str, document: Document, verdict: str, figures: Sequence[Figure] = (), title: str = "") -> str:
