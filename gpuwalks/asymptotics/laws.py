@@ -51,9 +51,12 @@ def asymptotic_laws(
     >>> [text(formula) for formula in (found["rho"], found["alpha"], *found["kappa_exact"])]
     ['4', '-1/2', '1/sqrt(pi)']
     """
-    if solution.differential.order == 0 or solution.recurrence.order == 0:
-        raise NotCovered("the sequence is finite")
     fraction = equation if equation and equation.order == 1 else None
+    is_polynomial = fraction and sum(map(bool, fraction.coefficients[1])) == 1
+    if solution.differential.order == 0 or solution.recurrence.order == 0 or is_polynomial:
+        raise NotCovered("the sequence is finite")
+    if solution.differential.order > 1:  # its singular points need not be the fraction's poles
+        fraction = None
     if fraction and (exact := exact_asymptotics(solution, fraction, later, deadline)):
         return Laws(exact)
     # Continuation takes more sequences, but it is slow on a large input, and cannot decide that a constant is zero.

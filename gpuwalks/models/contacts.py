@@ -64,6 +64,20 @@ def later_term(model: Model, least: int) -> int | None:
     return _Walks(simplified(model)).term_through((), (), least)
 
 
+def last_term(model: Model) -> int | None:
+    """A bound on the index of the terms that are not 0; None if none is known.
+
+    >>> from gpuwalks import model
+    >>> last_term(model("1,10", end="x=2400")), last_term(model("-1,10", end="x=2400"))
+    (2400, None)
+    """
+    walks = _Walks(simplified(model))
+    try:
+        return walks.last_term(walks.routes)
+    except Undecided:
+        return None
+
+
 def _wider_corners(corner: _Corner, places: Sequence[Landmark]) -> Iterator[_Corner]:
     for k in range(corner[-1] + 1 if corner else 0, len(places)):
         if joins(places[k], [places[j] for j in corner]):
@@ -98,13 +112,13 @@ class _Walks:
         search.advance(count())
         return search.term
 
+    def last_term(self, routes: Routes) -> int | None:
+        length = self.model.length
+        most = routes.most_gained([length.along(step) if length else 1 for step in routes.steps])
+        return None if most is None else (most + (length.height(self.model.start) if length else 0)) // self.model.every
+
     def _is_excluded(self, routes: Routes, place: Convex, part: tuple[Comparison, ...], least: int) -> bool:
-        routes, length = routes.ending_in(part), self.model.length
-        if least:
-            most = routes.most_gained([length.along(step) if length else 1 for step in routes.steps])
-            if (
-                most is not None
-                and most + (length.height(self.model.start) if length else 0) < least * self.model.every
-            ):
-                return True
+        routes = routes.ending_in(part)
+        if least and (last := self.last_term(routes)) is not None and last < least:
+            return True
         return not routes.may_pass(place)

@@ -106,9 +106,10 @@ def _tour_and_cycles(model: Model) -> tuple[int, int]:
     fixed = [Wall(plane.normal) for plane in model.end_planes]
     # The directions in which the counts can feel a move.
     axes = list(dict.fromkeys([*met, *fixed, *directions(model.open_points, model.finish)]))
-    # Between several walls a long step may find no room, or only once, though fractions of it always do.
-    short_steps = [step for step in steps if all(wall.along(step) >= -1 for wall in walls)]
-    if len(walls) > 1 and len(short_steps) < len(steps):
+    # Between several walls, or a wall and the end, a long step may find no room, though fractions of it always do.
+    bounds = [*walls, *fixed, *(-plane for plane in fixed)]
+    short_steps = [step for step in steps if all(bound.along(step) >= -1 for bound in bounds)]
+    if len(walls) + len(fixed) > 1 and len(short_steps) < len(steps):
         length = max(length, _crawl(model, steps, walls, axes))
         short_tour, _ = _longest_tour(model, short_steps, walls)
         if short_tour is not None:

@@ -6,6 +6,7 @@ from itertools import groupby
 from math import floor, inf
 
 from gpuwalks.errors import InputError
+from gpuwalks.models.arrival import meets_lattice
 from gpuwalks.models.ends import normal_end
 from gpuwalks.models.model import Feature, Model
 from gpuwalks.models.point_sets import (
@@ -14,12 +15,15 @@ from gpuwalks.models.point_sets import (
     Comparison,
     PointSet,
     all_of,
+    any_of,
     compared,
     comparisons,
     complement,
+    convex_cover,
     factors,
     holds,
     rewritten,
+    walls_of,
     within,
 )
 from gpuwalks.models.space import Point, Wall, rank
@@ -50,7 +54,7 @@ def simplified(model: Model, most_steps: int | None = None) -> Model:
 
 
 def _without_constants(model: Model, most_steps: int | None) -> Model:
-    """Leaves out each comparison that has one truth wherever the steps lead between the walls."""
+    """Leaves out each comparison that has one truth wherever the steps lead between the walls, and holes elsewhere."""
     steps = sorted(set(usable_steps(model)))
 
     @cache
@@ -74,7 +78,19 @@ def _without_constants(model: Model, most_steps: int | None) -> Model:
         end = end if end == NOWHERE else normal_end(end, model.dimension)
     except InputError:  # its equations contradict each other, or are too large to combine
         end = model.end
-    return replace(model, avoid=complement(rewritten(model.open_points, decided)), end=end)
+    conditions = factors(rewritten(model.open_points, decided))
+    return replace(
+        model, avoid=any_of(hole for hole in map(complement, conditions) if _may_enter(model, steps, hole)), end=end
+    )
+
+
+def _may_enter(model: Model, steps: list[Point], hole: PointSet) -> bool:
+    """False if it lies beyond the walls, or off the lattice of the steps."""
+    return any(
+        meets_lattice(model, steps, piece, 1)
+        and greatest_gain(model.start, steps, [*model.walls, *walls_of(piece)], [0] * len(steps))
+        for piece in convex_cover(hole)
+    )
 
 
 def _with_more_walls(model: Model) -> Model:

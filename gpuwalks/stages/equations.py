@@ -10,7 +10,7 @@ from gpuwalks.errors import InputError
 from gpuwalks.guessing.equations import find_equations, nothing_but_exclusions
 from gpuwalks.guessing.outcomes import Equations, NoEquation, Obstacle
 from gpuwalks.guessing.series import GivenSeries
-from gpuwalks.models.contacts import contacts, later_term
+from gpuwalks.models.contacts import contacts, last_term, later_term
 from gpuwalks.models.effort import Undecided
 from gpuwalks.modular import Residues
 from gpuwalks.result import ALGEBRAIC, BY_THEOREM, SHOWN_TERMS, UNDECIDED, Result
@@ -72,7 +72,10 @@ def _fresh_count(series: WalkSeries, guessed_from: int, seconds: float) -> tuple
     if met.open_place:
         raise _withheld(series, Note("open contact", place=met.open_place))
     usual = max(2 * guessed_from, series.length)
-    count = max(usual, guessed_from + max(series.horizon, _CONTACTS_OUTLASTED * met.latest))
+    # Where the walks cannot go on for ever, the slowest ones can break an equation in the very last term.
+    count = max(
+        usual, guessed_from + max(series.horizon, _CONTACTS_OUTLASTED * met.latest, last_term(series.model) or 0)
+    )
     too_far = _withheld(series, Note("too far to test", horizon=series.horizon, unit=series.unit, count=count))
     if count > usual and (count > MAX_TERMS or series.expected_seconds(count) > seconds):
         raise too_far

@@ -9,13 +9,15 @@ from formulas import assert_asymptotics
 
 import gpuwalks
 from gpuwalks import DifferentialOperator
+from gpuwalks.algebra.solution import Solution
 from gpuwalks.asymptotics.constants import identify
 from gpuwalks.asymptotics.continuation import continuation_of
 from gpuwalks.asymptotics.digits import correct_digits
 from gpuwalks.asymptotics.expansions import Chart
 from gpuwalks.asymptotics.frobenius import frobenius_basis
+from gpuwalks.asymptotics.laws import asymptotic_laws
 from gpuwalks.asymptotics.local_solutions import local_basis, taylor_step
-from gpuwalks.budget import Deadline
+from gpuwalks.budget import Deadline, NotFound
 from gpuwalks.result import solution_of
 
 N = range(70)
@@ -139,3 +141,17 @@ def test_the_expansion_at_a_pole_of_high_order_reads_the_clock_at_each_coefficie
     monkeypatch.setattr(continuation.deadline, "check", lambda: checks.append(1))
     assert len(continuation.expansion(continuation.true_roots[0], 100)) == 60
     assert len(checks) >= 5 * 60
+
+
+@pytest.mark.parametrize(("bottom", "terms"), [([1], [1, 1]), ([1, -2], [1, 3])], ids=["polynomial", "fraction"])
+def test_a_fraction_whose_operator_has_other_solutions(bottom, terms):
+    """(1 + t) / bottom, with an operator of order 2 that is singular at 1/4."""
+    fraction = gpuwalks.AlgebraicEquation([[-1, -1], bottom])
+    operator = gpuwalks.DifferentialOperator([[-6], [1, -4]]) * fraction.to_differential()
+    solution = Solution(operator, operator.to_recurrence(), [1, terms[1], 0 if len(bottom) == 1 else 6])
+    if len(bottom) == 1:
+        with pytest.raises(NotFound, match="finite"):
+            asymptotic_laws(solution, Deadline(), fraction)
+    else:
+        law = asymptotic_laws(solution, Deadline(), fraction).asymptotics
+        assert (float(law["rho_decimal"]), float(law["kappa"][0])) == (2, 1.5)

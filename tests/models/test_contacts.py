@@ -15,6 +15,7 @@ from gpuwalks import model
 from gpuwalks.models import effort
 from gpuwalks.models.contacts import contacts, later_term
 from gpuwalks.models.effort import Effort, Undecided
+from gpuwalks.models.horizon import horizon
 from gpuwalks.models.landmarks import joins, meeting_places
 from gpuwalks.models.routes import Routes
 from gpuwalks.sieves.match import first_failure
@@ -178,3 +179,24 @@ def test_a_wall_that_the_slowest_walks_meet_only_in_a_corner_of_three_edges(stop
 def test_an_end_that_is_avoided_between_the_walls_gets_a_note(options, caplog):
     assert gpuwalks.count("simple", 5, **options) == [1, 0, 0, 0, 0]
     assert "the end is among the points to avoid" in caplog.text
+
+
+def test_an_equation_that_only_the_slowest_walk_breaks():
+    """Half of the walks with long steps end on each side of the strip, but the one walk without them does not."""
+    steps, options = "(1,0) (10,1) (10,-1) (10,0)", {"region": "0<=y<=1", "end": (2400, 0)}
+    result = gpuwalks.pipeline(steps, 1000, budget=0, **options)
+    assert result.verdict == "no-equation" or result.predict(2401)[2400] == 1
+    assert horizon(model(f"{steps} (0,0)", **options)) >= 2400  # with a step that stays, the lengths have no bound
+
+
+@pytest.mark.parametrize(
+    ("steps", "options"),
+    [
+        ("(±1,±1,±1)", {"region": "x>=y>=z>=x-4", "start": (4, 4, 3), "avoid": (1, 0, 2)}),
+        ("(±1,±1,±1)", {"region": "x>=y>=z>=x-5", "end": "x=y=z", "avoid": (2, 2, 1)}),
+    ],
+    ids=["beyond the walls", "off the lattice"],
+)
+def test_a_hole_that_no_walk_can_enter_withholds_nothing(steps, options):
+    walks = model(steps, **options)
+    assert gpuwalks.pipeline(walks, budget=0).predict(40) == gpuwalks.count(walks, 40, device="numpy")
