@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from math import ceil, prod
+from math import ceil, comb, prod
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -134,19 +134,26 @@ def room_for(counts: Sequence[Count], threads: int, watch: Watch) -> Room:
     return Room(walkers, threads, taken, free - taken)
 
 
+def _most_sums(plan: Plan) -> float:
+    """Of the steps of one walk, in any order. With few ticks on many axes, they are far fewer than the slots."""
+    different = len(set(zip(*(axis.moves for axis in plan.axes))))
+    return float(min(comb(plan.terms + different - 1, plan.terms) or 1, prod(plan.slots)))
+
+
 def most_end_points(plan: Plan, lengths: NDArray[np.int64]) -> NDArray[np.float64]:
     """After each of these numbers of ticks."""
     sizes = [
         np.minimum(slots, lengths * (axis.up + axis.down) * (axis.end is None) // stride + 1.0)
         for axis, slots, stride in zip(plan.axes, plan.slots, plan.strides)
     ]
-    return np.asarray(_most_live(plan, sizes))
+    return np.asarray(np.minimum(_most_live(plan, sizes), _most_sums(plan)))
 
 
 def grid_bytes(plan: Plan, moduli: Sequence[int]) -> float:
     """For a count with end points. It has a walker for each modulus, and the caller may still hold the last length."""
-    cells = float(_most_live(plan, [*map(float, plan.slots)]))
-    walker = sum(footprint(plan, max(moduli), planes_in_box(plan), saves=False))
+    planes = Planes(*(min(bound, _most_sums(plan)) for bound in planes_in_box(plan)))
+    cells = min(float(_most_live(plan, [*map(float, plan.slots)])), planes.in_grid * prod(plan.slots[-2:]))
+    walker = sum(footprint(plan, max(moduli), planes, saves=False))
     dimension = sum(axis.coordinate is not None for axis in plan.axes)
     points = 2 * float(most_end_points(plan, np.array([plan.terms]))[0]) * end_point_bytes(dimension, len(moduli))
     return len(moduli) * (walker + 16 * cells) + _POINT_BYTES * (len(plan.axes) + 1) * cells + points

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from mixed_models import finite_model
-from walks import random_model
+from walks import brute_force, random_model
 
 import gpuwalks
 from gpuwalks.counting import footprint, growing
@@ -100,3 +100,9 @@ def test_a_table_of_holes_that_does_not_fit_is_refused_before_it_is_made(free_me
     free_memory(10**9)
     with pytest.raises(gpuwalks.InputError, match="of memory"):
         gpuwalks.count("simple-3d", 5000, region="none", avoid=(1, 1, 1), modulus=101)
+
+
+def test_the_end_points_of_short_walks_on_many_axes_fit(free_memory):
+    free_memory(10**9)
+    model = random_model(219, (4, 5, 6))  # twelve steps in 6D, on nine axes with 37 million slots
+    assert gpuwalks.count(model, 5, endpoints=True, device="cpu") == brute_force(model, 5)
