@@ -1,7 +1,7 @@
 """What is known about a sequence, and its JSON form."""
 
+import pickle
 from collections.abc import Callable, Mapping
-from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from typing import Any, Final
 
@@ -127,7 +127,7 @@ class Result:
             factor["irreducible"] = irreducible
         if not self.model:
             del data["model"]
-        return deepcopy(data)
+        return _copied(data)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Result":
@@ -136,7 +136,7 @@ class Result:
             raise InputError(f"this result has format {data.get('format')}; this release reads format {FORMAT}")
         if absent := [key for key in ("verdict", "terms", "searched_terms") if data.get(key) is None]:
             raise InputError(f"this result has no key {absent[0]!r}")
-        found = _converted(deepcopy(migrated(data)), "read")
+        found = _converted(_copied(migrated(data)), "read")
         found["factors_irreducible"] = tuple(factor["irreducible"] for factor in data.get("factors") or ()) or None
         return cls(**{name: value for name, value in found.items() if value is not None})
 
@@ -153,6 +153,11 @@ class Result:
 
     def _repr_html_(self) -> str:
         return display.html(self)
+
+
+def _copied(data: Any) -> Any:
+    """`copy.deepcopy` would take most of the time of reading a survey."""
+    return pickle.loads(pickle.dumps(data))
 
 
 def _converted(values: Mapping[str, Any], way: str) -> dict[str, Any]:

@@ -104,5 +104,5 @@ def test_a_table_of_holes_that_does_not_fit_is_refused_before_it_is_made(free_me
 
 def test_the_end_points_of_short_walks_on_many_axes_fit(free_memory):
     free_memory(10**9)
-    model = random_model(219, (4, 5, 6))  # twelve steps in 6D, on nine axes with 37 million slots
+    model = random_model(219, (4, 5, 6))  # twelve steps in 6D, on nine axes with 41 million slots
     assert gpuwalks.count(model, 5, endpoints=True, device="cpu") == brute_force(model, 5)
