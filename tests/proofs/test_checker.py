@@ -18,6 +18,7 @@ CASES = pytest.mark.parametrize("index", range(len(BY_METHOD)), ids=[f"{case[0]}
 
 
 @CASES
+@pytest.mark.no_cover  # tracing would triple its time
 def test_a_good_result_holds_and_a_spoiled_one_only_if_it_is_true(index):
     data, refused = json.loads(json.dumps(sample(index))), 0
     assert data["proof"]["method"] == BY_METHOD[index][0] and "recurrence" in verify(data) and is_true(data)
