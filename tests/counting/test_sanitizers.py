@@ -21,10 +21,14 @@ WALKER = ["walker.cpp", "fill.cpp", "zones.cpp", "mirror.cpp", "snapshot.cpp", "
 
 @pytest.mark.parametrize(
     "variant",
-    [["simd_portable.cpp"], ["simd_portable.cpp", "-DVECTOR_BYTES=64", "-Wno-psabi"], ["simd_avx2.cpp", "-mavx2"],
-     ["simd_avx512.cpp", "-mavx512f", "-mavx512bw"]],
+    [
+        pytest.param(["simd_portable.cpp"], marks=pytest.mark.thorough),
+        ["simd_portable.cpp", "-DVECTOR_BYTES=64", "-Wno-psabi"],
+        pytest.param(["simd_avx2.cpp", "-mavx2"], marks=pytest.mark.thorough),
+        ["simd_avx512.cpp", "-mavx512f", "-mavx512bw"],
+    ],
     ids=["portable", "portable-at-512-bits", "avx2", "avx512"],
-)  # fmt: skip
+)
 def test_cpu_kernels(tmp_path, variant):
     name = variant[0].removeprefix("simd_").removesuffix(".cpp")
     if name not in simd.SUPPORTED:
