@@ -23,7 +23,7 @@ from gpuwalks.cli import run
 
 for room in range(30, 400, 3):
     limit = psutil.Process().memory_info().vms + room * 10**6
-    resource.setrlimit(resource.RLIMIT_AS, (limit, resource.RLIM_INFINITY))
+    resource.setrlimit(resource.RLIMIT_AS, (limit, resource.getrlimit(resource.RLIMIT_AS)[1]))
     if (status := run(["count", *sys.argv[1:]])) != 2:
         print(room)
         sys.exit(status)
