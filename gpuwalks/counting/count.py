@@ -25,7 +25,7 @@ from gpuwalks.errors import InputError, excerpt, require_integer
 from gpuwalks.models.arrival import arrival_remark, why_no_arrival
 from gpuwalks.models.loops import LengthRange
 from gpuwalks.models.model import Model, Weight
-from gpuwalks.models.point_sets import EVERYWHERE, PointSet, all_of, compared, contains
+from gpuwalks.models.point_sets import EVERYWHERE, contains
 from gpuwalks.models.space import Point, format_point
 from gpuwalks.modular import Residues, decimal, residue_of
 from gpuwalks.parsing.models import build
@@ -180,7 +180,7 @@ def count_endpoints(
     if model.length:
         return iter(_by_length(model, terms, lifting, backend.grids(model, terms, lifting.moduli)))
     grids = backend.grids(replace(model, every=1), (terms - 1) * model.every + 1, lifting.moduli)
-    first, ends = next(grids), _untested_end(model)
+    first, ends = next(grids), model.loose_end  # a back end's grids need only keep to the fixed coordinates
 
     def polynomials() -> Iterator[dict[Point, Weight]]:
         for index, (points, residues) in enumerate(islice(chain([first], grids), 0, None, model.every)):
@@ -197,21 +197,16 @@ def _require_room_for_all(model: Model, terms: int, moduli: Sequence[int]) -> No
     with suppress(InputError):  # the NumPy back end counts beyond the limits of a plan
         plan = make_plan(model, terms, with_endpoints=True)
         needed += grid_bytes(plan, moduli)
-        if _untested_end(model) == EVERYWHERE:
+        if model.loose_end == EVERYWHERE:
             points = most_end_points(plan, np.arange(0, plan.terms, 1 if model.length else model.every)).sum()
             needed += points * end_point_bytes(model.dimension, len(moduli))
     require_memory(needed)
 
 
-def _untested_end(model: Model) -> PointSet:
-    """A back end's grids need only keep to the fixed coordinates of the end."""
-    return all_of([model.finish, *(compared(tie, "=") for tie in model.ties)])
-
-
 def _by_length(model: Model, terms: int, lifting: Lifting, grids: Iterator[Grid]) -> list[dict[Point, Weight]]:
     """A term may have walks of any number of ticks, so none is complete before the last."""
     assert model.length
-    lengths, ends = LengthRange(model.length, (terms - 1) * model.every, model.every), _untested_end(model)
+    lengths, ends = LengthRange(model.length, (terms - 1) * model.every, model.every), model.loose_end
     found: list[dict[Point, Weight]] = [{} for _ in range(terms)]
     for points, residues in grids:
         kept = {}

@@ -112,10 +112,8 @@ class WalkSeries:
 
     def screen(self, attempt: int) -> tuple[int, Residues]:
         """Weights can add up to a multiple of the prime, so the zeros are compared with those of the bare steps."""
-        supply = islice(usable_primes(self.model), attempt * _MOST_SKIPPED, None)
-        for prime in (
-            islice(primes(), attempt, attempt + 1) if self.model.has_colours else islice(supply, _MOST_SKIPPED)
-        ):
+        tries = 1 if self.model.has_colours else _MOST_SKIPPED
+        for prime in islice(usable_primes(self.model), attempt * tries, (attempt + 1) * tries):
             [residues] = self._counted(self.model, [prime], self.length)
             if self.model.has_colours or residues.all() or np.array_equal(residues != 0, self._support):
                 break

@@ -16,6 +16,7 @@ from gpuwalks.models.point_sets import (
     Comparison,
     PointSet,
     all_of,
+    compared,
     complement,
     factors,
     within,
@@ -153,6 +154,11 @@ class Model:
     def finish(self) -> PointSet:
         """The conditions of the end beside its equations."""
         return self._end_parts.finish
+
+    @property
+    def loose_end(self) -> PointSet:
+        """All conditions of the end but its fixed coordinates."""
+        return all_of([self.finish, *(compared(tie, "=") for tie in self.ties)])
 
     @property
     def end_planes(self) -> list[Wall]:

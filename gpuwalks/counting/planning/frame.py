@@ -17,7 +17,6 @@ from gpuwalks.models.point_sets import (
     EVERYWHERE,
     Comparison,
     PointSet,
-    all_of,
     compared,
     convex_cover,
     rewritten,
@@ -75,7 +74,7 @@ def _frame_of(model: Model, terms: int, with_endpoints: bool) -> Frame:
         # An axis for a tie would follow from the walls, and leave rows of one cell. A table finds the end instead.
         untied = replace(model, end=with_coordinates(model.fixed_end))
         if len(fewer := orthant_axes(untied, clock.last + 1)[0]) < len(axes):
-            model, axes, finish = untied, fewer, all_of([finish, *(compared(tie, "=") for tie in model.ties)])
+            model, axes, finish = untied, fewer, model.loose_end
     weights = (1,) * len(steps) if model.has_colours else tuple(map(model.weighted_steps.__getitem__, steps))
     rules = Rules(weights, open_points=model.open_points, finish=finish)
     if isinstance(model, MarkedModel):

@@ -20,11 +20,9 @@ _FAR = 2**30  # as in kernels/rules.h
 _ROW = 2**31  # a cell's key is row * _ROW + coordinate, so that one sorted array holds the stretches of many rows
 _MOST_ROWS = 2**28  # the table's offsets are 32-bit ints
 _ROWS_AT_ONCE = 2**17  # times comparisons: bounds the memory of the work arrays
-_ROW_BYTES, _BOUND_BYTES, _WORK_BYTES = (
-    28,
-    8,
-    160,
-)  # at the peak, for a row, a bound, and a row at work
+_ROW_BYTES = 28  # at the peak of making a table, for each of its rows
+_BOUND_BYTES = 8  # for each begin or end of a stretch
+_WORK_BYTES = 160  # for each row and comparison in the work arrays
 _LARGEST_NUMBER = 2**62
 
 _Ints = NDArray[np.int64]
